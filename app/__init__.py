@@ -1,0 +1,1 @@
+"""The command line, the live loop, the page and the outputs."""

@@ -1,0 +1,1 @@
+"""One module for each subcommand. Each exposes `command`: a function, or a Typer group."""

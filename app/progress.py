@@ -1,0 +1,30 @@
+"""Progress bars on standard error."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """Yield the `progress(stage, done, total)` callback that long library calls take.
+
+    Where standard error is no terminal, each stage is named once instead.
+    """
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bars:
+        task = bars.add_task("", total=None)
+        current = None
+
+        def report(stage: str, done: int, total: int) -> None:
+            nonlocal current
+            if stage != current:
+                current = stage
+                bars.reset(task, description=stage)
+                if not console.is_terminal:
+                    console.print(stage, markup=False, highlight=False)
+            bars.update(task, completed=done, total=total)
+
+        yield report
