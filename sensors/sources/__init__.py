@@ -1,0 +1,52 @@
+"""Live samples from a device, a stream, a replay or the simulator, behind one protocol."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...grammars.errors import InputError
+from .protocol import Performer, Source, Status
+
+if TYPE_CHECKING:
+    from ...grammars import Grammar
+
+__all__ = ["Performer", "Source", "Status", "open_source"]
+
+FORMS = "traumschreiber[:ADDRESS], lsl[:NAME], brainflow:BOARD[:PORT], serial:PORT[:BAUD], replay:FILE or simulate"
+
+
+def open_source(
+    spec: str,
+    *,
+    rate: float | None = None,
+    channels: str | None = None,
+    speed: float = 1.0,
+    grammar: "str | Path | Grammar" = "latin",
+    text: str | None = None,
+) -> Source:
+    """Open what `--source` names, and return once its rate and channels are known.
+
+    Args:
+        spec: One of `FORMS`.
+        rate: Samples a second, where the source does not say or is wrong.
+        channels: As `--channels`. Two channels are taken as horizontal and vertical gaze. None gives all.
+        speed: For a replay and the simulator: 1 is real time, `math.inf` as fast as it is read.
+        grammar: The alphabet in which the simulator writes.
+        text: What the simulator writes, over and over. None is a demonstration; "" waits for prompts.
+
+    Raises:
+        InputError: Nothing of that kind is there. A device that goes away later is waited for.
+    """
+    kind, _, detail = spec.partition(":")
+    kind = kind.strip().lower()
+    if rate is not None and not 0 < rate < math.inf:
+        raise InputError(f"a rate of {rate:g} Hz is not possible; give the samples a second, such as --rate 250")
+    if kind == "simulate" and not detail:
+        from .simulated import SimulatedSource
+
+        return SimulatedSource(rate, speed, grammar, text)
+    if kind == "replay" and detail:
+        from .replay import ReplaySource
+
+        return ReplaySource(detail, rate, channels, speed)
+    raise InputError(f"'{spec}' is not a source; use {FORMS}")
