@@ -1,0 +1,20 @@
+"""Writing the plain recording format."""
+
+import os
+
+import numpy as np
+
+from ..recording import Recording
+from ..storage import replacing
+
+_ROWS = 65536  # formatted at a time
+
+
+def write_recording(path: str | os.PathLike[str], recording: Recording) -> None:
+    """Write `time,heog,veog` in seconds and microvolts. A missing sample is written as nan."""
+    with replacing(path) as scratch, scratch.open("w", encoding="ascii", newline="") as file:
+        file.write("time,heog,veog\n")
+        for start in range(0, len(recording.samples), _ROWS):
+            samples = recording.samples[start : start + _ROWS]
+            rows = np.column_stack([(start + np.arange(len(samples))) / recording.rate, samples])
+            file.write("%.6f,%.3f,%.3f\n" * len(rows) % tuple(rows.ravel().tolist()))
