@@ -1,0 +1,165 @@
+"""A grammar is a lexicon: the gaze path of every symbol and command, and how symbols make up text."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from .errors import InputError
+from .motions import Motion
+from .text import normalise
+
+COMMANDS = ("delete", "next", "speak", "sleep", "wake", "spell")
+SPELL = "<spell>"
+
+
+@dataclass(frozen=True)
+class Glyph:
+    """How one symbol is written. Between strokes the writer may go straight on, by way of C, rest or blink."""
+
+    strokes: tuple[tuple[Motion, ...], ...]
+    stroke_names: tuple[str, ...] = ()  # empty unless every stroke is one of the grammar's named strokes
+
+    @property
+    def path(self) -> tuple[Motion, ...]:
+        """The motions of all strokes in order."""
+        return tuple(motion for stroke in self.strokes for motion in stroke)
+
+    def __str__(self) -> str:
+        return ", ".join(" ".join(map(str, stroke)) for stroke in self.strokes)
+
+
+@dataclass(frozen=True)
+class Grammar:
+    """An alphabet. A symbol's name is what it writes, and may be a whole phrase.
+
+    A token is a symbol's name, a `silent` character, or a command in angle brackets such as "<delete>".
+    """
+
+    name: str
+    symbols: Mapping[str, Glyph] = field(hash=False)
+    commands: Mapping[str, Glyph] = field(default_factory=dict, hash=False)
+    separator: str = ""  # what stands between two symbols in text: nothing or a space
+    kind: str = "symbol"  # of the events: "symbol" or "gesture"
+    lm: str | None = None  # a built-in language model's name, or a path
+    words: bool = False  # letters share keys, and the output is whole words
+    positions: tuple[Glyph, ...] = ()  # when spelling, positions[i] after a key picks its i-th letter
+    silent: str = ""  # characters that stand in words but take no gesture, as the apostrophe of "don't"
+    description: str = ""
+
+    def split(self, text: str) -> list[str]:
+        """The tokens of a transcript, whatever its case or script. Raises InputError if it cannot be written."""
+        # Names are tried as they stand first, so that a grammar may tell "A" from "a".
+        tokens, rest = self._as_named.scan(" ".join(text.split()))
+        if rest:
+            tokens, rest = self._as_normalised.scan(normalise(text))
+        if rest:
+            command = re.match(r"<\w+>", rest)
+            culprit = command[0] if command else rest.split()[0] if self.separator else rest[0]
+            raise InputError(
+                f"the {self.name} grammar cannot write {culprit!r} in {text[:60]!r}; "
+                "take it out, or choose a grammar that has it"
+            )
+        return tokens
+
+    def writable(self, text: str) -> list[str]:
+        """The symbols of any prose, with a word break in place of whatever the grammar cannot write."""
+        tokens: list[str] = []
+        for token in self._as_normalised.skim(normalise(text)):
+            if token == " " and (" " not in self.symbols or not tokens or tokens[-1] == " "):
+                continue
+            if token in self.symbols or token in self.silent:
+                tokens.append(token)
+        return tokens[:-1] if tokens[-1:] == [" "] else tokens
+
+    def glyph(self, token: str) -> Glyph:
+        """The glyph of a symbol or of a "<command>"; that of a silent character has no strokes."""
+        if token in self.symbols:
+            return self.symbols[token]
+        if token == f"<{token[1:-1]}>" and token[1:-1] in self.commands:
+            return self.commands[token[1:-1]]
+        if len(token) == 1 and token in self.silent:
+            return Glyph(())
+        raise InputError(f"the {self.name} grammar has no {token!r}; see: eyewrite grammar show")
+
+    def glyphs(self, text: str) -> list[Glyph]:
+        """What the eyes do to write a transcript. "<spell>zoe" is the command, the spelt letters and a space."""
+        glyphs = []
+        spelling = False
+        for token in self.split(text):
+            glyph = self.glyph(token)
+            if not glyph.strokes:
+                continue
+            glyphs.append(glyph)
+            if token in (SPELL, " "):
+                spelling = token == SPELL
+            elif spelling and token in self.symbols:
+                glyphs.append(self.positions[self.keys[glyph].index(token)])
+        return [*glyphs, self.symbols[" "]] if spelling else glyphs
+
+    def spelled(self, word: str) -> list[Glyph]:
+        """The glyphs that spell a word out: the command, each letter's key and position, and the space."""
+        return self.glyphs(SPELL + word)
+
+    def join(self, symbols: Iterable[str]) -> str:
+        """The text that a run of symbols writes."""
+        return self.separator.join(symbols)
+
+    @cached_property
+    def keys(self) -> Mapping[Glyph, tuple[str, ...]]:
+        """Every distinct glyph with the symbols that share it, in the order of the file."""
+        keys: dict[Glyph, tuple[str, ...]] = {}
+        for name, glyph in self.symbols.items():
+            keys[glyph] = (*keys.get(glyph, ()), name)
+        return keys
+
+    def as_json(self) -> dict[str, Any]:
+        """What `eyewrite grammar show --json` prints."""
+
+        def entry(glyph: Glyph) -> dict[str, list[str]]:
+            path = {"path": [str(motion) for motion in glyph.path]}
+            return path | {"strokes": list(glyph.stroke_names)} if glyph.stroke_names else path
+
+        return {
+            "name": self.name,
+            "symbols": {name: entry(glyph) for name, glyph in self.symbols.items()},
+            "commands": {name: entry(glyph) for name, glyph in self.commands.items()},
+        }
+
+    @property
+    def _tokens(self) -> list[str]:
+        return [*self.symbols, *self.silent, *(f"<{name}>" for name in self.commands)]
+
+    @cached_property
+    def _as_named(self) -> "_Scanner":
+        return _Scanner({token: token for token in self._tokens}, self.separator)
+
+    @cached_property
+    def _as_normalised(self) -> "_Scanner":
+        spellings = {normalise(token) or token: token for token in reversed(self._tokens)}
+        return _Scanner(spellings | {token: token for token in self._tokens if token in spellings}, self.separator)
+
+
+class _Scanner:
+    """Cuts text into tokens, the longest first. Spaces are skipped unless the space is a token."""
+
+    def __init__(self, spellings: Mapping[str, str], separator: str) -> None:
+        self._spellings = spellings
+        choices = "|".join(map(re.escape, sorted(spellings, key=len, reverse=True)))
+        word_end = r"(?:(?<=>)|(?=<)|(?![^\s]))" if separator else ""
+        self._pattern = re.compile(f"(?P<token>{choices}){word_end}|" + (r"\S+|\s" if separator else "."), re.DOTALL)
+
+    def scan(self, text: str) -> tuple[list[str], str]:
+        """The tokens up to the first thing that is none, and the text from there on."""
+        tokens = []
+        for match in self._pattern.finditer(text):
+            if match["token"]:
+                tokens.append(self._spellings[match["token"]])
+            elif match[0] != " ":
+                return tokens, text[match.start() :]
+        return tokens, ""
+
+    def skim(self, text: str) -> list[str]:
+        """All tokens, with a space for each thing that is none."""
+        return [self._spellings.get(token, " ") for token in self._pattern.findall(text)]

@@ -1,0 +1,169 @@
+"""Reading a grammar from TOML. The built-in alphabets in data/ go through the same reader as a user's own."""
+
+import difflib
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError
+from .grammar import COMMANDS, Glyph, Grammar
+from .motions import PLACES, Motion
+from .text import read_text
+
+VERSION = 1
+BUILT_IN = ("latin", "katakana", "grid", "answers", "gestures", "strokes")
+LONGEST_PATH = 64  # motions; a minute of writing for one symbol, so a longer one is a mistake
+_MOTIONS = {motion.name: motion for motion in (*PLACES, Motion.BLINK)}
+_SETTINGS: dict[str, type] = {
+    "version": int,
+    "name": str,
+    "description": str,
+    "kind": str,
+    "separator": str,
+    "lm": str,
+    "silent": str,
+    "positions": list,
+    "strokes": dict,
+    "keys": dict,
+    "symbols": dict,
+    "commands": dict,
+}
+_FORMS = {int: "a whole number", str: "text in quotes", list: "a list in brackets", dict: "a [table]"}
+
+
+def load_grammar(source: str | os.PathLike[str] | Grammar) -> Grammar:
+    """A built-in grammar by its name, or a user's from a TOML file."""
+    if isinstance(source, Grammar):
+        return source
+    if isinstance(source, str) and source in BUILT_IN:
+        return _built_in(source)
+    path = Path(source)
+    if os.path.isfile(path):
+        return _read(path)
+    if str(source).strip().lower() in BUILT_IN:
+        return _built_in(str(source).strip().lower())
+    raise InputError(f"{source}: no such grammar or file; choose from {', '.join(BUILT_IN)}, or give a TOML file")
+
+
+@cache
+def _built_in(name: str) -> Grammar:
+    return _read(Path(__file__).parent / "data" / f"{name}.toml")
+
+
+def _read(path: Path) -> Grammar:
+    text = read_text(path)
+    try:
+        return _parse(tomllib.loads(text), path)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f'{path}: not valid TOML ({error}); write each symbol under [symbols] as "name" = "NW SE"'
+        ) from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _check_settings(table: Mapping[str, Any]) -> None:
+    version = table.get("version", VERSION)
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(f"grammar format {version} is newer than this eyewrite reads ({VERSION}); upgrade eyewrite")
+    for key, value in table.items():
+        if key not in _SETTINGS:
+            close = difflib.get_close_matches(key, _SETTINGS, n=1)
+            remedy = f"did you mean {close[0]!r}?" if close else "symbols go below a [symbols] line"
+            raise InputError(f"unknown setting {key!r}; {remedy}")
+        if not isinstance(value, _SETTINGS[key]):
+            raise InputError(f"{key!r} has the wrong form; make it {_FORMS[_SETTINGS[key]]}")
+    for key, choices in (("kind", ("symbol", "gesture")), ("separator", ("", " "))):
+        if table.get(key, choices[0]) not in choices:
+            raise InputError(f"{key} is {table[key]!r}; make it {choices[0]!r} or {choices[1]!r}")
+    for name in table.get("commands", {}):
+        if name not in COMMANDS:
+            raise InputError(f"there is no command {name!r}; choose from {', '.join(COMMANDS)}")
+
+
+def _parse(table: Mapping[str, Any], path: Path) -> Grammar:
+    _check_settings(table)
+    strokes = {name: _glyph(f"stroke {name!r}", value, {}).path for name, value in table.get("strokes", {}).items()}
+    symbols = {}
+    keyed = [(letter, value) for letters, value in table.get("keys", {}).items() for letter in letters]
+    for name, value in [*keyed, *table.get("symbols", {}).items()]:
+        if name in symbols:
+            raise InputError(f"{name!r} is defined twice; keep one")
+        if not name or name[1:-1] in COMMANDS and name == f"<{name[1:-1]}>":
+            raise InputError(f"{name!r} cannot name a symbol; name it by the text that it writes")
+        symbols[name] = _glyph(f"symbol {name!r}", value, strokes)
+    if not symbols:
+        raise InputError('it has no symbols; list them below a [symbols] line, as in yes = "N C"')
+    lm = table.get("lm")
+    if lm and (Path(lm).suffix or os.path.isfile(path.parent / lm)):
+        lm = str(path.absolute().parent / lm)
+    grammar = Grammar(
+        name=table.get("name") or path.stem,
+        symbols=symbols,
+        commands={name: _glyph(f"command {name!r}", v, strokes) for name, v in table.get("commands", {}).items()},
+        separator=table.get("separator", " " if " " not in symbols and max(map(len, symbols)) > 1 else ""),
+        kind=table.get("kind", "symbol"),
+        lm=None if lm in ("", "none") else lm,
+        words="keys" in table,
+        positions=tuple(_glyph("positions", value, strokes) for value in table.get("positions", ())),
+        silent=table.get("silent", ""),
+        description=table.get("description", ""),
+    )
+    _check_keys(grammar)
+    return grammar
+
+
+def _check_keys(grammar: Grammar) -> None:
+    if not grammar.words:
+        if "spell" in grammar.commands or grammar.positions or grammar.silent:
+            raise InputError("spell, positions and silent belong to a grammar with [keys]; take them out")
+        return
+    if " " not in grammar.symbols or grammar.separator:
+        raise InputError('a grammar with [keys] ends each word with a gesture; add a key " " and set no separator')
+    if grammar.lm is None:
+        raise InputError('a grammar with [keys] needs a vocabulary; add lm = "english-words" or your own word model')
+    widest = max(map(len, grammar.keys.values()))
+    if "spell" in grammar.commands and len(grammar.positions) < widest:
+        raise InputError(f"a key has {widest} letters, so spell needs {widest} paths in positions; add them")
+
+
+def _glyph(what: str, value: object, named: Mapping[str, tuple[Motion, ...]]) -> Glyph:
+    """Read "SW N SE, W E", a run of stroke names, a list of either, or an entry of `grammar show --json`."""
+    if isinstance(value, dict) and value and set(value) <= {"path", "strokes"}:
+        value = value.get("strokes" if named else "path", next(iter(value.values())))
+    if isinstance(value, list) and all(isinstance(item, str | int) for item in value):
+        items = [str(item) for item in value]
+        value = (", " if any(" " in item.strip() for item in items) else " ").join(items)
+    if not isinstance(value, str):
+        raise InputError(f'{what} has no path; give its places in quotes, as in "NW SE, NE SW"')
+    strokes: list[tuple[Motion, ...]] = []
+    names = []
+    for part in filter(None, (part.split() for part in re.split("[,、，]", value))):
+        if all(word in named for word in part):
+            strokes += [named[word] for word in part]
+            names += part
+        else:
+            strokes.append(_stroke(what, part))
+    glyph = Glyph(tuple(strokes), tuple(names) if len(names) == len(strokes) else ())
+    if not 0 < len(glyph.path) <= LONGEST_PATH:
+        raise InputError(f"{what} has {len(glyph.path)} motions; give it 1 to {LONGEST_PATH}")
+    if set(glyph.path) == {Motion.C}:
+        raise InputError(f"{what} is only C, which is where the gaze rests; add another place")
+    return glyph
+
+
+def _stroke(what: str, words: list[str]) -> tuple[Motion, ...]:
+    for word in words:
+        if word.upper() not in _MOTIONS:
+            known = " ".join(map(str, _MOTIONS.values()))
+            raise InputError(f"{what} has the unknown motion {word[:20]!r}; use {known}, or names from [strokes]")
+    stroke = tuple(_MOTIONS[word.upper()] for word in words)
+    for first, second in pairwise(stroke):
+        if first is second and first.is_place:
+            raise InputError(f"{what} looks to {first} twice running, which is no movement; take one out")
+    return stroke
