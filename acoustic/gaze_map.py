@@ -1,0 +1,149 @@
+"""The linear map from any number of raw channels to horizontal and vertical gaze, fitted on prompted looks.
+
+The fit uses the step that each saccade makes and not the level at which the gaze rests, because levels drift and an
+AC-coupled amplifier loses them within seconds.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+LOOK_MICROVOLTS = 200.0  # what a look from the centre to an edge becomes; the middle of the range seen in real writers
+AXES = ("horizontal", "vertical")
+USABLE_CORRELATION = 0.85  # below this the error of a look is over half its size, and neighbouring cells blur
+_COARSE_RATE = 50.0  # Hz; averaging down to this removes most hum and muscle noise and keeps a saccade's edge
+_BLINK_SECONDS = 0.6  # a running median this long removes a blink (up to half as long) and keeps a step
+_EDGE_SECONDS = 0.12  # a step is measured between this long before and this long after the middle of the saccade
+_OUTLIER = 3.0  # times the median residual: a look that was missed, or made the wrong way
+_FOLLOWS = 0.5  # share of a channel's steps that gaze must explain; noise gets there once in 128 fits of 16 looks
+
+
+@dataclass(frozen=True, eq=False)
+class GazeMap:
+    """gaze = raw @ weights.
+
+    Attributes:
+        weights: (channels, 2). Right and up come out positive, and an edge of the grid at about LOOK_MICROVOLTS.
+    """
+
+    weights: np.ndarray
+
+    @property
+    def used(self) -> np.ndarray:
+        """(channels,) whether each channel counts at all."""
+        return np.asarray(self.weights.any(axis=1))
+
+    def apply(self, samples: np.ndarray) -> np.ndarray:
+        """(n, channels) to (n, 2). A sample is missing only where a channel that counts is."""
+        used = self.used
+        return samples[:, used] @ self.weights[used]
+
+
+@dataclass(frozen=True, eq=False)
+class GazeFit:
+    """A map, and how well it does.
+
+    Attributes:
+        correlation: (2,) r between mapped steps and prompted jumps, each look mapped by a fit that did not see it.
+        missed: The looks that were left out, by number.
+    """
+
+    map: GazeMap
+    correlation: np.ndarray
+    missed: tuple[int, ...]
+
+    @property
+    def lacking(self) -> tuple[str, ...]:
+        """The axes that the channels do not carry well enough to write with."""
+        return tuple(axis for axis, r in zip(AXES, self.correlation, strict=True) if not r >= USABLE_CORRELATION)
+
+
+def measure_steps(samples: np.ndarray, rate: float, windows: Sequence[tuple[float, float]]) -> np.ndarray:
+    """The step of every channel at the largest saccade in each window.
+
+    Args:
+        samples: (n, channels), NaN where missing.
+        windows: (start, end) in seconds: from a prompt to the latest time at which the eyes may answer it.
+
+    Returns:
+        (windows, channels), NaN where the signal was missing.
+    """
+    from scipy.ndimage import maximum_filter1d, median_filter
+
+    block = max(1, round(rate / _COARSE_RATE))
+    rate /= block
+    whole = len(samples) // block * block
+    coarse = samples[:whole].reshape(-1, block, samples.shape[1]).mean(axis=1)
+    missing = ~np.isfinite(coarse)
+    for channel in np.flatnonzero(missing.any(axis=0)):
+        known = np.flatnonzero(~missing[:, channel])
+        coarse[:, channel] = np.interp(np.arange(len(coarse)), known, coarse[known, channel]) if len(known) else 0.0
+    level = median_filter(coarse, size=(round(_BLINK_SECONDS * rate) | 1, 1), mode="nearest")
+    edge = round(_EDGE_SECONDS * rate)
+    padded = np.pad(level, ((edge, edge), (0, 0)), mode="edge")
+    steps = padded[2 * edge :] - padded[: -2 * edge]
+    # In units of its own noise, an open input with large swings cannot choose the moment.
+    noise = np.median(np.abs(coarse[2:] - coarse[:-2]), axis=0)
+    size = np.square(steps / np.maximum(noise, max(0.1 * np.median(noise), 1e-12))).sum(axis=1)
+    long_gap = median_filter(missing, size=(edge | 1, 1))
+    steps[maximum_filter1d(long_gap, 2 * edge + 1, axis=0)] = np.nan
+    found = np.full((len(windows), samples.shape[1]), np.nan)
+    for number, (start, end) in enumerate(windows):
+        first, last = max(0, round(start * rate)), min(len(size), round(end * rate))
+        if first < last:
+            found[number] = steps[first + np.argmax(size[first:last])]
+    return found
+
+
+def _solve(steps: np.ndarray, jumps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The unbiased map of least variance, (channels, 2), and each look's residual, (looks,).
+
+    With steps = jumps A + noise of covariance S, the map is inv(S) A' inv(A inv(S) A') (Gauss-Markov).
+    """
+    response = np.linalg.lstsq(jumps, steps, rcond=None)[0]
+    residual = steps - jumps @ response
+    covariance = residual.T @ residual / len(steps)
+    # Sixteen looks cannot show how 24 channels vary together, so trust that less the more channels there are.
+    doubt = min(1.0, 0.2 + steps.shape[1] / len(steps))
+    variance = np.diag(covariance) + 1e-3 * np.square(steps).mean()
+    covariance = (1 - doubt) * covariance + doubt * np.diag(variance)
+    # An open input gets no weight at all, for it may be quiet now and swing from rail to rail later.
+    follows = np.square(residual).sum(axis=0) <= (1 - _FOLLOWS) * np.square(steps).sum(axis=0)
+    weighted = np.zeros((steps.shape[1], 2))
+    weighted[follows] = np.linalg.solve(covariance[np.ix_(follows, follows)], response.T[follows])
+    return weighted @ np.linalg.pinv(response @ weighted, rcond=1e-6), np.linalg.norm(residual / variance**0.5, axis=1)
+
+
+def correlation(mapped: np.ndarray, jumps: np.ndarray) -> np.ndarray:
+    """Pearson's r of each axis between two (looks, 2) arrays; 0 where one of them does not vary."""
+    a, b = mapped - mapped.mean(axis=0), jumps - jumps.mean(axis=0)
+    return (a * b).sum(axis=0) / np.maximum(np.linalg.norm(a, axis=0) * np.linalg.norm(b, axis=0), 1e-300)
+
+
+def fit_gaze_map(steps: np.ndarray, jumps: np.ndarray, usable: np.ndarray | None = None) -> GazeFit:
+    """Fit the map from measured steps to the jumps that were asked for.
+
+    Args:
+        steps: (looks, channels), from `measure_steps`.
+        jumps: (looks, 2), where the centre to an edge is 1, and right and up are positive.
+        usable: (channels,) False for a channel that must not count, such as one with a loose electrode.
+    """
+    known = np.isfinite(steps)
+    channels = (known.mean(axis=0) > 0.5) & np.where(known, steps, 0).any(axis=0)
+    if usable is not None:
+        channels &= usable
+    kept = known[:, channels].all(axis=1)
+    weights = np.zeros((steps.shape[1], 2))
+    if not channels.any() or kept.sum() < 6:
+        return GazeFit(GazeMap(weights), np.zeros(2), tuple(range(len(steps))))
+    steps = steps[:, channels]
+    for _ in range(len(steps) // 4):
+        residual = _solve(steps[kept], jumps[kept])[1]
+        if residual.max() <= _OUTLIER * np.median(residual) or kept.sum() <= 6:
+            break
+        kept[np.flatnonzero(kept)[residual.argmax()]] = False
+    steps, jumps = steps[kept], jumps[kept]
+    weights[channels] = LOOK_MICROVOLTS * _solve(steps, jumps)[0]
+    unseen = [step @ _solve(np.delete(steps, i, 0), np.delete(jumps, i, 0))[0] for i, step in enumerate(steps)]
+    return GazeFit(GazeMap(weights), correlation(np.array(unseen), jumps), tuple(np.flatnonzero(~kept).tolist()))

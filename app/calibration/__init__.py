@@ -1,0 +1,1 @@
+"""Prompted sessions: calibrating one person, and recording a corpus."""

@@ -1,0 +1,1 @@
+"""Live typing: the loop from a source to text, its journal, and its page."""

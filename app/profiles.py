@@ -1,0 +1,180 @@
+"""What a calibration learnt about one person, kept under their name in the platform's user folder."""
+
+import json
+import os
+import re
+import secrets
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..acoustic.gaze_map import GazeMap
+from ..grammars.errors import InputError
+from ..grammars.text import read_lines, read_text
+from ..sensors.files import open_channels, open_recording
+from ..sensors.storage import replacing
+
+if TYPE_CHECKING:
+    from ..acoustic import Model
+
+VERSION = 1
+MAPPED_MARK = "# mapped: to gaze"  # a row in the recordings that we write, so that no map is applied to them twice
+_NAME = re.compile(r"\w[\w .'-]{0,63}")
+
+
+def user_folder() -> Path:
+    """Where profiles and journals are kept: $EYEWRITE_HOME, or else the platform's folder for a user's data."""
+    from platformdirs import user_data_path
+
+    return Path(os.environ.get("EYEWRITE_HOME") or user_data_path("eyewrite", appauthor=False))
+
+
+def profile_folder(name: str) -> Path:
+    """The folder of a profile, whether or not it exists. Anna and anna are one person on every platform."""
+    plain = unicodedata.normalize("NFC", name).strip().lower()
+    if not _NAME.fullmatch(plain):
+        raise InputError(f"{name!r} cannot name a profile; use letters, digits, spaces and hyphens, as in --user anna")
+    return user_folder() / "profiles" / plain
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One person's gaze map and model, and the flags that they were calibrated with.
+
+    Attributes:
+        names: The raw channels, one for each row of the map.
+        model: The adapted model's file, or None for the shipped one.
+        source, rate, channels, grammar: What `live` takes when these flags are left out.
+    """
+
+    name: str
+    names: tuple[str, ...]
+    gaze_map: GazeMap
+    model: Path | None = None
+    source: str = ""
+    rate: float | None = None
+    channels: str | None = None
+    grammar: str = "latin"
+
+    @property
+    def phrases(self) -> list[str]:
+        """The lines of phrases.txt in the profile's folder, which the user may edit."""
+        path = profile_folder(self.name) / "phrases.txt"
+        return read_phrases(path) if path.is_file() else []
+
+    def map_for(self, names: Sequence[str]) -> GazeMap | None:
+        """The map for columns with these names, in any order. None if a channel that it needs is not among them."""
+        if tuple(names) == self.names:
+            return self.gaze_map
+        weights = np.zeros((len(names), 2))
+        folded = [name.casefold() for name in names]
+        for row in np.flatnonzero(self.gaze_map.used):
+            if self.names[row].casefold() not in folded:
+                return None
+            weights[folded.index(self.names[row].casefold())] = self.gaze_map.weights[row]
+        return GazeMap(weights)
+
+    def open_recording(
+        self, path: str | os.PathLike[str], rate: float | None = None, channels: str | None = None
+    ) -> Any:
+        """As `sensors.files.open_recording`, through the gaze map if the file has the channels of the calibration."""
+        if not _is_mapped(path):
+            try:
+                raw = open_channels(path, rate, channels or self.channels)
+            except InputError:  # the plain reader has the last word, and the better message
+                return open_recording(path, rate, channels)
+            if (gaze_map := self.map_for(raw.names)) is not None:
+                return _MappedRecording(raw, gaze_map)
+        return open_recording(path, rate, channels)
+
+
+class _MappedRecording:
+    names = ("heog", "veog")
+
+    def __init__(self, raw: Any, gaze_map: GazeMap) -> None:
+        self._raw, self._map = raw, gaze_map
+        self.rate: float = raw.rate
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        return self._raw.warnings
+
+    def chunks(self) -> Iterator[np.ndarray]:
+        return map(self._map.apply, self._raw.chunks())
+
+
+def _is_mapped(path: str | os.PathLike[str]) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as file:
+        return MAPPED_MARK.encode() in file.read(200)
+
+
+def read_phrases(path: str | os.PathLike[str]) -> list[str]:
+    """One name or phrase a line; blank lines and those that begin with # do not count."""
+    return [line.strip() for line in read_lines(path) if line.strip() and not line.lstrip().startswith("#")]
+
+
+def load_profile(name: str) -> Profile:
+    """Read a profile. Raises InputError if there is none of that name, or it is damaged or too new."""
+    folder = profile_folder(name)
+    path = folder / "profile.json"
+    remedy = f"run: eyewrite calibrate --user {name}"
+    if not path.is_file():
+        others = sorted(other.parent.name for other in folder.parent.glob("*/profile.json"))
+        raise InputError(f"there is no profile {name!r} (profiles: {', '.join(others) or 'none'}); {remedy}")
+    text = read_text(path)
+    try:
+        stored = json.loads(text)
+        if stored["version"] > VERSION:
+            raise InputError(f"{path}: profile format {stored['version']} is newer than this eyewrite; upgrade it")
+        weights = np.array(stored["weights"], dtype=float)
+        if weights.shape != (len(stored["names"]), 2) or not np.isfinite(weights).all():
+            raise ValueError("the map does not fit its channels")
+        return Profile(
+            name=folder.name,
+            names=tuple(map(str, stored["names"])),
+            gaze_map=GazeMap(weights),
+            model=folder / Path(stored["model"]).name if stored["model"] else None,
+            source=str(stored["source"]),
+            rate=float(stored["rate"]) if stored["rate"] else None,
+            channels=str(stored["channels"]) if stored["channels"] else None,
+            grammar=str(stored["grammar"]),
+        )
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path}: is damaged ({error}); {remedy} --full") from error
+
+
+def save_profile(profile: Profile, model: "Model | None" = None) -> Profile:
+    """Store a profile, with a newly adapted model if there is one.
+
+    The model gets a new file and profile.json is replaced last, so an interruption leaves the old profile whole.
+    """
+    folder = profile_folder(profile.name)
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if model is not None:
+        path = folder / f"model-{secrets.token_hex(4)}.safetensors"
+        model.save(path)
+        profile = replace(profile, model=path)
+    stored = {
+        "version": VERSION,
+        "names": profile.names,
+        "weights": profile.gaze_map.weights.tolist(),
+        "model": profile.model and profile.model.name,
+        "source": profile.source,
+        "rate": profile.rate,
+        "channels": profile.channels,
+        "grammar": profile.grammar,
+    }
+    with replacing(folder / "profile.json") as scratch:
+        scratch.write_text(json.dumps(stored, indent=1), encoding="utf-8")
+    for old in folder.glob("model-*.safetensors"):
+        if old != profile.model:
+            old.unlink()
+    return profile
