@@ -1,0 +1,106 @@
+"""The language model as its users see it."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .errors import LanguageModelError
+from .mixing import favour
+from .ngrams import NEVER, Ngrams
+from .tables import NgramTables, from_tables, to_tables
+from .tokens import END_INDEX, START_INDEX, UNKNOWN_INDEX
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """How well a model predicts a text. Each sentence's end is predicted too, and counts as a token."""
+
+    sentences: int
+    tokens: int
+    unknown: int  # tokens outside the vocabulary, scored as <unk>
+    bits_per_token: float
+
+    @property
+    def perplexity(self) -> float:
+        return 2**self.bits_per_token
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LanguageModel:
+    """A back-off n-gram model. Costs are negative natural logarithms, and a state stands for a history."""
+
+    tokens: tuple[str, ...]  # <unk>, <s>, </s>, then the vocabulary; a space is " "
+    order: int
+    unit: str  # "character" or "word"
+    tables: NgramTables
+    credit: str = ""  # whose text it was trained on
+
+    @classmethod
+    def from_ngrams(cls, ngrams: Ngrams, unit: str, credit: str = "") -> "LanguageModel":
+        return cls(ngrams.tokens, ngrams.order, unit, to_tables(ngrams), credit)
+
+    def to_ngrams(self) -> Ngrams:
+        return from_tables(self.tables, self.tokens)
+
+    def __repr__(self) -> str:
+        return f"<{self.unit} {self.order}-gram: {len(self.tokens)} tokens, {len(self.tables.token)} n-grams>"
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {token: number for number, token in enumerate(self.tokens)}
+
+    @property
+    def start(self) -> int:
+        """The state at the start of a sentence."""
+        return int(self.tables.target[START_INDEX])
+
+    def index(self, token: str) -> int:
+        """A token's number, or that of <unk> if the model lacks it."""
+        return self._indices.get(token, UNKNOWN_INDEX)
+
+    def step(self, state: int, token_index: int) -> tuple[float, int]:
+        """The cost of a token in a state, and the state after it."""
+        first, token, cost, target, backoff_state, backoff_cost = self.tables
+        paid = 0.0
+        while state:
+            end = int(first[state + 1])
+            arc = bisect_left(token, token_index, int(first[state]), end)
+            if arc < end and token[arc] == token_index:
+                return paid + float(cost[arc]), int(target[arc])
+            paid += float(backoff_cost[state])
+            state = int(backoff_state[state])
+        return paid + float(cost[token_index]), int(target[token_index])
+
+    def state_after(self, tokens: Sequence[str]) -> int:
+        """The state after a sentence that begins with these tokens."""
+        state = self.start
+        for token in tokens[-self.order :]:
+            _, state = self.step(state, self.index(token))
+        return state
+
+    def cost(self, tokens: Iterable[str]) -> float:
+        """The cost of a whole sentence, with its end."""
+        total, state = 0.0, self.start
+        for token in (*map(self.index, tokens), END_INDEX):
+            cost, state = self.step(state, token)
+            total += cost
+        return total
+
+    def evaluate(self, sentences: Sequence[Sequence[str]]) -> Evaluation:
+        """Score a text of tokenised sentences."""
+        if not sentences:
+            raise LanguageModelError("there is no text to evaluate; give one sentence a line")
+        probability = np.maximum(self.to_ngrams().score(sentences), NEVER**3)
+        unknown = sum(self.index(token) == UNKNOWN_INDEX for sentence in sentences for token in sentence)
+        return Evaluation(len(sentences), len(probability), unknown, float(-np.log(probability).mean() / math.log(2)))
+
+    def favouring(self, phrases: Sequence[Sequence[str]]) -> "LanguageModel":
+        """A model in which these tokenised phrases are likely wherever they stand. New tokens come last."""
+        phrases = [phrase for phrase in phrases if phrase]
+        if not phrases:
+            return self
+        return self.from_ngrams(favour(self.to_ngrams(), phrases), self.unit, self.credit)
