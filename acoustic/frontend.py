@@ -1,0 +1,183 @@
+"""The front end: samples at any rate in, feature frames out. It is causal, and no cut of the input changes it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from ..grammars.errors import InputError
+from .normaliser import Normaliser
+from .resampler import REACH_SECONDS, Resampler
+
+MIN_RATE, MAX_RATE = 49.0, 20_000.0  # a nominal 50 Hz may measure a little less
+_SCALE_LEAD = 7  # samples by which the scale looks ahead, so that a first saccade is divided by its own size
+_SLOW_SECONDS = 4.0
+
+
+@dataclass(frozen=True)
+class Features:
+    """What a frame holds. The defaults are the expanded features of Fang and Shinozaki 2018.
+
+    Attributes:
+        rate: Samples a second after resampling.
+        cutoff_hz: Of the low-pass.
+        dc_seconds: Time constant of the DC blocker (1 - z^-1) / (1 - R z^-1); R = 0.999 at 1 kHz is one second.
+        deltas: 0 for the signal alone, 1 to add its speed, 2 to add its acceleration too.
+        delta_window: Samples on each side of the regression that gives a delta.
+        stack: Samples joined into one frame.
+        normalise: Remove drift, divide by the running size of a look, and compress outliers.
+        cues: Add what a network can use to judge the rest: a slower position, the contrast, and its change.
+    """
+
+    rate: float = 50.0
+    cutoff_hz: float = 20.0
+    dc_seconds: float = 1.0
+    deltas: int = 2
+    delta_window: int = 2
+    stack: int = 2
+    normalise: bool = False
+    cues: bool = False
+
+    def __post_init__(self) -> None:
+        counts = ((self.deltas, 0, 2), (self.delta_window, 1, 10), (self.stack, 1, 16))
+        if not (
+            all(isinstance(count, int) and low <= count <= high for count, low, high in counts)
+            and 10 <= self.rate <= 1000
+            and 1 <= self.cutoff_hz <= 100
+            and self.dc_seconds > 0
+            and (self.normalise or not self.cues)
+        ):
+            raise InputError(f"{self} is out of range; start from one of: {', '.join(PRESETS)}")
+
+    @property
+    def dimension(self) -> int:
+        return self.stack * (2 + 2 * self.deltas + 4 * self.cues)
+
+    @property
+    def frame_seconds(self) -> float:
+        return self.stack / self.rate
+
+    @property
+    def lead(self) -> int:
+        """Resampled samples that must follow one before its features are known."""
+        return max(self.deltas * self.delta_window, _SCALE_LEAD * self.normalise)
+
+    @property
+    def delay(self) -> float:
+        """Seconds from the end of a frame until it is ready."""
+        return (self.lead - 1) / self.rate + REACH_SECONDS
+
+
+PRESETS = {
+    "paper": Features(),
+    "base": Features(deltas=0, stack=1),
+    "normalised": Features(normalise=True),
+    "network": Features(deltas=1, delta_window=1, normalise=True, cues=True),
+}
+
+
+class FrontEnd:
+    """The state of one stream. Frame i covers the time from i to i + 1 times `features.frame_seconds`."""
+
+    def __init__(self, features: Features, rate: float) -> None:
+        if not MIN_RATE <= rate <= MAX_RATE:
+            raise InputError(f"a rate of {rate:g} Hz cannot be decoded; it takes 50 Hz to 20 kHz, so check the rate")
+        self.features = features
+        self._resampler = Resampler(rate, features.rate, features.cutoff_hz)
+        self._normaliser = Normaliser() if features.normalise else None
+        self._previous = np.full((1, 2), np.nan)
+        self._positions = np.zeros(4)
+        self._past = max(1, features.deltas * features.delta_window)
+        # Columns: position (2), slow position (2), scale, noise, gap. The stream starts from rest.
+        self._rows = np.tile([0.0, 0, 0, 0, 1, 1, 0], (self._past, 1))
+
+    def feed(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From (n, 2) samples to the (frames, dimension) that they complete, and which of those lie in a gap."""
+        levels = self._resampler.feed(np.ascontiguousarray(samples, dtype=np.float64))
+        joined = np.concatenate([self._previous, levels])
+        self._previous = joined[-1:]
+        steps = joined[1:] - joined[:-1]
+        steps[np.isnan(steps)] = 0  # whatever the level is after a gap, the eye is taken not to have moved
+        return self._frames(steps, np.isnan(levels[:, 0]))
+
+    def coast(self, frames: int) -> tuple[np.ndarray, np.ndarray]:
+        """Exactly `frames` more frames, as if the eye stood still from now on. This ends a stream."""
+        count = frames * self.features.stack + self.features.lead
+        values, gaps = self._frames(np.zeros((count, 2)), np.zeros(count, dtype=bool))
+        return values[:frames], gaps[:frames]
+
+    def _frames(self, steps: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        features, kept = self.features, len(self._rows)
+        rows = np.ones((kept + len(steps), 7))
+        rows[:kept], rows[kept:, 6] = self._rows, gaps
+        if self._normaliser:
+            normalised = self._normaliser.feed(steps)
+            steps, rows[kept:, 4:6] = np.ascontiguousarray(normalised[:, :2]), normalised[:, 2:]
+        keep, slow_keep = (math.exp(-1 / (seconds * features.rate)) for seconds in (features.dc_seconds, _SLOW_SECONDS))
+        _block_dc(steps, keep, slow_keep, self._positions, rows[kept:])
+
+        frames = max(0, (len(rows) - self._past - features.lead) // features.stack)
+        count = frames * features.stack
+        out = np.empty((count, features.dimension // features.stack), dtype=np.float32)
+        _describe(rows, self._past, features.lead, features.deltas, features.delta_window, features.normalise, out)
+        missing = rows[self._past : self._past + count, 6].reshape(frames, features.stack).any(axis=1)
+        self._rows = rows[count:].copy()
+        return out.reshape(frames, features.dimension), missing
+
+
+def frame_count(features: Features, samples: int, rate: float) -> int:
+    """How many frames a whole stream of this length has."""
+    return int(samples / rate / features.frame_seconds + 1e-6)
+
+
+def extract(features: Features, samples: np.ndarray, rate: float, extra: int = 0) -> np.ndarray:
+    """All (frames, dimension) of a whole recording, and `extra` more for a scorer that looks ahead."""
+    front_end = FrontEnd(features, rate)
+    ready, _ = front_end.feed(samples)
+    rest, _ = front_end.coast(frame_count(features, len(samples), rate) + extra - len(ready))
+    return np.concatenate([ready, rest])
+
+
+@njit(cache=True)
+def _block_dc(steps: np.ndarray, keep: float, slow_keep: float, positions: np.ndarray, rows: np.ndarray) -> None:
+    for i in range(len(steps)):
+        for column in range(4):
+            level = positions[column] * (keep if column < 2 else slow_keep) + steps[i, column % 2]
+            positions[column] = rows[i, column] = level if abs(level) > 1e-60 else 0.0  # denormals are slow
+
+
+@njit(cache=True)
+def _delta(rows: np.ndarray, at: int, axis: int, window: int) -> float:
+    total = 0.0
+    for k in range(1, window + 1):
+        total += k * (rows[at + k, axis] - rows[at - k, axis])
+    return 3 * total / (window * (window + 1) * (2 * window + 1))
+
+
+@njit(cache=True)
+def _describe(
+    rows: np.ndarray, past: int, lead: int, deltas: int, window: int, normalise: bool, out: np.ndarray
+) -> None:
+    plain = 2 + 2 * deltas
+    for i in range(len(out)):
+        at = past + i
+        scale, noise = rows[at + lead, 4], rows[at + lead, 5]
+        for column in range(plain):
+            order, axis = column // 2, column % 2
+            if order == 0:
+                value = rows[at, axis]
+            elif order == 1:
+                value = _delta(rows, at, axis, window)
+            else:
+                value = 0.0
+                for k in range(1, window + 1):
+                    value += k * (_delta(rows, at + k, axis, window) - _delta(rows, at - k, axis, window))
+                value *= 3 / (window * (window + 1) * (2 * window + 1))
+            # These factors bring a full look to about 1.5 in every column.
+            out[i, column] = math.asinh(value / scale * 3.0 * 5.0**order) if normalise else value
+        if out.shape[1] > plain:
+            out[i, plain] = math.asinh(3.0 * rows[at, 2] / scale)
+            out[i, plain + 1] = math.asinh(3.0 * rows[at, 3] / scale)
+            out[i, plain + 2] = 0.5 * math.log(scale / noise) - 2.0
+            out[i, plain + 3] = math.tanh(2.0 * math.log(scale / rows[at + lead - 1, 4]))

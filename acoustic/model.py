@@ -1,0 +1,178 @@
+"""An acoustic model: the way from samples to state scores, and the file that holds it."""
+
+import json
+import os
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from safetensors import SafetensorError, safe_open
+from safetensors.numpy import save
+
+from ..grammars.errors import InputError
+from ..grammars.motions import PLACES, Motion
+from ..sensors.recording import Recording
+from ..sensors.storage import replacing
+from .frontend import Features, FrontEnd, extract, frame_count
+from .scorers import Scorer, load_scorer
+from .topology import Topology
+
+FORMAT, VERSION = "eyewrite-model", 1
+DEFAULT_MODEL = Path(__file__).parent / "data" / "default.safetensors"
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Everything between samples and state scores. It is never changed, so any number of streams can share it.
+
+    Attributes:
+        acoustic_scale: Weight of its scores against the costs of the grammar and the language model.
+        channel_map: (2, 2) matrix M, applied first: (horizontal, vertical) = M @ (first, second channel).
+        description: What it was trained on, with credit.
+    """
+
+    features: Features
+    topology: Topology
+    scorer: Scorer
+    acoustic_scale: float = 1.0
+    channel_map: np.ndarray = field(default_factory=lambda: np.eye(2))
+    description: str = ""
+
+    @property
+    def delay(self) -> float:
+        """Seconds from the end of a frame until its scores are known."""
+        return self.features.delay + self.scorer.lookahead * self.features.frame_seconds
+
+    def map_channels(self, samples: np.ndarray) -> np.ndarray:
+        # Not a matrix product, whose rounding depends on the length of the chunk.
+        with np.errstate(invalid="ignore", over="ignore"):
+            return samples[:, :1] * self.channel_map[:, 0] + samples[:, 1:] * self.channel_map[:, 1]
+
+    def frames(self, recording: Recording, extra: int = 0) -> np.ndarray:
+        """The (frames + extra, dimension) features of a whole recording."""
+        return extract(self.features, self.map_channels(recording.samples), recording.rate, extra)
+
+    def scores(self, recording: Recording) -> np.ndarray:
+        """The (frames, pdfs) log scores of a whole recording, times the acoustic scale."""
+        stream = ScoreStream(self, recording.rate)
+        return np.concatenate([stream.feed(recording.samples)[0], stream.finish()[0]])
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a safetensors file, atomically."""
+        tensors = {f"scorer.{name}": tensor for name, tensor in self.scorer.tensors.items()}
+        tensors["tying"] = self.topology.tying.astype(np.int32)
+        tensors["stay_cost"] = self.topology.stay_cost.astype(np.float32)
+        tensors["leave_cost"] = self.topology.leave_cost.astype(np.float32)
+        tensors["channel_map"] = self.channel_map.astype(np.float64)
+        tensors = {name: np.ascontiguousarray(tensor) for name, tensor in tensors.items()}
+        settings = json.dumps(
+            {
+                "scorer": self.scorer.kind,
+                "features": asdict(self.features),
+                "acoustic_scale": float(self.acoustic_scale),
+                "description": self.description,
+            }
+        )
+        checksum = _checksum(settings, tensors)
+        metadata = {"format": FORMAT, "version": str(VERSION), "settings": settings, "checksum": checksum}
+        with replacing(path) as scratch:
+            scratch.write_bytes(save(tensors, metadata))
+
+
+class ScoreStream:
+    """One stream's way through a model."""
+
+    def __init__(self, model: Model, rate: float) -> None:
+        self._model, self._rate = model, rate
+        self._front_end = FrontEnd(model.features, rate)
+        self._score = model.scorer.stream()
+        self._gaps = np.zeros(0, dtype=bool)  # of the frames that the scorer has seen but not yet scored
+        self._frames = 0
+        self.samples = 0
+
+    def feed(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From (n, 2) samples to the (frames, pdfs) scores that they complete, and which frames lie in a gap."""
+        self.samples += len(samples)
+        return self._scores(*self._front_end.feed(self._model.map_channels(samples)))
+
+    def finish(self) -> tuple[np.ndarray, np.ndarray]:
+        """The same for the last frames, whose look-ahead lies past the end."""
+        total = frame_count(self._model.features, self.samples, self._rate) + self._model.scorer.lookahead
+        return self._scores(*self._front_end.coast(max(0, total - self._frames)))
+
+    def _scores(self, frames: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if not len(frames):
+            return np.empty((0, self._model.topology.pdfs), dtype=np.float32), gaps
+        early = max(0, self._model.scorer.lookahead - self._frames)
+        self._frames += len(frames)
+        scores = self._score(frames)[early:] * np.float32(self._model.acoustic_scale)
+        gaps = np.concatenate([self._gaps, gaps])
+        self._gaps = gaps[len(scores) :]
+        return scores, gaps[: len(scores)]
+
+
+def load_model(source: Model | str | os.PathLike[str] | None = None) -> Model:
+    """Open a model file; with no argument, the model that ships with eyewrite."""
+    if isinstance(source, Model):
+        return source
+    return _default_model() if source is None else _read(Path(source))
+
+
+@cache
+def _default_model() -> Model:
+    return _read(DEFAULT_MODEL)
+
+
+def _checksum(settings: str, tensors: Mapping[str, np.ndarray]) -> str:
+    total = zlib.crc32(settings.encode())
+    for name in sorted(tensors):
+        total = zlib.crc32(tensors[name].tobytes(), zlib.crc32(f"{name}{tensors[name].shape}".encode(), total))
+    return f"{total:08x}"
+
+
+def _read(path: Path) -> Model:
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such model file; check the path, or leave it out to use the default")
+    try:
+        with safe_open(path, framework="numpy") as file:
+            metadata = file.metadata() or {}
+            if metadata.get("format") != FORMAT:
+                raise ValueError("it does not say that it is one")
+            if int(metadata["version"]) > VERSION:
+                raise InputError(f"{path}: this model was written by a newer eyewrite; upgrade eyewrite to open it")
+            tensors = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118 (it is not iterable)
+        if metadata["checksum"] != _checksum(metadata["settings"], tensors):
+            raise ValueError("its checksum is wrong")
+        return _assemble(json.loads(metadata["settings"]), tensors)
+    except InputError:
+        raise
+    except (SafetensorError, ValueError, KeyError, TypeError, IndexError, AttributeError) as error:
+        raise InputError(
+            f"{path}: damaged, or not an eyewrite model ({error}); restore it from a copy, or train or adapt it again"
+        ) from error
+
+
+def _assemble(settings: dict, tensors: dict[str, np.ndarray]) -> Model:
+    features = Features(**settings["features"])
+    topology = Topology(tensors["tying"], tensors["stay_cost"], tensors["leave_cost"])
+    tying, scale = topology.tying, float(settings["acoustic_scale"])
+    wander = tying[:, Motion.WANDER]
+    if not (
+        all(np.isfinite(tensor).all() for tensor in tensors.values())
+        and tying.dtype == np.int32
+        and tying.shape[:-1] == (len(PLACES), len(Motion), len(Motion))
+        and 2 <= topology.states <= 16
+        and tying[:, : Motion.WANDER].min() >= 0
+        and (wander.min() >= 0 or (wander == -1).all())
+        and tying.max() < topology.pdfs
+        and topology.stay_cost.shape == topology.leave_cost.shape == (topology.pdfs,)
+        and tensors["channel_map"].shape == (2, 2)
+        and 0 < scale < 100
+    ):
+        raise ValueError("its tables do not fit together")
+    weights = {name.removeprefix("scorer."): tensor for name, tensor in tensors.items() if name.startswith("scorer.")}
+    scorer = load_scorer(settings["scorer"], weights, features.dimension, topology.pdfs)
+    return Model(features, topology, scorer, scale, tensors["channel_map"], str(settings["description"]))

@@ -1,0 +1,101 @@
+"""Causal, label-free estimates of drift, noise and the size of a look, so that no amplifier needs settings.
+
+Every estimate is a running quantile and so scales with the signal: the result is the same in volts or in counts.
+Windows are counted in samples at the front end's 50 Hz.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+_WINDOW = 150  # the eye stands still for most of any three seconds, so the median speed is the drift
+_LOOK = 6  # a saccade is over in about this many samples
+_BLOCK = 25  # the largest look of each half second is remembered...
+_BLOCKS = 120  # ...for a minute
+_OUTLIERS = 0.15  # the share of those that may be artefacts
+_ACTIVE = 12.0  # a look counts when it is this many times the noise
+_PEAK_DECAY = math.exp(-1 / 100)  # a look far above the usual size rules for some two seconds
+_MAX_CONTRAST = 500.0
+
+
+class Normaliser:
+    """Takes the drift out of sample-to-sample steps, and tracks the scale by which to divide them."""
+
+    def __init__(self) -> None:
+        self._windows = np.zeros((3, 2, _WINDOW))  # (horizontal, vertical, roughness) x (by age, by size)
+        self._recent = np.zeros((_LOOK, 2))
+        self._blocks = np.zeros(_BLOCKS)
+        self._levels = np.zeros(3)  # samples seen, the usual look, the recent peak
+
+    def feed(self, steps: np.ndarray) -> np.ndarray:
+        """From (n, 2) steps to (n, 4): the two steps less their drift, the scale, and the noise."""
+        out = np.empty((len(steps), 4))
+        _normalise(steps, self._windows, self._recent, self._blocks, self._levels, out)
+        return out
+
+
+@njit(cache=True)
+def _median(window: np.ndarray, seen: int, value: float) -> float:
+    """Add `value` to a sliding window, kept both by age (row 0) and in order (row 1), and return the median."""
+    ordered, count = window[1], min(seen + 1, _WINDOW)
+    slot = count - 1
+    if seen >= _WINDOW:
+        while slot > 0 and ordered[slot] != window[0, seen % _WINDOW]:
+            slot -= 1
+    window[0, seen % _WINDOW] = value
+    while slot > 0 and ordered[slot - 1] > value:
+        ordered[slot] = ordered[slot - 1]
+        slot -= 1
+    while slot < count - 1 and ordered[slot + 1] < value:
+        ordered[slot] = ordered[slot + 1]
+        slot += 1
+    ordered[slot] = value
+    return 0.5 * (ordered[count // 2] + ordered[(count - 1) // 2])
+
+
+@njit(cache=True)
+def _usual_look(blocks: np.ndarray) -> float:
+    """The largest remembered look, outliers aside."""
+    active = 0
+    for size in blocks:
+        active += size > 0
+    level = np.inf
+    for _ in range(1 + int(_OUTLIERS * active)):
+        below = 0.0
+        for size in blocks:
+            if below < size < level:
+                below = size
+        level = below
+    return level
+
+
+@njit(cache=True)
+def _normalise(
+    steps: np.ndarray, windows: np.ndarray, recent: np.ndarray, blocks: np.ndarray, levels: np.ndarray, out: np.ndarray
+) -> None:
+    for i in range(len(steps)):
+        seen = int(levels[0])
+        levels[0] += 1
+        trust = min(1.0, seen / 50)  # the median of the first few samples may be a saccade
+        for axis in range(2):
+            out[i, axis] = steps[i, axis] - trust * _median(windows[axis], seen, steps[i, axis])
+        before = (seen - 1) % _LOOK
+        noise = _median(windows[2], seen, math.hypot(out[i, 0] - recent[before, 0], out[i, 1] - recent[before, 1]))
+        recent[seen % _LOOK, 0], recent[seen % _LOOK, 1] = out[i, 0], out[i, 1]
+        right = up = 0.0
+        for age in range(_LOOK):
+            right += recent[age, 0]
+            up += recent[age, 1]
+        look = math.hypot(right, up)
+
+        block = seen // _BLOCK % _BLOCKS
+        if seen % _BLOCK == 0:
+            blocks[block] = 0.0
+            levels[1] = _usual_look(blocks)
+        if look > max(_ACTIVE * noise, blocks[block]):
+            blocks[block] = look
+            levels[1] = _usual_look(blocks)
+        levels[2] = max(look, levels[2] * _PEAK_DECAY)
+        scale = max(levels[1], 0.6 * levels[2], _ACTIVE * noise, 1e-30)
+        out[i, 2], out[i, 3] = scale, max(noise, scale / _MAX_CONTRAST)

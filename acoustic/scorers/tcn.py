@@ -1,0 +1,75 @@
+"""The default scorer: dilated convolutions for the shape of a saccade, and an LSTM that follows gaze and writer."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from . import ScoreFrames, check_shapes
+from .layers import Convolution, accumulate, dense, relu
+
+LOOKAHEAD = 7  # 0.28 s; with the front end's 0.18 s it stays within half a second
+INPUT_TAPS = 5
+DILATIONS = (1, 2, 4, 8)
+
+
+@dataclass(frozen=True, eq=False)
+class TcnScorer:
+    """Weights are (taps, inputs, outputs) or (inputs, outputs); the LSTM's gates are in torch's order."""
+
+    tensors: Mapping[str, np.ndarray]
+    kind = "tcn"
+    lookahead = LOOKAHEAD
+
+    def stream(self) -> ScoreFrames:
+        def layer(name: str) -> tuple[np.ndarray, np.ndarray]:
+            return self.tensors[f"{name}.weight"], self.tensors[f"{name}.bias"]
+
+        entry = Convolution(*layer("entry"))
+        blocks = [Convolution(*layer(f"block{i}"), dilation) for i, dilation in enumerate(DILATIONS)]
+        feedback = self.tensors["feedback.weight"]
+        state = np.zeros((2, len(feedback)), dtype=np.float32)
+
+        def score(frames: np.ndarray) -> np.ndarray:
+            shape = relu(entry(frames))
+            for block in blocks:
+                shape += relu(block(shape))
+            memory = np.empty((len(frames), len(feedback)), dtype=np.float32)
+            _recur(dense(shape, *layer("gates")), feedback, state, memory)
+            return dense(relu(dense(np.concatenate([shape, memory], axis=1), *layer("hidden"))), *layer("output"))
+
+        return score
+
+
+def load(tensors: Mapping[str, np.ndarray], dimension: int, pdfs: int) -> TcnScorer:
+    width, memory, hidden = (len(tensors[name]) for name in ("entry.bias", "feedback.weight", "hidden.bias"))
+    weights = {
+        "entry": (INPUT_TAPS, dimension, width),
+        **{f"block{i}": (3, width, width) for i in range(len(DILATIONS))},
+        "gates": (width, 4 * memory),
+        "hidden": (width + memory, hidden),
+        "output": (hidden, pdfs),
+    }
+    check_shapes(tensors, {f"{name}.weight": shape for name, shape in weights.items()})
+    check_shapes(tensors, {f"{name}.bias": shape[-1:] for name, shape in weights.items()})
+    check_shapes(tensors, {"feedback.weight": (memory, 4 * memory)})
+    return TcnScorer(tensors)
+
+
+@njit(cache=True)
+def _sigmoid(value: float) -> float:
+    return np.float32(1) / (np.float32(1) + math.exp(-value))  # type: ignore[return-value]
+
+
+@njit(cache=True)
+def _recur(gates: np.ndarray, feedback: np.ndarray, state: np.ndarray, out: np.ndarray) -> None:
+    size, output, cell = len(feedback), state[0], state[1]
+    for frame in range(len(gates)):
+        row = gates[frame]
+        accumulate(output, feedback, row)
+        for j in range(size):
+            fresh = 2 * _sigmoid(row[2 * size + j] + row[2 * size + j]) - 1  # tanh, by the faster exp
+            cell[j] = _sigmoid(row[size + j]) * cell[j] + _sigmoid(row[j]) * fresh
+            output[j] = out[frame, j] = _sigmoid(row[3 * size + j]) * (2 * _sigmoid(cell[j] + cell[j]) - 1)

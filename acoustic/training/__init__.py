@@ -1,0 +1,1 @@
+"""Training and adapting scorers. The networks need the `train` extra."""

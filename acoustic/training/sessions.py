@@ -1,0 +1,63 @@
+"""Endless simulated sessions to train on: every kind of path, writer and amplifier, with rests and wandering."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+
+from ...grammars import Motion, load_grammar
+from ...grammars.motions import PLACES
+from ...sensors.amplifier import Amplifier, log_uniform
+from ...sensors.gaze import Gaze
+from ...sensors.simulator import Simulation, pause_between_glyphs, record, write_glyph
+from ...sensors.writer import Writer
+
+# Gives a labelled recording, of about the seconds asked for if it can.
+SessionMaker = Callable[[np.random.Generator, float], Simulation]
+Strokes = Sequence[Sequence[Motion]]
+
+# Free paths keep the network from learning the built-in alphabets by heart, so that a user's own works as well.
+_SUBJECTS = {"strokes": 0.33, "latin": 0.14, "gestures": 0.12, "grid": 0.11, "free": 0.3}
+_RATES = (50.0, 64.0, 100.0, 100.0, 125.0, 125.0, 128.0, 176.0)
+
+
+@cache
+def _repertoire(name: str) -> list[Strokes]:
+    grammar = load_grammar(name)
+    return [glyph.strokes for glyph in (*grammar.symbols.values(), *grammar.commands.values())]
+
+
+def _draw_glyph(subject: str, rng: np.random.Generator) -> Strokes:
+    if subject != "free" and rng.random() < 0.93:
+        return _repertoire(subject)[rng.integers(len(_repertoire(subject)))]
+    hops = rng.integers(1, len(PLACES), rng.integers(2, 6))
+    return [[PLACES[index] for index in (np.cumsum(hops) + rng.integers(len(PLACES))) % len(PLACES)]]
+
+
+def simulated_session(rng: np.random.Generator, seconds: float) -> Simulation:
+    """A new person at a new amplifier, for at least `seconds`."""
+    subject = str(rng.choice(list(_SUBJECTS), p=list(_SUBJECTS.values())))
+    closed_eyes = rng.random() < (0.55 if subject in ("gestures", "grid") else 0.06)
+    gaze = Gaze(Writer.random(rng, closed_eyes), rng)
+    # How readily this session leaves off writing, for a long rest or to look at something else.
+    resting, wandering = rng.choice([0.02, 0.02, 0.1, 0.6]), rng.choice([0, 0, 0.02, 0.12])
+    gaze.rest(log_uniform(rng, 0.06, 3.5))
+    if rng.random() < 0.04:
+        gaze.rest(rng.uniform(0.3, 1) * seconds)
+    elif rng.random() < 0.07:
+        _wander(gaze, rng.uniform(0.3, 1) * seconds, closed_eyes)
+    while gaze.now < seconds:
+        write_glyph(gaze, _draw_glyph(subject, rng))
+        if rng.random() < resting:
+            if gaze.place is not Motion.C and rng.random() < 0.4:
+                gaze.look(Motion.C)
+            gaze.rest(log_uniform(rng, 0.7, 9), blinking=rng.random() < 0.6)
+        elif rng.random() < wandering:
+            _wander(gaze, log_uniform(rng, 2, 20), closed_eyes)
+        else:
+            pause_between_glyphs(gaze, blinking=True)
+    return Simulation(record(gaze, float(rng.choice(_RATES)), Amplifier.random(rng)), gaze.motions, [])
+
+
+def _wander(gaze: Gaze, seconds: float, closed_eyes: bool) -> None:
+    gaze.wander(seconds, "rem" if closed_eyes else str(gaze.rng.choice(["reading", "scanning", "scanning"])))

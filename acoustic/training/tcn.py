@@ -1,0 +1,132 @@
+"""Training the default network on a mixture of endless sessions."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ..frontend import PRESETS, Features, extract
+from ..model import Model
+from ..scorers.tcn import LOOKAHEAD, TcnScorer
+from ..topology import saccade_topology
+from .mmi import PDFS, frame_labels, loss_and_gradient
+from .sessions import SessionMaker
+from .tcn_network import TcnNetwork
+
+_SESSION_PIECES = (1, 1, 1, 2, 2, 3, 4, 6, 10)  # many cold starts, and some sessions long enough to learn the writer
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How long and how hard to train.
+
+    Attributes:
+        steps: Updates, each on `lanes` sessions side by side and `frames` frames of each.
+        learning_rate: Its peak, after a short warm-up.
+        decay: The share of the steps, at the end, over which the rate falls to zero.
+    """
+
+    steps: int
+    learning_rate: float = 2.5e-3
+    decay: float = 0.6
+    lanes: int = 24
+    frames: int = 200
+    seed: int = 0
+
+    def rate_at(self, step: int) -> float:
+        falling = (self.steps - step) / (self.decay * self.steps) if self.decay else 1
+        return self.learning_rate * min(1, (step + 1) / min(50, 0.1 * self.steps + 1), falling)
+
+
+class _Muon(torch.optim.Optimizer):
+    """Momentum made orthogonal (Jordan et al. 2024), which needs far fewer steps than Adam on these matrices.
+
+    torch's own works in bfloat16, which is very slow on a CPU without instructions for it.
+    """
+
+    def __init__(self, matrices: Iterable[Tensor]) -> None:
+        super().__init__(matrices, {"lr": 0.0})
+
+    @torch.no_grad()
+    def step(self) -> None:  # type: ignore[override]
+        (group,) = self.param_groups
+        for matrix in group["params"]:
+            momentum = self.state[matrix].setdefault("momentum", torch.zeros_like(matrix)).lerp_(matrix.grad, 0.08)
+            tall = matrix.shape[0] > matrix.shape[1]
+            update = matrix.grad.lerp(momentum, 0.92)
+            update = (update.T if tall else update) / (update.norm() + 1e-12)
+            for _ in range(5):
+                gram = update @ update.T
+                update = 3.4445 * update + (-4.775 * gram + 2.0315 * gram @ gram) @ update
+            matrix.mul_(1 - 0.04 * group["lr"])
+            matrix.sub_(update.T if tall else update, alpha=0.2 * group["lr"] * max(matrix.shape) ** 0.5)
+
+
+def _pieces(
+    maker: SessionMaker, features: Features, length: int, rng: np.random.Generator
+) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
+    """One lane: frames, their labels delayed by the look-ahead, and whether a session starts here."""
+    while True:
+        wanted = int(rng.choice(_SESSION_PIECES))
+        session = maker(rng, wanted * length * features.frame_seconds + 0.5)
+        frames = extract(features, session.recording.samples, session.recording.rate, extra=length)
+        count = min(wanted, max(1, round(len(frames) / length - 1)))
+        labels = frame_labels(session.motions, count * length, features.frame_seconds)
+        labels = np.concatenate([frame_labels([], LOOKAHEAD, 1), labels])
+        for start in range(0, count * length, length):
+            yield frames[start : start + length], labels[start : start + length], start == 0
+
+
+def train_tcn(
+    makers: Sequence[tuple[SessionMaker, float]],
+    schedule: Schedule,
+    start: Model | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Model:
+    """Train from scratch, or go on from `start`.
+
+    Args:
+        makers: Where sessions come from, each with its share of the lanes. Their channels are already mapped.
+    """
+    torch.manual_seed(schedule.seed)
+    if start is None:
+        features = PRESETS["network"]
+        start = Model(features, saccade_topology(), TcnNetwork(features.dimension, PDFS).export())
+    assert isinstance(start.scorer, TcnScorer)
+    network = TcnNetwork.of(start.scorer)
+    matrices = [p for name, p in network.named_parameters() if p.ndim == 2 and not name.startswith("output")]
+    others = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
+    optimisers = [_Muon(matrices), torch.optim.Adam(others, betas=(0.9, 0.98))]
+
+    rng = np.random.default_rng(schedule.seed)
+    shares = np.cumsum([share for _, share in makers])
+    owners = np.searchsorted(shares / shares[-1], (np.arange(schedule.lanes) + 0.5) / schedule.lanes)
+    lanes = [_pieces(makers[owner][0], start.features, schedule.frames, rng) for owner in owners]
+    state = network.fresh_state(schedule.lanes)
+    torch.set_flush_denormal(True)  # saturated gates give denormal gradients, which are many times slower
+    try:
+        for step in range(schedule.steps):
+            frames, labels, fresh = (np.stack(column) for column in zip(*map(next, lanes), strict=True))
+            for part in state:
+                part[torch.from_numpy(fresh)] = 0
+            scores, state = network(torch.from_numpy(frames), state)
+            network.zero_grad()
+            _loss(scores, labels).backward()
+            torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+            for optimiser in optimisers:
+                optimiser.param_groups[0]["lr"] = schedule.rate_at(step)
+                optimiser.step()
+            if progress:
+                progress("Training the network", step + 1, schedule.steps)
+    finally:
+        torch.set_flush_denormal(False)
+    return replace(start, scorer=network.export())
+
+
+def _loss(scores: Tensor, labels: np.ndarray) -> Tensor:
+    """Sequence loss, with a little frame loss that keeps each score meaningful on its own."""
+    _, gradient = loss_and_gradient(scores.detach().numpy(), labels)
+    frame_loss = torch.nn.functional.cross_entropy(scores.flatten(0, 1), torch.from_numpy(labels).flatten())
+    return (scores * torch.from_numpy(gradient)).sum() / labels.size + 0.03 * frame_loss

@@ -1,0 +1,246 @@
+"""A simulated person's eye movements, planned one after another and then turned into a potential."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..grammars.motions import Motion
+from .amplifier import lag, log_uniform
+from .writer import Writer
+
+ACTIVITIES = ("rest", "reading", "scanning", "rem")
+
+
+class TimedMotion(NamedTuple):
+    """A motion with the seconds at which the eye set off and arrived."""
+
+    motion: Motion
+    start: float
+    end: float
+
+
+class Gaze:
+    """The timeline of one writer. Positions are complex numbers: right + 1j * up, in grid cells."""
+
+    def __init__(self, writer: Writer, rng: np.random.Generator) -> None:
+        self.writer, self.rng = writer, rng
+        self.now = 0.0
+        self.place = Motion.C
+        self.motions: list[TimedMotion] = []
+        self._position = 0j
+        self._shifts: list[tuple[float, float, complex]] = []  # start, duration, displacement
+        self._pulses: list[tuple[float, float, float]] = []  # start, duration, height: blinks and twitches
+
+    def stroke(self, path: Sequence[Motion]) -> None:
+        """Look to each place in turn, or blink."""
+        size = self._spread(self.writer.size_spread)
+        sweeping = _is_round(path) and self.rng.random() < self.writer.sweep
+        for index, motion in enumerate(path):
+            if motion is Motion.BLINK:
+                self.blink(deliberate=True)
+            elif sweeping and index:
+                self._sweep(motion, size)
+            elif motion is not self.place:
+                self.look(motion, size)
+        if sweeping:
+            self.now += self._fixation()
+
+    def look(self, place: Motion, size: float = 1.0) -> None:
+        """One motion, which may take several saccades, and the stay after it."""
+        writer, rng, start = self.writer, self.rng, self.now
+        target = self._aim(place, size)
+        if abs(target - self._position) > 1.6 and rng.random() < writer.halts:
+            stops = [rng.uniform(0.35, 0.65)] if rng.random() < 0.7 else [0.33, 0.5]
+            for share in stops:
+                self._saccade(self._position + share * (target - self._position) + self._scatter(0.08))
+                self.now += self._fixation() * rng.uniform(0.2, 0.9) / len(stops)
+        elif rng.random() < writer.undershoot:
+            self._saccade(self._position + rng.uniform(0.7, 1.1) * (target - self._position) + self._scatter(0.08))
+            self.now += rng.uniform(0.04, 0.2)
+        self._saccade(target)
+        self._arrive(place, start)
+        stay = self._fixation()
+        if writer.sag:
+            self._shift(self._position * (1 - writer.sag * rng.uniform(0.3, 1) * min(1, stay / 0.3)), stay)
+        self.now += stay
+
+    def blink(self, deliberate: bool = False) -> None:
+        """A blink, which leaves the gaze where it was."""
+        width = min(0.8, self.writer.blink_width * self._spread(0.2) * (1.0 if deliberate else 0.8))
+        height = self.writer.blink_height * self._spread(0.25) * (1.0 if deliberate else 0.8)
+        self._pulses.append((self.now, width, height))
+        self.motions.append(TimedMotion(Motion.BLINK, self.now, self.now + width))
+        self.now += width + 0.6 * self._fixation()
+
+    def rest(self, seconds: float, blinking: bool = True) -> None:
+        """Stay on the current place, with the small shifts and the blinks of a resting eye."""
+        end, anchor = self.now + seconds, self._position
+        blinks = self.writer.blinks / 60 * blinking
+        while self.now + (wait := self.rng.exponential(1 / (blinks + 0.4))) < end - 0.3:
+            self.now += wait
+            if self.rng.random() * (blinks + 0.4) < blinks:
+                self.blink()
+            else:
+                self._saccade(anchor + self._scatter(0.45 * self.writer.aim))
+        self.now = max(self.now, end)
+
+    def wander(self, seconds: float, activity: str) -> None:
+        """Eye movement that is not writing, which ends near the centre."""
+        start, end = self.now, self.now + seconds
+        known = len(self.motions)
+        {"reading": self._read, "scanning": self._scan, "rem": self._dream}[activity](end)
+        self._saccade(self._scatter(0.1))
+        del self.motions[known:]
+        self.motions.append(TimedMotion(Motion.WANDER, start, self.now))
+        self.place = Motion.C
+        self.now += 0.2 + self._fixation()
+
+    def potential(self, rate: float) -> np.ndarray:
+        """(n, 2) clean microvolts for everything planned so far."""
+        writer, count = self.writer, round(self.now * rate)
+        x, y = (
+            axis + creep * (lag(axis, 0.12, rate) - axis)
+            for axis, creep in zip(self._trace(count, rate), writer.creep, strict=True)
+        )
+        lids = np.zeros(count)
+        for start, duration, height in self._pulses:
+            span, phase = _window(start, duration, rate, count)
+            lids[span] += height * np.sin(np.pi * phase**0.7) ** 2  # lids close faster than they open
+        lids -= 3 * writer.blink_rebound * lag(lids, 0.6, rate)
+        right, left, up, down = writer.gains
+        horizontal = x * np.where(x > 0, right, left)
+        vertical = y * np.where(y > 0, up, down)
+        vertical += up * (writer.bow * x * x + writer.overshoot * np.maximum(y - lag(y, 0.12, rate), 0) ** 1.5)
+        knots = np.arange(0, count + 2 * rate, 1.5 * rate)
+        mood = np.interp(np.arange(count), knots, np.exp(self.rng.normal(-0.1, 0.4, len(knots))))
+        leak = writer.lid_leak * mood * lag(np.clip(y, 0, 1.2) ** 2, writer.lid_lag, rate)
+        return np.column_stack(
+            [
+                horizontal + writer.crosstalk[0] * vertical + right * leak + writer.blink_leak * up * lids,
+                vertical + writer.crosstalk[1] * horizontal + up * lids,
+            ]
+        )
+
+    def _trace(self, count: int, rate: float) -> tuple[np.ndarray, np.ndarray]:
+        """Gaze position at every sample. Each shift is a smooth step, and its two axes may start apart."""
+        steps = np.zeros((2, count))
+        if self._shifts:
+            start, duration, shift = (np.array(column) for column in zip(*self._shifts, strict=True))
+            lead = self.rng.uniform(-1, 1, len(start)) * min(self.writer.curve, 0.6) * duration
+            lengths = np.ceil(duration * rate).astype(int) + 2
+            which = np.repeat(np.arange(len(start)), lengths)
+            offset = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+            sample = (start * rate).astype(int)[which] + offset
+            for axis, (size, delay) in enumerate([(shift.real, lead), (shift.imag, -lead)]):
+                begin, length = (start + np.maximum(delay, 0))[which], (duration - np.abs(delay))[which]
+                before, after = (smooth_step(((sample + edge) / rate - begin) / length) for edge in (-1, 0))
+                steps[axis] = np.bincount(sample, size[which] * (after - before), count)[:count]
+        x, y = np.cumsum(steps, axis=1)
+        return x, y
+
+    def _spread(self, deviation: float) -> float:
+        return float(np.exp(deviation * self.rng.standard_normal()))
+
+    def _scatter(self, deviation: float) -> complex:
+        return deviation * complex(self.rng.standard_normal(), self.rng.standard_normal())
+
+    def _fixation(self) -> float:
+        return max(0.05, self.writer.fixation * self._spread(self.writer.rhythm))
+
+    def _aim(self, place: Motion, size: float) -> complex:
+        x, y = place.position
+        corner = bool(x and y)
+        target = (complex(x, y) * (0.9 if corner else 1) + complex(*self.writer.bias[place])) * size
+        return target + self._scatter(self.writer.aim * (1 + corner * (0.1 + self.writer.sag)))
+
+    def _arrive(self, place: Motion, start: float) -> None:
+        self.place = place
+        self.motions.append(TimedMotion(place, start, self.now))
+
+    def _shift(self, target: complex, duration: float) -> None:
+        self._shifts.append((self.now, duration, target - self._position))
+        self._position = target
+
+    def _saccade(self, target: complex) -> None:
+        distance = abs(target - self._position)
+        duration = self.writer.saccade * (0.45 + 0.55 * distance) * self._spread(0.15)  # the main sequence
+        if distance > 1.3 and self.rng.random() < 0.5 * self.writer.twitch:
+            self._pulses.append((self.now - 0.03, duration + 0.1, self.writer.twitch * self.rng.uniform(0.3, 1)))
+        self._shift(target, duration)
+        self.now += duration
+
+    def _sweep(self, place: Motion, size: float) -> None:
+        """A quarter of a circle, as a run of small saccades that melt into each other."""
+        start, origin, target = self.now, self._position, self._aim(place, size)
+        pieces = int(self.rng.integers(2, 5))
+        duration = max(0.13, (self._fixation() + self.writer.saccade) * self.rng.uniform(0.45, 1.0))
+        bulge, melt = self.rng.uniform(0.1, 0.5), self.rng.uniform(0.6, 1.8)
+        for share in np.arange(1, pieces + 1) / pieces:
+            point = (origin + share * (target - origin)) * (1 + bulge * np.sin(np.pi * share))
+            self._shift(point, melt * duration / pieces)
+            self.now += duration / pieces
+        self._arrive(place, start)
+
+    def _pause(self, seconds: float) -> None:
+        self.now += seconds
+        if self.rng.random() < self.writer.blinks / 60 * (seconds + 0.1):
+            self.blink()
+
+    def _read(self, end: float) -> None:
+        rng = self.rng
+        width, step = log_uniform(rng, 0.2, 0.9), log_uniform(rng, 0.04, 0.16)
+        while self.now < end:
+            here = self._position
+            if here.real > width:
+                self._saccade(complex(-width, here.imag - 0.04 if here.imag > -0.5 else 0.5))
+            elif rng.random() < 0.03:  # a glance at the keyboard or a second page
+                self._saccade(self._scatter(0.5) - 0.5j)
+                self._pause(rng.uniform(0.3, 1.5))
+                self._saccade(here + self._scatter(0.05))
+            else:
+                self._saccade(here + step * self._spread(0.35) * (1 if rng.random() < 0.87 else -1))
+            self._pause(0.22 * self._spread(0.35))
+
+    def _scan(self, end: float) -> None:
+        rng = self.rng
+        reach, stay = log_uniform(rng, 0.1, 0.45), log_uniform(rng, 0.25, 0.8)
+        while self.now < end:
+            jump = self._scatter(reach * self._spread(0.7))
+            target = rng.uniform(0.6, 1) * self._position + complex(jump.real, 0.7 * jump.imag)
+            self._saccade(target / max(1, abs(target) / 1.5))
+            if rng.random() < 0.2:  # following something, or turning the head back
+                duration = rng.uniform(0.2, 1.0)
+                self._shift(self._position * rng.uniform(0.2, 0.9) + self._scatter(0.1), duration)
+                self.now += duration
+            self._pause(min(2.5, stay * self._spread(0.6)))
+
+    def _dream(self, end: float) -> None:
+        rng = self.rng
+        while self.now < end:
+            for _ in range(rng.integers(1, 7)):
+                target = self._scatter(0.35)
+                duration = rng.uniform(0.08, 0.3)
+                self._shift(complex(target.real, 0.6 * target.imag), duration)
+                self.now += duration + 0.3 * self._spread(0.7)
+            duration = rng.uniform(0.5, 3)
+            self._shift(self._scatter(0.15), duration)
+            self.now += duration
+
+
+def smooth_step(phase: np.ndarray) -> np.ndarray:
+    """Rises from 0 to 1 as `phase` does, with the bell-shaped speed of a saccade."""
+    phase = phase.clip(0, 1)
+    return phase * phase * (3 - 2 * phase)
+
+
+def _window(start: float, duration: float, rate: float, count: int) -> tuple[slice, np.ndarray]:
+    first, last = (min(count, max(0, int(np.ceil(edge * rate)))) for edge in (start, start + duration))
+    return slice(first, last), ((np.arange(first, last) / rate - start) / duration).clip(0, 1)
+
+
+def _is_round(path: Sequence[Motion]) -> bool:
+    """Whether a stroke goes three quarters or more around the centre, from edge to edge."""
+    points = [complex(*motion.position) for motion in path if motion.is_place]
+    turns = {after / before if before else 0 for before, after in zip(points, points[1:], strict=False)}
+    return len(points) == len(path) >= 4 and abs(points[0]) == 1 and turns in ({1j}, {-1j})

@@ -1,0 +1,128 @@
+"""The traits of one simulated person: how they move their eyes, and what potential that gives."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .amplifier import log_uniform
+
+
+@dataclass(frozen=True)
+class Writer:
+    """One person. Distances are in grid cells (centre to edge is 1), times in seconds; the defaults are typical.
+
+    The ranges in `random` were set by eye to enclose participants 001-003 of Fang and Shinozaki with room to spare.
+
+    Attributes:
+        fixation: Typical stay on a place.
+        rhythm: Spread of that stay, as the deviation of its logarithm.
+        saccade: Duration of a saccade over one cell.
+        via_centre: Chance of returning to the centre between strokes.
+        pauses: Chance of a rest between symbols.
+        blinks: Natural blinks a minute at rest; fewer come while writing.
+        aim: Scatter of each look around its place.
+        bias: This person's lasting error at each of the nine places, as (x, y).
+        size_spread: How much the size of the writing changes from stroke to stroke.
+        halts: Chance of stopping partway along a long line.
+        undershoot: Chance of falling short and correcting.
+        sweep: Chance of drawing a round stroke as a sweep without fixations.
+        curve: How far one axis may lead the other within a saccade, as a share of its duration.
+        creep: Share of a look, horizontally and vertically, that arrives late as the eye and the lids settle.
+        sag: Share of a look that slides back while it is held, which makes closed eyes peaked rather than flat.
+        gains: Microvolts for one cell to the right, left, up and down.
+        crosstalk: Share of the vertical potential in the horizontal channel, and the reverse.
+        bow: Vertical potential that a look to either side gives.
+        lid_leak: Horizontal potential that an upward look gives through the eyelid, `lid_lag` later.
+        overshoot: Brief extra potential after an upward saccade, as a share of its height.
+        twitch: Height of the blink-like spike that goes with some large saccades.
+        blink_height: A blink against an upward look.
+        blink_width: Its duration.
+        blink_leak: Its share in the horizontal channel.
+        blink_rebound: Its swing below the baseline afterwards.
+    """
+
+    fixation: float = 0.33
+    rhythm: float = 0.2
+    saccade: float = 0.09
+    via_centre: float = 0.3
+    pauses: float = 0.05
+    blinks: float = 10.0
+    aim: float = 0.06
+    bias: tuple[tuple[float, float], ...] = ((0.0, 0.0),) * 9
+    size_spread: float = 0.06
+    halts: float = 0.0
+    undershoot: float = 0.15
+    sweep: float = 0.3
+    curve: float = 0.1
+    creep: tuple[float, float] = (0.05, 0.05)
+    sag: float = 0.0
+    gains: tuple[float, float, float, float] = (200.0, 210.0, 190.0, 140.0)
+    crosstalk: tuple[float, float] = (0.03, -0.03)
+    bow: float = 0.05
+    lid_leak: float = 0.1
+    lid_lag: float = 0.2
+    overshoot: float = 0.1
+    twitch: float = 0.0
+    blink_height: float = 1.8
+    blink_width: float = 0.3
+    blink_leak: float = -0.05
+    blink_rebound: float = 0.05
+
+    @classmethod
+    def random(cls, rng: np.random.Generator, closed_eyes: bool = False) -> "Writer":
+        """Draw a person."""
+
+        def sometimes(chance: float, low: float, high: float) -> float:
+            return float(rng.uniform(low, high) * (rng.random() < chance))
+
+        horizontal = log_uniform(rng, 110, 380)
+        vertical = horizontal * float(np.exp(rng.normal(-0.15, 0.38)))
+        sideways, upwards = np.exp(rng.normal(0, 0.16)), np.exp(rng.normal(0.12, 0.24))
+        fixation = log_uniform(rng, 0.12, 0.55) if rng.random() < 0.7 else log_uniform(rng, 0.45, 1.3)
+        bias = rng.normal(0, rng.uniform(0.02, 0.16), (9, 2))
+        bias[4] = 0
+        writer = cls(
+            fixation=fixation,
+            rhythm=rng.uniform(0.08, 0.4),
+            saccade=log_uniform(rng, 0.04, 0.18 + 0.08 * min(fixation, 1.0)),
+            via_centre=float(rng.choice([0, 1, rng.random()])),
+            pauses=sometimes(0.7, 0, 0.2) + sometimes(0.15, 0.3, 0.8),
+            blinks=log_uniform(rng, 2, 25),
+            aim=rng.uniform(0.02, 0.15),
+            bias=tuple((float(x), float(y)) for x, y in bias),
+            size_spread=rng.uniform(0.02, 0.2),
+            halts=sometimes(0.25 + 0.4 * (fixation > 0.45), 0.1, 1.0),
+            undershoot=sometimes(0.8, 0, 0.6),
+            sweep=rng.random(),
+            curve=rng.uniform(0, 0.5),
+            creep=(sometimes(0.6, -0.05, 0.3), sometimes(0.6, -0.1, 0.35)),
+            sag=sometimes(0.2, 0, 0.25),
+            gains=(horizontal * sideways, horizontal / sideways, vertical * upwards, vertical / upwards),
+            crosstalk=(rng.normal(0, 0.13), rng.normal(0, 0.13)),
+            bow=rng.normal(0.03, 0.15),
+            lid_leak=rng.normal(0, 0.12) + sometimes(0.25, 0.2, 1.4) * (1 if rng.random() < 0.75 else -1),
+            lid_lag=log_uniform(rng, 0.06, 0.35),
+            overshoot=sometimes(0.6, 0, 0.6),
+            twitch=sometimes(0.3, 0.2, 1.2),
+            blink_height=log_uniform(rng, 0.8, 3.5),
+            blink_width=log_uniform(rng, 0.17, 0.55),
+            blink_leak=rng.normal(0, 0.1) - sometimes(0.15, -0.4, 1.1),
+            blink_rebound=sometimes(0.6, 0, 0.3),
+        )
+        return writer.with_closed_eyes() if closed_eyes else writer
+
+    def with_closed_eyes(self) -> "Writer":
+        """The same person as Amo Olea 2019 describes closed eyes: smaller, peaked, imprecise on diagonals."""
+        right, left, up, down = self.gains
+        return replace(
+            self,
+            gains=(0.7 * right, 0.7 * left, 0.6 * up, 0.7 * down),
+            saccade=1.7 * self.saccade,
+            sag=0.3 + self.sag,
+            aim=self.aim + 0.04,
+            curve=self.curve + 0.15,
+            blinks=0.0,
+            twitch=0.0,
+            halts=0.3 * self.halts,
+            lid_leak=0.3 * self.lid_leak,
+        )
