@@ -1,0 +1,7 @@
+"""Corpora, metrics, experiments and benchmarks. A recipe is a module with `run(out, ...) -> Report`."""
+
+# Name on the command line, and what it measures. Its module has underscores for the hyphens.
+RECIPES = {
+    "strokes": "Accuracy of a model on the 724 real strokes.",
+    "default-model": "Train the model that ships.",
+}
