@@ -15,6 +15,7 @@ USABLE_CORRELATION = 0.85  # below this the error of a look is over half its siz
 _COARSE_RATE = 50.0  # Hz; averaging down to this removes most hum and muscle noise and keeps a saccade's edge
 _BLINK_SECONDS = 0.6  # a running median this long removes a blink (up to half as long) and keeps a step
 _EDGE_SECONDS = 0.12  # a step is measured between this long before and this long after the middle of the saccade
+_REACTION = (0.05, 0.6)  # seconds from the jump of a dot to the saccade after it, at the least and the most
 _OUTLIER = 3.0  # times the median residual: a look that was missed, or made the wrong way
 _FOLLOWS = 0.5  # share of a channel's steps that gaze must explain; noise gets there once in 128 fits of 16 looks
 
@@ -96,8 +97,19 @@ def measure_steps(samples: np.ndarray, rate: float, windows: Sequence[tuple[floa
     return found
 
 
-def _solve(steps: np.ndarray, jumps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The unbiased map of least variance, (channels, 2), and each look's residual, (looks,).
+def _were_missed(steps: np.ndarray, jumps: np.ndarray) -> np.ndarray:
+    """(looks,) which lie far from a fit of least absolute error, a quarter of them at the most."""
+    least = 0.05 * np.sqrt(np.square(steps).mean(axis=0)) + 1e-12  # nobody hits a place more exactly
+    trust = np.ones((len(steps), 1))
+    for _ in range(20):
+        residual = steps - jumps @ np.linalg.lstsq(trust * jumps, trust * steps, rcond=None)[0]
+        distance = np.linalg.norm(residual / np.maximum(np.median(np.abs(residual), axis=0), least), axis=1)
+        trust = np.maximum(distance, 0.1)[:, None] ** -0.5
+    return distance > max(_OUTLIER * max(np.median(distance), 1), np.quantile(distance, 0.75))
+
+
+def _solve(steps: np.ndarray, jumps: np.ndarray) -> np.ndarray:
+    """The unbiased map of least variance, (channels, 2).
 
     With steps = jumps A + noise of covariance S, the map is inv(S) A' inv(A inv(S) A') (Gauss-Markov).
     """
@@ -112,7 +124,7 @@ def _solve(steps: np.ndarray, jumps: np.ndarray) -> tuple[np.ndarray, np.ndarray
     follows = np.square(residual).sum(axis=0) <= (1 - _FOLLOWS) * np.square(steps).sum(axis=0)
     weighted = np.zeros((steps.shape[1], 2))
     weighted[follows] = np.linalg.solve(covariance[np.ix_(follows, follows)], response.T[follows])
-    return weighted @ np.linalg.pinv(response @ weighted, rcond=1e-6), np.linalg.norm(residual / variance**0.5, axis=1)
+    return weighted @ np.linalg.pinv(response @ weighted, rcond=1e-6)
 
 
 def correlation(mapped: np.ndarray, jumps: np.ndarray) -> np.ndarray:
@@ -135,15 +147,28 @@ def fit_gaze_map(steps: np.ndarray, jumps: np.ndarray, usable: np.ndarray | None
         channels &= usable
     kept = known[:, channels].all(axis=1)
     weights = np.zeros((steps.shape[1], 2))
-    if not channels.any() or kept.sum() < 6:
+    if not channels.any() or kept.sum() < 8:
         return GazeFit(GazeMap(weights), np.zeros(2), tuple(range(len(steps))))
     steps = steps[:, channels]
-    for _ in range(len(steps) // 4):
-        residual = _solve(steps[kept], jumps[kept])[1]
-        if residual.max() <= _OUTLIER * np.median(residual) or kept.sum() <= 6:
-            break
-        kept[np.flatnonzero(kept)[residual.argmax()]] = False
+    kept[kept] = ~_were_missed(steps[kept], jumps[kept])
     steps, jumps = steps[kept], jumps[kept]
-    weights[channels] = LOOK_MICROVOLTS * _solve(steps, jumps)[0]
-    unseen = [step @ _solve(np.delete(steps, i, 0), np.delete(jumps, i, 0))[0] for i, step in enumerate(steps)]
+    weights[channels] = LOOK_MICROVOLTS * _solve(steps, jumps)
+    unseen = [step @ _solve(np.delete(steps, i, 0), np.delete(jumps, i, 0)) for i, step in enumerate(steps)]
     return GazeFit(GazeMap(weights), correlation(np.array(unseen), jumps), tuple(np.flatnonzero(~kept).tolist()))
+
+
+def follow_target(samples: np.ndarray, target: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
+    """Steps and jumps, as `fit_gaze_map` takes them, of someone who followed a dot that jumped about a screen.
+
+    Args:
+        samples: (n, channels).
+        target: (n, 2) the dot in pixels, y growing downwards. The furthest that it went counts as the grid's edge.
+    """
+    rows = np.flatnonzero(np.isfinite(target).all(axis=1))
+    moves = np.diff(target[rows], axis=0)
+    moved = moves.any(axis=1)
+    if not moved.any():
+        return np.empty((0, samples.shape[1])), np.empty((0, 2))
+    half_screen = np.maximum(np.ptp(target[rows], axis=0) / 2, 1e-9)
+    windows = [(cue + _REACTION[0], cue + _REACTION[1]) for cue in rows[1:][moved] / rate]
+    return measure_steps(samples, rate, windows), moves[moved] / half_screen * [1, -1]

@@ -4,4 +4,5 @@
 RECIPES = {
     "strokes": "Accuracy of a model on the 724 real strokes.",
     "default-model": "Train the model that ships.",
+    "gaze-map": "The map from raw channels to gaze, on real Traumschreiber runs.",
 }

@@ -154,10 +154,12 @@ class JournalWriter:
             self._text = text
         self._flush()
 
-    def close(self, finished: bool = True) -> None:
-        """`finished` is False when the run was broken off, so that the next start offers its text."""
-        if finished:
-            self._note({"at": self._position, "end": True})
+    def mark_finished(self) -> None:
+        """Without this the run counts as broken off, and the next start offers its text."""
+        self._note({"at": self._position, "end": True})
+        self._flush()
+
+    def close(self) -> None:
         self._flush()
         self._closed.set()
         self._syncer.join()

@@ -1,0 +1,87 @@
+"""Recording a prompted corpus with its manifest."""
+
+import itertools
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...grammars import InputError, load_grammar
+from ...sensors.manifest import Take, read_manifest, write_manifest
+from ...sensors.storage import replacing
+from ..live.journal_writer import signal_header, signal_rows
+from ..live.launch import source_flags
+from ..outputs.narration import symbol_name
+from ..profiles import load_profile, profile_folder
+from .coverage import corpus_candidates, covering, tri_motions
+from .looks import check_signal, nine_looks, require_both_axes
+from .prompter import Setting, open_prompter
+
+MANIFEST = "manifest.csv"
+REST_EVERY = 10  # takes
+REST_SECONDS = 8.0
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """This user's takes in this grammar, earlier ones included, and how many of the prompts' tri-motions they hold."""
+
+    manifest: Path
+    takes: int
+    covered: int
+    possible: int
+
+
+def record_corpus(
+    folder: Path,
+    user: str,
+    source: str | None,
+    report: Callable[[str], None],
+    *,
+    prompts: int = 40,
+    grammar: str | None = None,
+    rate: float | None = None,
+    channels: str | None = None,
+    setting: Setting | None = None,
+) -> Corpus:
+    """Add takes to the corpus in `folder`, after the nine looks. The manifest is whole after every take."""
+    profile = load_profile(user) if (profile_folder(user) / "profile.json").exists() else None
+    flags = source_flags(profile, source, rate, channels)
+    grammar = grammar or (profile.grammar if profile else "latin")
+    grammar = os.path.abspath(grammar) if os.path.isfile(grammar) else grammar
+    alphabet = load_grammar(grammar)
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    manifest = folder.absolute() / MANIFEST
+    takes = read_manifest(manifest) if manifest.exists() else []
+    texts = [take.text for take in takes if take.user == user and load_grammar(take.grammar) == alphabet]
+    candidates = corpus_candidates(alphabet)
+    paths = (manifest.parent / f"{profile_folder(user).name}-{number:04d}.csv" for number in itertools.count(1))
+    free = (path for path in paths if not path.exists())
+
+    with open_prompter(flags, alphabet, setting or Setting(), report) as prompter:
+        if len(prompter.source.names) < 2:
+            raise InputError("One channel cannot show both directions of gaze; a corpus needs two or more")
+        faults = check_signal(prompter, report)
+        fit = nine_looks(prompter, faults)
+        require_both_axes(fit, faults)
+        prompter.tell("Wait for the word now, then write with your eyes.", stage="Recording", done=0, total=prompts)
+        for number, text in enumerate(itertools.islice(covering(alphabet, candidates, tuple(texts)), prompts)):
+            prompter.board.show(done=number)
+            if number and not number % REST_EVERY:
+                prompter.tell("Rest your eyes.")
+                prompter.listen(REST_SECONDS)
+            while np.isfinite(gaze := prompter.take(symbol_name(text), alphabet.glyphs(text), fit.map)).mean() < 0.9:
+                prompter.tell("The signal broke off. Once more.")
+            with replacing(path := next(free)) as scratch:
+                sample_rate = prompter.source.rate
+                scratch.write_bytes(signal_header(sample_rate) + signal_rows(gaze, 0, sample_rate)[0])
+            takes.append(Take(path, text, user, grammar))
+            texts.append(text)
+            write_manifest(manifest, takes)
+        prompter.show("Finished. Thank you.", stage="Finished", done=prompts)
+    covered, possible = (
+        {u for text in some for u in tri_motions(alphabet.glyphs(text))} for some in (texts, candidates)
+    )
+    return Corpus(manifest, len(texts), len(covered & possible), len(possible))

@@ -1,0 +1,184 @@
+"""Asking someone to move their eyes, on the page and aloud, and keeping the signal of what they did."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...acoustic.gaze_map import LOOK_MICROVOLTS, GazeMap
+from ...grammars import Glyph, Grammar, InputError, Motion
+from ...sensors.sources import Performer, Source, open_source
+from ..live.alphabet import DIRECTIONS, directions, tiles
+from ..live.board import Board
+from ..live.showing import has_screen, showing
+from ..outputs.speech import Voice
+
+LOOK_SECONDS = 2.2  # for each look: a second to hear "down right" and act on it, and a second to hold
+STUDY_SECONDS = 2.0  # to see a prompt, when nothing is spoken
+LEAD_SECONDS = 2.0  # from "now" to the first saccade, and from the last one to the end of the take
+MOTION_SECONDS = 0.6  # for each motion; real writers take about 0.5 s
+STILL_SECONDS = 0.8  # a take goes on until the eyes have been still for this long
+LONGEST_SAYING_SECONDS = 15.0
+PATIENCE_SECONDS = 30.0  # for a device that is away
+
+
+@dataclass(frozen=True)
+class Setting:
+    """How prompts are given.
+
+    Attributes:
+        pace: Every wait is this many times as long.
+        speed: Of a replay or the simulator. Nothing is spoken unless it is 1, as speech could not keep up.
+    """
+
+    pace: float = 1.0
+    speed: float = 1.0
+    page: bool = True
+    port: int | None = None
+    browser: bool = True
+    speech: bool = True
+    voice: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 0.5 <= self.pace <= 5:
+            raise InputError(f"a pace of {self.pace:g} is not possible; give 0.5 to 5, where 2 is twice the time")
+
+
+class Prompter:
+    """All waiting is done by reading the source, so that prompts are timed by the signal's own clock.
+
+    Attributes:
+        seconds: Of signal read so far.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        grammar: Grammar,
+        board: Board,
+        report: Callable[[str], None],
+        voice: Voice | None = None,
+        pace: float = 1.0,
+    ) -> None:
+        self.source, self.board, self.pace = source, board, pace
+        self.seconds = 0.0
+        self._report, self._voice = report, voice
+        self._tiles = tiles(grammar)
+        self._ahead = np.empty((0, len(source.names)))
+        self._away = 0.0
+
+    def listen(self, seconds: float) -> np.ndarray:
+        """The next (n, channels) raw samples. Raises InputError if the source ends or stays away."""
+        count = round(seconds * self.source.rate)
+        pieces, held = [self._ahead], len(self._ahead)
+        while held < count:
+            try:
+                pieces.append(self.source.read())
+            except EOFError:
+                raise InputError("the signal ended before the prompts did; use a device or a longer replay") from None
+            held += len(pieces[-1])
+            status = self.source.status
+            if not status.connected and not self._away:
+                self._say(status.message)
+            self._away = 0.0 if status.connected else self._away + max(len(pieces[-1]) / self.source.rate, 0.01)
+            self.board.show(notices=[] if status.connected else [status.message])
+            if self._away > PATIENCE_SECONDS:
+                raise InputError(f"{status.message} Nothing came for {PATIENCE_SECONDS:g} s; start again")
+        samples = np.concatenate(pieces)
+        self._ahead = samples[count:]
+        self.seconds += count / self.source.rate
+        return samples[:count]
+
+    def show(self, words: str, *, aloud: str | None = None, **fields: Any) -> None:
+        """Put words on the page and the terminal, and start saying them."""
+        self.board.show(**{"words": words, "place": None, "tiles": [], "looking": False, "writing": False} | fields)
+        self._say(words if aloud is None else aloud)
+
+    def tell(self, words: str, *, aloud: str | None = None, **fields: Any) -> None:
+        """As `show`, and wait until they have been heard or read."""
+        self.show(words, aloud=aloud, **fields)
+        began = self.seconds
+        self.listen(STUDY_SECONDS * self.pace)
+        while self._voice and not self._voice.idle and self.seconds - began < LONGEST_SAYING_SECONDS:
+            self.listen(0.1)
+
+    def look(self, place: Motion) -> np.ndarray:
+        """Ask for a look to `place` and then one back to the centre. Each has half of the samples."""
+        seconds = LOOK_SECONDS * self.pace
+        if isinstance(self.source, Performer):
+            self.source.perform([Glyph(((place,),))], hold=seconds - 0.8)
+        halves = []
+        for target in (place, Motion.C):
+            self.show(DIRECTIONS[target].capitalize(), place=int(target), looking=True)
+            halves.append(self.listen(seconds))
+        return np.concatenate(halves)
+
+    def take(self, name: str, glyphs: Sequence[Glyph], gaze_map: GazeMap) -> np.ndarray:
+        """Show what to write, give the sign, and return the (n, 2) gaze until the eyes have come to rest."""
+        shown = [self._tiles[glyph] for glyph in glyphs if glyph in self._tiles]
+        aloud = f"{name}: {directions(glyphs[0])}." if len(glyphs) == 1 else name
+        self.tell(f"Next: {name}", aloud=aloud, tiles=shown)
+        self.show("Now write it", aloud="Now.", tiles=shown, writing=True)
+        seconds = self.allowance(glyphs)
+        if isinstance(self.source, Performer):
+            seconds = max(seconds, self.source.perform(glyphs) + len(self._ahead) / self.source.rate)
+        gaze = gaze_map.apply(self.listen(seconds))
+        while len(gaze) < 2 * seconds * self.source.rate and self._is_moving(gaze):
+            gaze = np.concatenate([gaze, gaze_map.apply(self.listen(0.2))])
+        return gaze
+
+    def allowance(self, glyphs: Sequence[Glyph]) -> float:
+        """Seconds given for writing these glyphs, unless the eyes are still moving then."""
+        return self.pace * (LEAD_SECONDS + MOTION_SECONDS * sum(len(glyph.path) for glyph in glyphs))
+
+    def _is_moving(self, gaze: np.ndarray) -> bool:
+        recent = gaze[-round(STILL_SECONDS * self.pace * self.source.rate) :]
+        means = np.array([part.mean(axis=0) for part in np.array_split(recent, 8)])
+        return bool(np.ptp(means, axis=0).max() > 0.5 * LOOK_MICROVOLTS)
+
+    def _say(self, words: str) -> None:
+        self._report(words)
+        if self._voice:
+            self._voice.say(words)
+            if self._voice.fault and self.board.state.get("speechFault") is None:
+                self.board.show(speechFault=self._voice.fault)
+                self._report(self._voice.fault)
+
+
+@contextmanager
+def open_prompter(
+    source: tuple[str, float | None, str | None], grammar: Grammar, setting: Setting, report: Callable[[str], None]
+) -> Iterator[Prompter]:
+    """Open the source that (--source, --rate, --channels) name, the voice and the page. A failure is also said."""
+    spec, rate, channels = source
+    board = Board()
+    with ExitStack() as stack:
+        opened = open_source(spec, rate=rate, channels=channels, speed=setting.speed, grammar=grammar, text="")
+        stack.callback(opened.close)
+        for note in (opened.status.message, *opened.notes):
+            report(note)
+        if setting.page:
+            stack.enter_context(showing(board, "prompts.html", grammar, setting.port, setting.browser, report))
+        voice = None
+        if setting.speech and math.isclose(setting.speed, 1):
+            voice = Voice(setting.voice)
+            stack.callback(voice.close, LONGEST_SAYING_SECONDS)
+        prompter = Prompter(opened, grammar, board, report, voice, setting.pace)
+        try:
+            while setting.page and setting.browser and has_screen() and not board.viewers and prompter.seconds < 10:
+                prompter.listen(0.2)
+            yield prompter
+        except InputError as error:
+            board.show(stage="It did not work", words=str(error), place=None, tiles=[], looking=False, writing=False)
+            if voice:
+                voice.say("It did not work. The screen says why.")
+            raise
+        except KeyboardInterrupt:
+            if voice:
+                voice.close(0)
+            raise
+        finally:
+            board.show(ended=True)

@@ -1,0 +1,34 @@
+"""eyewrite calibrate"""
+
+from typing import Annotated
+
+from typer import Option
+
+from ..calibration.calibrate import calibrate
+from ..calibration.prompter import Setting
+from . import live
+
+PaceFlag = Annotated[float, Option(help="More time for each prompt: 1.5 is half as much again.")]
+
+
+def command(
+    user: Annotated[str, Option(help="The name of the profile.", show_default=False)],
+    source: live.SourceFlag = None,
+    grammar: live.GrammarFlag = None,
+    full: Annotated[bool, Option("--full", help="Ask for the symbols too, although the profile exists.")] = False,
+    pace: PaceFlag = 1.0,
+    speech: live.SpeechFlag = True,
+    voice: live.VoiceFlag = None,
+    page: live.PageFlag = True,
+    port: live.PortFlag = None,
+    browser: live.BrowserFlag = True,
+    rate: live.RateFlag = None,
+    channels: live.ChannelsFlag = None,
+    speed: live.SpeedFlag = 1.0,
+) -> None:
+    """Fit eyewrite to one person, in three minutes at most. With a profile already there, it is nine looks only."""
+    setting = Setting(pace, speed, page, port, browser, speech, voice)
+    result = calibrate(
+        user, source, live.report, grammar=grammar, rate=rate, channels=channels, full=full, setting=setting
+    )
+    print("\n".join(result.summary))

@@ -1,0 +1,60 @@
+"""eyewrite live"""
+
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ...sensors.sources import FORMS as SOURCES
+from ..live.launch import Options, run_live
+from ..live.signals import Signal
+from ..outputs import FORMS as OUTPUTS
+from ..outputs.narration import Echo
+
+# `calibrate` and `record` share these. The backslash keeps rich from reading [:NAME] as markup.
+SourceFlag = Annotated[str | None, Option(help=SOURCES.replace("[", "\\[") + ".", show_default=False)]
+GrammarFlag = Annotated[str | None, Option(help="An alphabet's name or file. Default: the profile's, or latin.")]
+RateFlag = Annotated[float | None, Option(help="Samples a second, if the source does not say.")]
+ChannelsFlag = Annotated[str | None, Option(help="The horizontal and the vertical channel, as H,V.")]
+SpeedFlag = Annotated[float, Option(help="For a replay or the simulator: times real time, or inf.")]
+PageFlag = Annotated[bool, Option(help="Serve the page, on this computer only.")]
+PortFlag = Annotated[int | None, Option(min=0, max=65535, help="The page's port. Default: 8765, or any if taken.")]
+BrowserFlag = Annotated[bool, Option(help="Open the page in the browser.")]
+SpeechFlag = Annotated[bool, Option(help="Speak aloud.")]
+VoiceFlag = Annotated[str | None, Option(help="A voice of espeak-ng, or of say on a Mac.")]
+
+
+def report(sentence: str) -> None:
+    """Print to standard error, which may itself be on the disk that is full."""
+    with suppress(OSError):
+        print(sentence, file=sys.stderr, flush=True)
+
+
+def command(
+    source: SourceFlag = None,
+    grammar: GrammarFlag = None,
+    user: Annotated[str | None, Option(help="A profile made by `eyewrite calibrate`.")] = None,
+    journal: Annotated[Path | None, Option(help="The folder in which each run gets its journal.")] = None,
+    resume: Annotated[bool, Option("--resume", help="Go on from the last run's text.")] = False,
+    phrases: Annotated[Path | None, Option(help="Names and phrases to favour, one a line.")] = None,
+    model: Annotated[Path | None, Option(help="A model file, in place of the profile's or the shipped one.")] = None,
+    lm: Annotated[str | None, Option(help="A language model's file, or none.")] = None,
+    max_delay: Annotated[float, Option(help="Seconds until a symbol is committed at the latest.")] = Options.max_delay,
+    asleep: Annotated[bool, Option("--asleep", help="Type nothing until the wake gesture.")] = False,
+    signal: Annotated[Signal | None, Option(help="Listen for one movement instead of writing.")] = None,
+    output: Annotated[list[str] | None, Option(help=OUTPUTS.replace("[", "\\[") + ". May be repeated.")] = None,
+    speech: SpeechFlag = True,
+    echo: Annotated[Echo, Option(help="What is spoken unasked.")] = Echo.WORDS,
+    voice: VoiceFlag = None,
+    page: PageFlag = True,
+    port: PortFlag = None,
+    browser: BrowserFlag = True,
+    rate: RateFlag = None,
+    channels: ChannelsFlag = None,
+    speed: SpeedFlag = 1.0,
+) -> None:
+    """Type by eye from a device. `eyewrite live --source simulate` shows it with no hardware. Ctrl-C ends it."""
+    flags = dict(locals())
+    run_live(Options(outputs=tuple(flags.pop("output") or ()), **flags), report)

@@ -1,0 +1,61 @@
+"""A grammar as the page and the prompter see it: each distinct glyph once, under the name that people call it."""
+
+from typing import Any
+
+from ...grammars import Glyph, Grammar, Motion
+from ...grammars.chart import chart_svg, glyph_svg
+from ..outputs.narration import symbol_name
+
+DIRECTIONS = {
+    Motion.NW: "up left",
+    Motion.N: "up",
+    Motion.NE: "up right",
+    Motion.W: "left",
+    Motion.C: "centre",
+    Motion.E: "right",
+    Motion.SW: "down left",
+    Motion.S: "down",
+    Motion.SE: "down right",
+    Motion.BLINK: "blink",
+}
+
+
+def _label(names: tuple[str, ...]) -> str:
+    called = [symbol_name(name) for name in names]
+    return ("" if all(len(name) == 1 for name in called) else "/").join(called)
+
+
+def as_keys(grammar: Grammar) -> Grammar:
+    """A grammar whose symbols are these glyphs, commands included, with no language model to help.
+
+    Practice and calibration use it: they are about the movement, and a practised `sleep` must not be obeyed.
+    """
+    symbols = {_label(names): glyph for glyph, names in grammar.keys.items()}
+    for name, glyph in grammar.commands.items():
+        if glyph not in grammar.keys:
+            symbols[f"{name} (command)" if name in symbols else name] = glyph
+    return Grammar(name=grammar.name, symbols=symbols, separator=" ")
+
+
+def directions(glyph: Glyph) -> str:
+    """A glyph in words, for closed eyes and screen readers."""
+    return "; ".join(", ".join(DIRECTIONS[motion] for motion in stroke) for stroke in glyph.strokes)
+
+
+def tiles(grammar: Grammar) -> dict[Glyph, dict[str, Any]]:
+    """What the page needs to show each glyph."""
+    return {
+        glyph: {
+            "name": name,
+            "directions": directions(glyph),
+            "picture": f"/glyphs/{number}.svg",
+            "command": glyph not in grammar.keys,
+        }
+        for number, (name, glyph) in enumerate(as_keys(grammar).symbols.items())
+    }
+
+
+def pictures(grammar: Grammar) -> dict[str, str]:
+    """The SVG behind each tile, and the printable chart, by their paths on the server."""
+    drawn = {tile["picture"]: glyph_svg(glyph) for glyph, tile in tiles(grammar).items()}
+    return drawn | {"/chart.svg": chart_svg(grammar)}

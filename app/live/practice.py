@@ -1,0 +1,64 @@
+"""Practice: one symbol is asked for, and the writer sees what was read."""
+
+import random
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...decoder import Recognizer
+from ...grammars import Glyph, Grammar
+from .alphabet import as_keys, tiles
+from .typist import Settings
+
+MAX_DELAY = 1.5  # seconds; longer than a pause between two strokes, and short enough to feel like an answer
+
+
+class Practice:
+    """Has a recogniser of its own with no language model, so that only the movement counts.
+
+    Args:
+        ask: Called with each new prompt: what to say, and the glyph.
+    """
+
+    def __init__(self, grammar: Grammar, settings: Settings, ask: Callable[[str, Glyph], None]) -> None:
+        self._keys = as_keys(grammar)
+        self._tiles = tiles(grammar)
+        self._recognizer = Recognizer(self._keys, settings.rate, model=settings.model, lm="none", max_delay=MAX_DELAY)
+        self._rate, self._ask = settings.rate, ask
+        self._deck: list[str] = []
+        self._seconds = 0.0
+        self._right = self._tries = 0
+        self._last: dict[str, Any] | None = None
+        self._per_minute = 0.0
+        self.skip()
+
+    def skip(self, verdict: str = "") -> None:
+        """Ask for the next symbol. Each comes once before any comes again."""
+        if not self._deck:
+            self._deck = random.sample(list(self._keys.symbols), len(self._keys.symbols))
+        self._wanted, self._asked_at = self._deck.pop(), self._seconds
+        self._ask(f"{verdict} Write {self._wanted}.".strip(), self._keys.symbols[self._wanted])
+
+    def feed(self, samples: np.ndarray) -> None:
+        self._seconds += len(samples) / self._rate
+        for event in self._recognizer.feed(samples):
+            if event.end <= self._asked_at:  # the rest of an attempt that was already judged
+                continue
+            is_right = event.value == self._wanted
+            self._tries += 1
+            self._right += is_right
+            self._per_minute = 60 * self._right / self._seconds
+            self._last = {"wanted": self._wanted, "read": event.value, "right": is_right}
+            self.skip("Right." if is_right else f"That was {event.value}.")
+
+    @property
+    def state(self) -> dict[str, Any]:
+        """For the page."""
+        return {
+            "prompt": self._tiles[self._keys.symbols[self._wanted]],
+            "last": self._last,
+            "right": self._right,
+            "tries": self._tries,
+            "perMinute": round(self._per_minute, 1),
+        }

@@ -1,0 +1,150 @@
+"""The page's server. It listens on loopback, and answers only its own page."""
+
+import asyncio
+import json
+import re
+import threading
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from aiohttp import WSMsgType, web
+
+from ...grammars.errors import InputError
+from .board import Board
+
+DEFAULT_PORT = 8765
+_TRACE_INTERVAL = 0.08  # seconds between pieces of trace; a change of state goes out at once
+_STATIC = Path(__file__).parent / "static"
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+# A site that points its own name at 127.0.0.1 still sends that name. Any port will do, so that a tunnel works.
+_OWN_HOST = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:\d+)?")
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    ),
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-store",
+}
+_Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+
+@web.middleware
+async def _own_page_only(request: web.Request, handler: _Handler) -> web.StreamResponse:
+    host = request.headers.get("Host", "").lower()
+    own_origin = request.headers.get("Origin", f"http://{host}").lower() == f"http://{host}"
+    from_elsewhere = request.headers.get("Sec-Fetch-Site", "none") not in ("none", "same-origin")
+    followed_link = request.headers.get("Sec-Fetch-Dest") == "document" and request.path == "/"
+    if not _OWN_HOST.fullmatch(host) or not own_origin or (from_elsewhere and not followed_link):
+        raise web.HTTPForbidden(text="eyewrite answers only its own page, at the address that it printed.")
+    return await handler(request)
+
+
+class PageServer:
+    """Serves a board from a thread of its own, until it is closed.
+
+    Args:
+        page: The file of static/ that stands at /.
+        pictures: SVG documents by path, such as the alphabet's chart.
+        port: None is DEFAULT_PORT, or any free port if that is taken.
+    """
+
+    def __init__(self, board: Board, page: str, pictures: Mapping[str, str], port: int | None = None) -> None:
+        self._board = board
+        self._files = {f"/{path.name}": (path.read_bytes(), _TYPES[path.suffix]) for path in _STATIC.iterdir()}
+        self._files |= {path: (svg.encode(), _TYPES[".svg"]) for path, svg in pictures.items()}
+        self._files["/"] = self._files[f"/{page}"]
+        self._viewers: dict[web.WebSocketResponse, asyncio.Event] = {}
+        self._loop = asyncio.new_event_loop()
+        self._thread = threading.Thread(target=self._loop.run_forever, name="page", daemon=True)
+        self._thread.start()
+        application = web.Application(middlewares=[_own_page_only])
+        application.router.add_get("/socket", self._socket)
+        application.router.add_get("/state", self._state)
+        application.router.add_get("/{name:.*}", self._file)
+        self._runner = web.AppRunner(application, access_log=None, shutdown_timeout=0.5)
+        try:
+            self.url = asyncio.run_coroutine_threadsafe(self._listen(port), self._loop).result()
+        except OSError as error:
+            self.close()
+            raise InputError(f"the page cannot use port {port} ({error.strerror}); give another --port") from error
+        board.on_change = self._wake
+
+    def close(self) -> None:
+        self._board.on_change = lambda: None
+        asyncio.run_coroutine_threadsafe(self._leave(), self._loop).result()
+        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._thread.join()
+        self._loop.close()
+
+    async def _listen(self, port: int | None) -> str:
+        await self._runner.setup()
+        try:
+            await web.TCPSite(self._runner, "127.0.0.1", DEFAULT_PORT if port is None else port).start()
+        except OSError:
+            if port is not None:
+                raise
+            await web.TCPSite(self._runner, "127.0.0.1", 0).start()
+        return f"http://127.0.0.1:{self._runner.addresses[-1][1]}/"
+
+    async def _leave(self) -> None:
+        if self._viewers:
+            await asyncio.sleep(2 * _TRACE_INTERVAL)  # the last state goes out
+        for socket in list(self._viewers):
+            with suppress(TimeoutError):
+                await asyncio.wait_for(socket.close(), 0.5)
+        await self._runner.cleanup()
+
+    def _wake(self) -> None:
+        for changed in tuple(self._viewers.values()):
+            if not changed.is_set():
+                self._loop.call_soon_threadsafe(changed.set)
+
+    async def _file(self, request: web.Request) -> web.Response:
+        if request.path not in self._files:
+            raise web.HTTPNotFound
+        body, kind = self._files[request.path]
+        # The pictures are drawn with their own <style>. They are not allowed scripts any more than the page is.
+        policy = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"} if "svg" in kind else {}
+        return web.Response(body=body, content_type=kind, charset="utf-8", headers=_HEADERS | policy)
+
+    async def _state(self, request: web.Request) -> web.Response:
+        return web.json_response(self._board.state, headers=_HEADERS)
+
+    async def _socket(self, request: web.Request) -> web.WebSocketResponse:
+        socket = web.WebSocketResponse(max_msg_size=4096, compress=False)
+        await socket.prepare(request)
+        self._viewers[socket] = asyncio.Event()
+        self._board.viewers += 1
+        pusher = asyncio.create_task(self._push(socket, self._viewers[socket]))
+        try:
+            async for message in socket:
+                with suppress(ValueError, RecursionError):
+                    if message.type is WSMsgType.TEXT and isinstance(asked := json.loads(message.data), dict):
+                        self._board.ask(asked)
+        finally:
+            pusher.cancel()
+            del self._viewers[socket]
+            self._board.viewers -= 1
+        return socket
+
+    async def _push(self, socket: web.WebSocketResponse, changed: asyncio.Event) -> None:
+        """Send the fields that this viewer has not seen yet, and the new points of the trace."""
+        seen: dict[str, Any] = {}
+        drawn = 0
+        with suppress(ConnectionError):
+            while True:
+                changed.clear()
+                state = self._board.state
+                news = {name: value for name, value in state.items() if name not in seen or seen[name] != value}
+                seen = state
+                points, drawn = self._board.trace_since(drawn)
+                if news or points:
+                    await socket.send_json(news | {"trace": points})
+                timer = self._loop.call_later(_TRACE_INTERVAL, changed.set)
+                await changed.wait()
+                timer.cancel()

@@ -1,0 +1,35 @@
+"""Where the text goes besides the page: speech, keystrokes, JSON lines, LSL markers and OSC."""
+
+from ...grammars import Grammar, InputError
+from .protocol import Output, Update
+
+__all__ = ["Output", "Update", "open_output"]
+
+FORMS = "keys, jsonl[:FILE], lsl[:NAME], osc[:[HOST:]PORT] or asterics[:[HOST:]PORT]"
+
+
+def open_output(spec: str, grammar: Grammar | None = None) -> Output:
+    """Open what `--output` names: one of `FORMS`."""
+    kind, _, detail = spec.partition(":")
+    match kind.strip().lower():
+        case "keys" if not detail:
+            from .keys import KeysOutput
+
+            return KeysOutput()
+        case "jsonl":
+            from .json_lines import JsonLinesOutput
+
+            return JsonLinesOutput(detail)
+        case "lsl":
+            from .lsl import LslOutput
+
+            return LslOutput(detail or "eyewrite")
+        case "osc":
+            from .osc import OscOutput
+
+            return OscOutput(detail)
+        case "asterics":
+            from .osc import AstericsOutput
+
+            return AstericsOutput(detail, grammar)
+    raise InputError(f"'{spec}' is not an output; use {FORMS}")

@@ -1,0 +1,36 @@
+"""The committed text on standard output."""
+
+import os
+import sys
+import unicodedata
+
+from .protocol import Update
+
+
+def write_out(text: str) -> None:
+    """Write to standard output at once. A pipe bypasses Python's buffer, whose lock a stuck thread would keep."""
+    stream = sys.stdout
+    if stream is not sys.__stdout__ or stream.isatty():
+        stream.write(text)
+        stream.flush()
+        return
+    unwritten = text.encode(stream.encoding, "backslashreplace")
+    while unwritten:
+        unwritten = unwritten[os.write(stream.fileno(), unwritten) :]
+
+
+class ConsoleOutput:
+    """A terminal has corrections rubbed out. A pipe gets the corrected text on a new line, so its last line is true."""
+
+    def send(self, update: Update) -> None:
+        if not update.erased:
+            shown = update.added
+        elif sys.stdout.isatty():
+            cells = sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in update.erased)
+            shown = "\b \b" * cells + update.added
+        else:
+            shown = "\n" + update.text
+        write_out(shown)
+
+    def close(self) -> None:
+        write_out("\n")
