@@ -19,7 +19,7 @@ _HALT = 0.25  # a halt within a motion is forgiven all but this share of that
 _MARGIN = 0.04  # seconds kept on each side of a saccade
 
 
-def locate_motions(recording: Recording, path: Path) -> list[TimedMotion]:
+def locate_motions(recording: Recording, path: Path, not_before: float = 0.0) -> list[TimedMotion]:
     """When each motion of one known stroke was made, found with no acoustic model.
 
     It takes the stretches, in order, over which the signal travels furthest in each motion's direction.
@@ -28,6 +28,7 @@ def locate_motions(recording: Recording, path: Path) -> list[TimedMotion]:
 
     speed = gaussian_filter1d(recording.samples, 0.025 * recording.rate, axis=0, order=1, mode="nearest") @ (1, 1j)
     speed -= np.median(speed.real) + 1j * np.median(speed.imag)
+    speed[: max(0, int(not_before * recording.rate))] = 0
     still = _STILL * np.abs(speed).max()
     directions, place = [], Motion.C
     for motion in path:
@@ -64,8 +65,8 @@ class _Piece:
     motions: list[TimedMotion]
 
     @classmethod
-    def of(cls, recording: Recording, path: Path) -> "_Piece":
-        rate, motions = recording.rate, locate_motions(recording, path)
+    def of(cls, recording: Recording, path: Path, not_before: float) -> "_Piece":
+        rate, motions = recording.rate, locate_motions(recording, path, not_before)
         start, end, span = int(motions[0].start * rate), int(motions[-1].end * rate), int(0.4 * rate)
         quiet = recording.samples[max(0, start - 2 * span) : start], recording.samples[end + span : end + 6 * span]
         slopes = np.concatenate([(part[span:] - part[: max(0, len(part) - span)]) / span for part in quiet])
@@ -82,17 +83,22 @@ class Splicer:
     """
 
     def __init__(self, trials: Iterable[Utterance]) -> None:
-        self._pieces: dict[Path, list[_Piece]] = defaultdict(list)
-        rates = set()
+        takes = []
         for trial in trials:
             strokes = [stroke for glyph in trial.grammar.glyphs(trial.text) for stroke in glyph.strokes]
             if len(strokes) != 1:
                 raise InputError(f"{trial.name}: holds {len(strokes)} strokes; splicing takes one in each recording")
-            self._pieces[strokes[0]].append(_Piece.of(trial.recording, strokes[0]))
-            rates.add(round(trial.recording.rate))
+            takes.append((trial.recording, strokes[0]))
+        rates = {round(recording.rate) for recording, _ in takes}
         if len(rates) != 1:
             raise InputError("splicing needs at least one trial, and all at one rate")
         self.rate = float(rates.pop())
+        # Where trials start on a cue, whatever the eyes did well before it is no part of the stroke.
+        early, usual, late = np.percentile([locate_motions(*take)[0].start for take in takes], [25, 50, 75])
+        not_before = usual - 0.5 if late - early < 0.3 else 0.0
+        self._pieces: dict[Path, list[_Piece]] = defaultdict(list)
+        for recording, path in takes:
+            self._pieces[path].append(_Piece.of(recording, path, not_before))
         motions = [piece.motions for pieces in self._pieces.values() for piece in pieces]
         stays = [after.start - before.end for trial in motions for before, after in zip(trial, trial[1:], strict=False)]
         self._stay = max(0.15, float(np.median(stays or [0.3])))
