@@ -33,7 +33,7 @@ def _pulses(own: np.ndarray, other: np.ndarray, frame_rate: float, noise: float)
 
 
 def count_blinks(samples: np.ndarray, rate: float) -> np.ndarray:
-    """Blink-shaped pulses in (n, 2) samples of any unit, as counts [[first up, first down], [second up, second down]]."""
+    """Count the blink-shaped pulses in (n, 2) samples of any unit: a row for each channel, with up and down."""
     counts = np.zeros((2, 2), dtype=int)
     size = max(1, round(rate / _FRAME_RATE))
     if len(samples) < rate or rate < _FRAME_RATE / 2:

@@ -157,7 +157,7 @@ class Monitor:
         least = min(limits.clipped_seconds * self.rate, max(limits.clipped_share * self._present[channel], 10))
         if railed >= max(least, 3) and not coarse:
             share = railed / self._present[channel]
-            message = f"channel {name} is clipped: it lies flat at its limit for {railed / self.rate:.1f} s"
+            message = f"channel {name} is clipped: it stays at its limit for {railed / self.rate:.1f} s"
             found.append(Finding(name, "clipped", f"{message} ({share:.0%}); lower the gain or refit its electrodes"))
         if flat - railed >= limits.flat_seconds * self.rate:
             message = f"channel {name} is flat (dead) for about {flat / self.rate:.0f} s; check its electrodes"
@@ -186,7 +186,7 @@ def judge_blinks(counts: np.ndarray, names: Sequence[str], thresholds: Threshold
     if across.max() >= max(thresholds.blinks, 3 * across.min(), 3 * max(up, down)):
         message = f"the channels look swapped: the blinks are on {horizontal}, which is taken as horizontal"
         return [Finding(horizontal, "swapped", message)]
-    if down >= max(thresholds.blinks, 4 * up):
+    if down >= max(3 * thresholds.blinks, 4 * up):  # more are needed, as a quick look down can resemble one
         return [Finding(vertical, "inverted", f"channel {vertical} looks upside down: its blinks point downwards")]
     return []
 

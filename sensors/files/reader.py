@@ -1,38 +1,241 @@
-"""Opening a recording."""
+"""From a file's rows to evenly spaced microvolts, with a warning for everything that had to be assumed or mended."""
 
-from collections.abc import Iterator
-from pathlib import Path
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from typing import Any
 
 import numpy as np
 
-from ...grammars.text import read_lines
+from ...grammars.errors import InputError
+from ..blinks import count_blinks
+from ..quality import Finding, Monitor, judge_blinks
 from ..recording import Recording
+from .contents import DECODABLE_RATES, MAX_RATE, MAX_SECONDS, Block, Contents
+from .formats import open_contents
+from .mending import Mender
+from .names import MICROVOLTS, unit_named
+from .selection import Derivation, choose_any, choose_pair
+from .timing import Clock, Counter, find_losses, join, read_clock
+
+_HEAD_ROWS, _HEAD_VALUES = 1 << 16, 1 << 21  # the rate and the unit are judged from this much, whichever is less
+_WILDEST = 1e15  # no converter gives more, and squares of it still fit a float
+_MAX_HELD_SAMPLES = 200_000_000  # 3.2 GB as two channels; 24 hours at 2 kHz is 173 million
+_RATES_AGREE, _RATES_CONFLICT = 0.02, 0.1
+
+
+def _guess_unit(values: np.ndarray) -> str:
+    """Eye movements span tens to thousands of microvolts, so far smaller numbers are in a larger unit."""
+    columns = [known for column in values.T if len(known := column[np.abs(column) < _WILDEST]) >= 50]
+    spans = [float(np.ptp(np.percentile(column, [0.5, 99.5]))) for column in columns]
+    if not spans or not 0 < max(spans) < 5 or np.array_equal(widest := columns[np.argmax(spans)], np.rint(widest)):
+        return ""
+    if max(spans) < 0.02:
+        return "V"
+    return "mV" if np.median(np.abs(np.diff(widest))) < 0.1 * max(spans) else ""  # or else it is only faint noise
 
 
 class Reader:
-    def __init__(self, source: Any, rate: float | None) -> None:
-        lines = read_lines(source)
-        stated = [float(line.split(":")[1]) for line in lines[:9] if line.startswith("# rate:")]
-        header, *rows = [line for line in lines if line and not line.startswith("#")]
-        self.names = tuple(header.split(",")[1:])
-        self._table = np.loadtxt([r for r in rows if r.count(",") == len(self.names) and r[-1] != ","], delimiter=",")
-        span = self._table[-1, 0] - self._table[0, 0]
-        self.rate = rate or (stated[0] if stated else round((len(self._table) - 1) / span, 1))
-        self.warnings: list[str] = []
+    """Some channels of a file, read a piece at a time.
+
+    Attributes:
+        rate: Samples a second.
+        names: Of the columns that `chunks` yields.
+        warnings: One sentence each; complete once `chunks` is exhausted.
+    """
+
+    def __init__(
+        self,
+        contents: Contents,
+        file: str,
+        derivations: Sequence[Derivation],
+        rate: float | None,
+        warnings: Sequence[str] = (),
+        pair: bool = False,
+    ) -> None:
+        if rate is not None and not (math.isfinite(rate) and 0 < rate <= MAX_RATE):
+            raise InputError(f"{file}: {rate:g} is no sampling rate; give --rate in Hz, such as 250")
+        self.contents, self.file, self._derivations, self._pair = contents, file, derivations, pair
+        self.names = tuple(derivation.spelled(contents.channels) for derivation in derivations)
+        self.columns = sorted({index for derivation in derivations for index, _ in derivation.terms})
+        self.warnings = [*contents.warnings, *warnings]
+        head = self._read_head()
+        self._counter = Counter.of(head.counter)
+        stated = max(filter(None, (contents.channels[index].rate for index in self.columns)), default=contents.rate)
+        self._clock = read_clock(head, contents.time_unit, rate or stated, file)
+        self.rate, self.rate_origin = self._settle_rate(rate, stated, self._clock, head)
+        self.units = self._settle_units(head)
+        self.mender = Mender(self.rate)
+        self.findings: list[Finding] = []
+        self._early_warnings = list(self.warnings)
+
+    def _read_head(self) -> Block:
+        blocks, rows, warnings = [], 0, list[str]()
+        self._whole: tuple[Block, list[str]] | None = None
+        with closing(self.contents.read(self.columns, warnings)) as source:
+            for block in source:
+                blocks.append(block)
+                rows += len(block.values)
+                if rows >= min(_HEAD_ROWS, _HEAD_VALUES // len(self.columns)):
+                    return join(blocks)
+        if not rows:
+            raise InputError(f"{self.file}: holds no samples; check that the recording was saved")
+        self._whole = (join(blocks), warnings)  # a short file is read only once
+        return self._whole[0]
+
+    def _settle_rate(
+        self, given: float | None, stated: float | None, clock: Clock | None, head: Block
+    ) -> tuple[float, str]:
+        measured = clock.rate if clock else None
+        if given:
+            if (own := stated or measured) and abs(given / own - 1) > _RATES_AGREE:
+                self.warnings.append(f"--rate {given:g} is used, although the file's own rate is {own:.5g} Hz")
+            return float(given), "--rate"
+        if stated and (not measured or abs(measured / stated - 1) <= _RATES_CONFLICT or self.contents.verbatim):
+            # A device's crystal is steadier than the stamps of the computer that receives from it.
+            if measured and abs(measured / stated - 1) > _RATES_AGREE and len(head.values) > 10 * stated:
+                self._note_conflict(stated, measured, stated)
+            return float(stated), "the header"
+        if clock is None or measured is None:
+            cause = "has no time column" if head.times is None else "its time column does not tell the rate"
+            raise InputError(f"{self.file}: {cause} and it states no sampling rate; give one with --rate HZ")
+        if stated:
+            self._note_conflict(stated, measured, measured)
+        elif clock.guessed:
+            self.warnings.append(
+                f"the time column has no unit and is taken as {clock.unit}, which gives {measured:.5g} Hz;"
+                " if that is wrong, pass --rate"
+            )
+        usual = [rate for rate in self.contents.usual_rates if abs(measured / rate - 1) < _RATES_AGREE]
+        origin = f"the time column, in {'clock time' if clock.unit == 'clock' else clock.unit}"
+        return float(min(usual, key=lambda rate: abs(rate - measured), default=measured)), origin
+
+    def _note_conflict(self, stated: float, measured: float, used: float) -> None:
+        self.warnings.append(
+            f"the header states {stated:g} Hz but the time stamps show {measured:.4g} Hz;"
+            f" {used:.5g} Hz is used, unless you pass --rate"
+        )
+
+    def _settle_units(self, head: Block) -> list[str]:
+        """The unit of each column read; empty where the numbers are taken as they are."""
+        channels = [self.contents.channels[index] for index in self.columns]
+        units = [unit_named(c.unit) if unit_named(c.unit) in MICROVOLTS else c.unit for c in channels]
+        unstated = [place for place, channel in enumerate(channels) if not channel.unit]
+        if unstated and not self.contents.verbatim and (guess := _guess_unit(head.values[:, unstated])):
+            word = {"V": "volts", "mV": "millivolts"}[guess]
+            self.warnings.append(f"no unit is stated, and the values are so small that they are taken as {word}")
+            units = [unit or guess for unit in units]
+        if odd := [
+            f"{c.name} in {c.unit}" for c in channels if c.unit and unit_named(c.unit) not in (*MICROVOLTS, "counts")
+        ]:
+            self.warnings.append(
+                f"some units are not voltages ({', '.join(odd[:8])}); the values are taken as they are"
+            )
+        return units
+
+    def require_decodable(self) -> "Reader":
+        if problem := self.rate_problem():
+            raise InputError(f"{self.file}: {problem}")
+        return self
+
+    def rate_problem(self) -> str | None:
+        lowest, highest = DECODABLE_RATES
+        if self.rate < 0.995 * lowest:  # a measured rate may fall a little short of the device's
+            return (
+                f"the sampling rate of {self.rate:.3g} Hz is too slow to decode; record at {lowest:g} Hz or more,"
+                " or pass --rate if that rate is wrong"
+            )
+        if self.rate > highest:
+            return f"the sampling rate of {self.rate:g} Hz is too fast to decode; resample to {highest:g} Hz or less"
+        return None
+
+    def _blocks(self, warnings: list[str]) -> Iterator[Block]:
+        scales = np.array([MICROVOLTS.get(unit, 1.0) for unit in self.units])
+        if self._whole:
+            warnings += self._whole[1]
+        for block in [self._whole[0]] if self._whole else self.contents.read(self.columns, warnings):
+            if len(block.values):
+                values = np.where(np.abs(block.values) < _WILDEST, block.values, np.nan) * scales
+                if not self.contents.verbatim:
+                    self.mender.drop_spikes(values)
+                yield block._replace(values=values)
+
+    def _derive(self, values: np.ndarray) -> np.ndarray:
+        # Not a matrix product, in which one channel's NaN would spread to all.
+        derived = np.zeros((len(values), len(self._derivations)))
+        for place, derivation in enumerate(self._derivations):
+            for index, sign in derivation.terms:
+                derived[:, place] += sign * values[:, self.columns.index(index)]
+        return derived
 
     def chunks(self) -> Iterator[np.ndarray]:
-        yield self._table[:, 1:]
+        """Yield (n, len(names)) microvolts from the start of the file. NaN marks a missing sample."""
+        mender = self.mender = Mender(self.rate)
+        channels = [self.contents.channels[index] for index in self.columns]
+        monitor = Monitor(self.rate, [channel.name for channel in channels])
+        blinks = np.zeros((2, 2), dtype=int)
+        warnings = list(self._early_warnings)
+        pieces = find_losses(self._blocks(warnings), self._clock, self._counter, warnings)
+        even = mender.spread(pieces, self.rate / self._clock.rate if self._clock else 1.0)
+        for values in even if self.contents.verbatim else mender.bridge(even):
+            mender.count(values)
+            if mender.samples > MAX_SECONDS * self.rate:
+                raise InputError(f"{self.file}: lasts more than {MAX_SECONDS // 86400} days; split it")
+            monitor.feed(values)
+            derived = self._derive(values)
+            if self._pair and all(derivation.terms for derivation in self._derivations):
+                blinks += count_blinks(derived, self.rate)
+            yield derived
+        self.findings = monitor.findings()
+        warnings += mender.warnings() + [finding.message for finding in self.findings]
+        if self._pair:
+            warnings += [self._with_remedy(finding, blinks) for finding in judge_blinks(blinks, self.names)]
+        self.warnings[:] = dict.fromkeys(warnings)
+
+    def _with_remedy(self, finding: Finding, blinks: np.ndarray) -> str:
+        horizontal, vertical = self._derivations
+        if finding.kind == "swapped":
+            better = (vertical, horizontal if blinks[0, 0] > blinks[0, 1] else -horizontal)
+        else:
+            better = (horizontal, -vertical)
+        option = ",".join(derivation.spelled(self.contents.channels) for derivation in better)
+        option = f'"{option}"' if " " in option else option
+        return f"{finding.message}; if so, pass --channels {option}"
 
 
-def open_channels(source: str | Path | Any, rate: float | None = None, channels: str | None = None) -> Reader:
-    return Reader(source, rate)
+def open_channels(source: Any, rate: float | None = None, channels: str | None = None) -> Reader:
+    """Open any number of channels of a file or an MNE `Raw`: those that `channels` names, or else every signal."""
+    contents, file = open_contents(source)
+    return Reader(contents, file, choose_any(channels, contents.channels, file), rate).require_decodable()
 
 
-def open_recording(source: str | Path | Any, rate: float | None = None, channels: str | None = None) -> Reader:
-    return Reader(source, rate)
+def open_recording(source: Any, rate: float | None = None, channels: str | None = None) -> Reader:
+    """Open the horizontal and vertical EOG of a file or an MNE `Raw`, to be read in pieces.
+
+    Args:
+        rate: Hz; overrides what the file says.
+        channels: As --channels takes them, such as "ROC-LOC,-3". By default they are found by their names.
+    """
+    contents, file = open_contents(source)
+    try:
+        pair, warnings = choose_pair(channels, contents.channels, file)
+    except InputError as unclear:
+        try:
+            problem = Reader(contents, file, choose_any(None, contents.channels, file), rate).rate_problem()
+        except InputError:
+            problem = None
+        if problem:  # no choice of channels would help
+            raise InputError(f"{file}: {problem}") from unclear
+        raise
+    return Reader(contents, file, pair, rate, warnings, pair=True).require_decodable()
 
 
-def read_recording(source: str | Path | Any, rate: float | None = None, channels: str | None = None) -> Recording:
+def read_recording(source: Any, rate: float | None = None, channels: str | None = None) -> Recording:
+    """As `open_recording`, but read whole into memory."""
     reader = open_recording(source, rate, channels)
-    return Recording(np.concatenate(list(reader.chunks())), reader.rate, tuple(reader.warnings))
+    chunks = []
+    for chunk in reader.chunks():
+        chunks.append(chunk)
+        if reader.mender.samples > _MAX_HELD_SAMPLES:
+            raise InputError(f"{reader.file}: is too long to hold in memory; split it, or use open_recording")
+    return Recording(np.concatenate(chunks), reader.rate, tuple(reader.warnings))

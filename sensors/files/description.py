@@ -1,0 +1,110 @@
+"""Describing a file, EOG or not, for `eyewrite check`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...grammars.errors import InputError
+from .formats import open_contents
+from .reader import Reader
+from .selection import choose_any, choose_pair, listed
+
+_OUTLINE_POINTS = 4000  # about twice the pixels across a plot
+
+
+class Outline:
+    """The lowest and highest value in each stretch of `stride` samples; stretches double as the recording grows."""
+
+    def __init__(self, channels: int) -> None:
+        self.stride = 1
+        self.low, self.high = np.empty((0, channels)), np.empty((0, channels))
+        self._samples = 0
+
+    def feed(self, chunk: np.ndarray) -> None:
+        while (self._samples + len(chunk)) // self.stride > _OUTLINE_POINTS:
+            self.stride *= 2
+            if len(self.low):
+                pairs = np.arange(0, len(self.low), 2)
+                self.low, self.high = np.fmin.reduceat(self.low, pairs), np.fmax.reduceat(self.high, pairs)
+        rest = -self._samples % self.stride  # samples that the last stretch still lacks
+        starts = np.unique(np.r_[0, np.arange(rest, len(chunk), self.stride)])
+        low, high = np.fmin.reduceat(chunk, starts), np.fmax.reduceat(chunk, starts)
+        if rest:
+            self.low[-1], self.high[-1] = np.fmin(self.low[-1], low[0]), np.fmax(self.high[-1], high[0])
+            low, high = low[1:], high[1:]
+        self.low, self.high = np.concatenate([self.low, low]), np.concatenate([self.high, high])
+        self._samples += len(chunk)
+
+
+@dataclass(frozen=True)
+class Description:
+    """What a file holds.
+
+    Attributes:
+        seconds: Its length, gaps included.
+        channels, units, rates: Of every channel, in the order in which --channels counts them. "" is no stated unit.
+        horizontal, vertical: As `decode` would take them; None if it would ask for --channels, or has none.
+        others: Further columns or streams, which --channels takes by name.
+        gaps: Start and length in seconds of the first hundred.
+        examined: The channels, or differences, that were read and judged.
+    """
+
+    file: str
+    format: str
+    rate: float
+    rate_from: str
+    seconds: float
+    missing_seconds: float
+    channels: list[str]
+    units: list[str]
+    rates: list[float]
+    horizontal: str | None
+    vertical: str | None
+    others: list[str]
+    gaps: list[tuple[float, float]]
+    examined: list[str]
+    warnings: list[str]
+
+
+def describe(source: Any, rate: float | None = None, channels: str | None = None) -> tuple[Description, Outline]:
+    """Read a file through. If it has an EOG pair, that alone is judged, just as when decoding; or else every signal."""
+    contents, file = open_contents(source)
+    derivations = choose_any(channels, contents.channels, file)
+    pair, warnings = False, list[str]()
+    if not channels or len(derivations) <= 2:
+        try:
+            derivations, warnings = choose_pair(channels, contents.channels, file)
+            pair = True
+        except InputError as unclear:
+            if channels:
+                raise
+            warnings = ["cannot be decoded as it is: it " + str(unclear).removeprefix(f"{file}: ")]
+    reader = Reader(contents, file, derivations, rate, warnings, pair)
+    examined = [place for place, derivation in enumerate(derivations) if derivation.terms]
+    outline = Outline(len(examined))
+    for chunk in reader.chunks():
+        outline.feed(chunk[:, examined])
+    shown = listed(contents.channels)
+    units = dict(zip(reader.columns, reader.units, strict=True))
+    if [channel.name for channel in contents.channels] == ["heog", "veog"]:  # the plain format, which is in microvolts
+        units = {index: unit or "µV" for index, unit in units.items()}
+    horizontal, vertical = (reader.names[place] if pair and place in examined else None for place in (0, 1))
+    description = Description(
+        file=file,
+        format=contents.format,
+        rate=reader.rate,
+        rate_from=reader.rate_origin,
+        seconds=reader.mender.samples / reader.rate,
+        missing_seconds=reader.mender.missing / reader.rate,
+        channels=[contents.channels[index].name for index in shown],
+        units=[units.get(index, contents.channels[index].unit.replace("uV", "µV")) for index in shown],
+        rates=[(rate is None and contents.channels[index].rate) or reader.rate for index in shown],
+        horizontal=horizontal,
+        vertical=vertical,
+        others=[channel.name for channel in contents.channels if channel.kind == "extra"],
+        gaps=[(start / reader.rate, length / reader.rate) for start, length in reader.mender.gaps],
+        examined=[reader.names[place] for place in examined],
+        warnings=[*filter(None, [reader.rate_problem()]), *reader.warnings],
+    )
+    return description, outline

@@ -1,0 +1,116 @@
+"""What the names of columns and channels mean: their units, and their part in a recording."""
+
+import re
+import unicodedata
+
+MICROVOLTS = {"V": 1e6, "mV": 1e3, "µV": 1.0, "nV": 1e-3}
+SECONDS = {"s": 1.0, "clock": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": 86400.0}
+
+_UNITS = {
+    spelling: unit
+    for unit, spellings in {
+        "V": "v volt volts",
+        "mV": "mv millivolt millivolts",
+        "µV": "μv uv microv microvolt microvolts mikrovolt ?v \ufffdv オv âμv",  # and µ after a wrong code page
+        "nV": "nv nanovolt nanovolts",
+        "counts": "count counts raw adc lsb bits au a.u. digital",
+        "s": "s sec secs second seconds sek sekunden 秒",
+        "ms": "ms msec msecs millis millisecond milliseconds millisekunden ミリ秒",
+        "µs": "μs us usec micros microsecond microseconds",
+        "ns": "ns nanos nanosecond nanoseconds",
+        "min": "min mins minute minutes",
+        "h": "hr hour hours",
+        "days": "day days",
+    }.items()
+    for spelling in spellings.split()
+}
+_BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{<]\s*(?:in )?([^()\[\]]*?)\s*[)\]}>]")
+_SUFFIXED = re.compile(r"(.+?)(?:[\s_]in[\s_]|[\s_/,.:-]+)([^\s_/,.:-]+)")
+_TIME = re.compile(
+    r"(elapsed|relative|rel|abs|absolute|unix|epoch|lsl|host|system|device|local|utc|sample|sampling|recording|date)?"
+    r"(time(stamp)?s?|t|ts|zeit|zeitstempel|temps|tiempo|tempo|tijd|時間|時刻|経過時間)"
+    r"(formatted|utc|unix|epoch|lsl|elapsed|\d+hz)?|elapsed|epoch|clock|uhrzeit"
+)
+_COUNTER = re.compile(
+    r"(sample|package|packet|pkg|row|frame)?(index|idx|id|n|no|nr|num|number|count|counter)|samples?|rows?|frame|i"
+    r"|nseq|seq|sequence|unnamed0|番号"
+)
+_NOT_VOLTAGE = re.compile(
+    r"(marker|trig|event|label|annotation|stim|status|acc(el|elerometer)?([xyz\d]|channel|$)|gyr|battery|note|comment"
+    r"|target|class|other|digital|analogchannel|pkgloss|transmissionrate|unnamed|headbandon|hsi|elements"
+    r"|(delta|theta|alpha|beta|gamma)(tp|af)|enc(ch|flag)|date|user|subject|participant|trial).*"
+)
+_EYE = re.compile(r"eog|眼電図?")
+_FILLER = r"(?:channel|chan|ch|signal|raw|eye|eeg|exg|pol|bipolar)?"
+_REFERENCE = re.compile(r"(?<=.)\s*[-:/_ ]\s*(?:ref|[am][12]|fpz|cz|avg|gnd)$")
+# The first spellings of each part are enough alone; the second need "EOG" beside them.
+_PARTS = {
+    "horizontal": ("h|hor|horz|horiz|horizontal|horizontale|水平|左右|rocloc|e2e1", "x|lr|rl|leftright"),
+    "vertical": ("v|ver|vert|vertical|vertikal|verticale|垂直|上下|鉛直", "y|ud|updown"),
+    "leftwards": ("locroc|e1e2", "(?!)"),
+    "left": ("loc|hl|lo1|left|e1", "l|lh|lefth|hleft|links|gauche|左"),
+    "right": ("roc|hr|lo2|right|e2", "r|rh|righth|hright|rechts|droit|右"),
+    "above": ("vu|va|vt|so|so1|so2|up|upper|above", "u|uv|top|vup|vupper|vtop|sup"),
+    "below": ("vd|vb|io|io1|io2|down|lower|below", "d|b|vl|lv|bottom|vdown|vlower|vbottom|inf"),
+}
+
+
+def fold(name: str) -> str:
+    """A name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).lower())
+
+
+def unit_named(text: str) -> str:
+    """The usual spelling of a unit, or "" if the text is none."""
+    return _UNITS.get(unicodedata.normalize("NFKC", text).strip(" ()[]{}<>").lower(), "")
+
+
+def split_unit(label: str) -> tuple[str, str]:
+    """Part "HEOG (mV)" or "time_ms" into name and unit."""
+    label = " ".join(unicodedata.normalize("NFKC", label).split())
+    if len(label) > 120:
+        return label[:120], ""
+    if (match := _BRACKETED.fullmatch(label)) and match[1] and (unit := unit_named(match[2])):
+        # "EOG (V)" and "EOG_V" are the vertical channel, not one in volts.
+        return (label, "") if unit == "V" and fold(match[1]) == "eog" else (match[1], unit)
+    if (match := _SUFFIXED.fullmatch(label)) and (unit := unit_named(match[2])):
+        voltage = unit in MICROVOLTS and (unit != "V" or part_of(match[1]))
+        if voltage or (unit in SECONDS and is_time(match[1])):
+            return match[1], unit
+    if match := re.fullmatch(r"(?i)(time(?:stamp)?)(ms|us|ns|sec|seconds|millis)", label):
+        return match[1], unit_named(match[2])
+    return label, unit_named(label) if unit_named(label) in SECONDS else ""
+
+
+def is_time(name: str) -> bool:
+    bare = _BRACKETED.fullmatch(name[:120])
+    return bool(_TIME.fullmatch(fold(bare[1] if bare else name))) or unit_named(name) in SECONDS
+
+
+def is_counter(name: str) -> bool:
+    return bool(_COUNTER.fullmatch(fold(name))) or name.strip() == "#"
+
+
+def is_auxiliary(name: str) -> bool:
+    """Whether the name says that this is no voltage from an electrode."""
+    return bool(_NOT_VOLTAGE.fullmatch(fold(name)))
+
+
+def is_anonymous(name: str) -> bool:
+    """Whether a name only numbers its channel, as "ch1" and "EOG 2" do."""
+    return bool(re.fullmatch(r"(eog|exg)?(channel|chan|ch|col|column|signal|var|a|v|c)?\d+|[abxy]", fold(name)))
+
+
+def mentions_eog(name: str) -> bool:
+    return bool(_EYE.search(fold(name)))
+
+
+def part_of(name: str) -> str | None:
+    """The key of `_PARTS` that a channel's name stands for, if any."""
+    name = name.lower()
+    rest, marked = _EYE.subn("", fold(_REFERENCE.sub("", name)))
+    for part, (alone, beside) in _PARTS.items():
+        spellings = f"{alone}|{beside}" if marked else alone
+        if re.fullmatch(f"{_FILLER}(?:{spellings}){_FILLER}", rest):
+            return part
+    return None

@@ -1,0 +1,158 @@
+"""Choosing channels: by their usual names, or as --channels says."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...grammars.errors import InputError
+from .contents import Channel
+from .names import fold, is_anonymous, mentions_eog, part_of, split_unit
+
+_LONGEST_EXPRESSION = 200  # characters
+_NO_VERTICAL = "there is no vertical channel, so only looks to the left and right can be told"
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """A signed sum of channels, as (index, sign) pairs. With no terms it is zero."""
+
+    terms: tuple[tuple[int, int], ...] = ()
+
+    def __neg__(self) -> "Derivation":
+        return Derivation(tuple(sorted(((index, -sign) for index, sign in self.terms), key=lambda term: -term[1])))
+
+    def spelled(self, channels: Sequence[Channel]) -> str:
+        """As --channels would take it."""
+        text = "".join("+-"[sign < 0] + channels[index].name for index, sign in self.terms)
+        return text.removeprefix("+") or "none"
+
+
+def listed(channels: Sequence[Channel]) -> list[int]:
+    """The indices of the channels that `check` shows, and that --channels counts from 1."""
+    return [index for index, channel in enumerate(channels) if channel.kind != "extra"]
+
+
+def _menu(channels: Sequence[Channel]) -> str:
+    names = [channels[index].name for index in listed(channels)]
+    return ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
+
+
+def _look_up(word: str, channels: Sequence[Channel], file: object) -> int | None:
+    word = word.strip()
+    tests = [lambda name: name == word, lambda name: name.lower() == word.lower()]
+    if not re.search("[-+]", word) and fold(word):
+        tests.append(lambda name: fold(name) in (fold(word), fold(split_unit(word)[0])))
+    for test in tests:
+        found = [index for index, channel in enumerate(channels) if test(channel.name)]
+        if len(found) > 1:
+            raise InputError(f"{file}: has several channels named {word}; give --channels their numbers instead")
+        if found:
+            return found[0]
+    numbered = listed(channels)
+    if word.isascii() and word.isdigit() and 1 <= int(word) <= len(numbered):
+        return numbered[int(word) - 1]
+    # "ROC" may stand for "EOG ROC-M1", and "heog" for "horizontal", if there is only one such.
+    if not re.search("[-+]", word) and (part := part_of(word)):
+        found = [index for index in numbered if part_of(channels[index].name) == part]
+        return found[0] if len(found) == 1 else None
+    return None
+
+
+def _parse_one(text: str, channels: Sequence[Channel], file: object) -> Derivation:
+    """Names may hold hyphens themselves, so the longest name that fits is taken at each point."""
+    rest, terms = text.strip(), []
+    if rest.lower() == "none":
+        return Derivation()
+    while rest or not terms:
+        sign = -1 if rest.startswith("-") else 1
+        rest = rest[1:] if rest.startswith(("-", "+")) else rest
+        for end in reversed([match.start() for match in re.finditer(r"[-+]|$", rest)]):
+            if (index := _look_up(rest[:end], channels, file)) is not None:
+                terms.append((index, sign))
+                rest = rest[end:]
+                break
+        else:
+            word = re.split("[-+]", rest)[0].strip()
+            raise InputError(
+                f"{file}: has no channel {word!r}; --channels takes numbers from 1 to {len(listed(channels))}"
+                f" or the names {_menu(channels)}"
+            )
+    return Derivation(tuple(terms))
+
+
+def parse_channels(text: str, channels: Sequence[Channel], file: object) -> list[Derivation]:
+    """Read a --channels value: names or numbers from 1, with minus signs and differences, parted by commas."""
+    entries = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").split(",")
+    if max(map(len, entries)) > _LONGEST_EXPRESSION:
+        raise InputError(f"{file}: --channels is too long to be a list of channels; give it as H,V")
+    derivations = [_parse_one(entry, channels, file) for entry in entries]
+    if not any(derivation.terms for derivation in derivations):
+        raise InputError(f"{file}: --channels names no channel; choose from {_menu(channels)}")
+    return derivations
+
+
+def _parts(channels: Sequence[Channel]) -> dict[str, list[int]]:
+    signals = [index for index in listed(channels) if channels[index].kind == "signal"]
+    names = {fold(channels[index].name) for index in signals}
+    # E1 and E2 are eye electrodes in a sleep montage, but not in a cap that goes on to E3; HR alone is heart rate.
+    misleading = ({"e1", "e2"} if "e3" in names else set()) | (set() if "hl" in names else {"hr"})
+    parts: dict[str, list[int]] = {}
+    for index in signals:
+        if fold(channels[index].name) not in misleading and (part := part_of(channels[index].name)):
+            parts.setdefault(part, []).append(index)
+    return parts
+
+
+def _axis(channels: Sequence[Channel], file: object, bipolar: str, plus: str, minus: str) -> Derivation | None:
+    parts = _parts(channels)
+    signs = {bipolar: 1} if bipolar in parts else {part: s for part, s in ((plus, 1), (minus, -1)) if part in parts}
+    if bipolar == "horizontal" and bipolar not in parts and "leftwards" in parts:
+        signs = {"leftwards": -1}
+    if len(parts.get(bipolar, ())) > 1 or bipolar == "horizontal" and any(len(parts[part]) > 1 for part in signs):
+        rivals = ", ".join(channels[index].name for part in signs for index in parts[part])
+        raise InputError(f"{file}: several channels could be the {bipolar} one ({rivals}); choose with --channels H,V")
+    # Electrodes above or below either eye see the same, so the first of each serves.
+    return Derivation(tuple((parts[part][0], sign) for part, sign in signs.items())) if signs else None
+
+
+def choose_pair(text: str | None, channels: Sequence[Channel], file: object) -> tuple[list[Derivation], list[str]]:
+    """The horizontal and the vertical derivation, and the warnings that the choice calls for."""
+    if text:
+        chosen = parse_channels(text, channels, file)
+        if len(chosen) > 2:
+            raise InputError(f"{file}: --channels names {len(chosen)} channels; give two, horizontal first, as H,V")
+        horizontal, vertical = [*chosen, Derivation()][:2]
+        if horizontal == vertical:
+            raise InputError(f"{file}: --channels names one channel twice; give the horizontal, then the vertical")
+        warnings = [] if horizontal.terms else ["there is no horizontal channel, so only up and down can be told"]
+        return [horizontal, vertical], warnings if vertical.terms else [_NO_VERTICAL]
+
+    across = _axis(channels, file, "horizontal", "right", "left")
+    upright = _axis(channels, file, "vertical", "above", "below")
+    if across and upright:
+        return [across, upright], []
+    signals = [index for index in listed(channels) if channels[index].kind == "signal"]
+    names = [channels[index].name for index in signals]
+    if across:
+        advice = "; if another channel is vertical, pass --channels H,V" if len(signals) > len(across.terms) else ""
+        return [across, Derivation()], [_NO_VERTICAL + advice]
+    if len(signals) == 2 and not upright and all(map(is_anonymous, names)):
+        note = f"{names[0]} is taken as horizontal and {names[1]} as vertical; if that is wrong, pass --channels H,V"
+        conventional = [fold(name) for name in names] in (["1", "2"], ["x", "y"])
+        return [Derivation(((index, 1),)) for index in signals], [] if conventional else [note]
+    if upright:
+        cause = "has a vertical EOG channel but none named as horizontal"
+    elif any(map(mentions_eog, names)):
+        cause = "does not say which of its EOG channels are horizontal and vertical"
+    else:
+        cause = "has no channels named as horizontal and vertical EOG"
+    raise InputError(f"{file}: {cause}; pass --channels H,V, choosing from {_menu(channels)}")
+
+
+def choose_any(text: str | None, channels: Sequence[Channel], file: object) -> list[Derivation]:
+    """What --channels names, or else every signal."""
+    if text:
+        return parse_channels(text, channels, file)
+    signals = [index for index, channel in enumerate(channels) if channel.kind == "signal"]
+    return [Derivation(((index, 1),)) for index in signals or listed(channels)]

@@ -1,0 +1,120 @@
+"""Recordings saved as text: CSV, TSV and the exports of recording programs."""
+
+import gzip
+import io
+import math
+import zlib
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ...grammars.errors import InputError
+from ...grammars.text import detect_encoding
+from .cells import clock_seconds, number
+from .columns import assign_columns
+from .contents import Block, Blocks, Contents, check_size
+from .dialect import Dialect, sniff
+from .exports import Export, recognise
+from .rows import RowParser, is_cut_off
+
+_PIECE = 1 << 19  # characters read at a time, and also the longest line
+_HEAD_LINES = 2000  # in which the header must stand
+
+
+def _pieces(path: Path, file: str) -> Generator[list[str], None, None]:
+    """Yield the lines of a file, a piece at a time. The last list holds only what follows the last line end."""
+    try:
+        with path.open("rb") as raw:
+            packed = raw.read(2) == b"\x1f\x8b"
+        with gzip.open(path) if packed else path.open("rb") as stream:
+            encoding = detect_encoding(stream.read(1 << 16), file, whole=False)
+            stream.seek(0)
+            text, rest = io.TextIOWrapper(stream, encoding, errors="replace"), ""
+            while piece := text.read(_PIECE):
+                *lines, rest = (rest + piece).split("\n")
+                rest = rest.rstrip("\0\x1a")
+                if len(rest) > _PIECE // 2:
+                    raise InputError(f"{file}: has a line of over {_PIECE // 2} characters; save one sample a row")
+                if lines:
+                    yield lines
+            yield [rest]
+    except (OSError, EOFError, zlib.error, UnicodeError) as error:
+        raise InputError(f"{file}: cannot be read to its end ({error}); copy or export it again") from error
+
+
+def _read(
+    path: Path, file: str, dialect: Dialect, export: Export, chosen: Sequence[int], warnings: list[str]
+) -> Blocks:
+    columns = export.columns
+    wanted = [columns.places[index] for index in chosen]
+    # A row of zeros is told from a quiet channel by all the electrodes, not only the chosen ones.
+    electrodes = [p for p, c in zip(columns.places, columns.channels, strict=True) if c.kind == "signal"]
+    places = sorted({*wanted, *(electrodes if export.zero_rows else ()), columns.time, columns.counter} - {None})  # type: ignore[type-var]
+    parser = RowParser(dialect, places, columns.time, columns.time_unit == "clock")  # type: ignore[arg-type]
+
+    def block(lines: list[str], first: int) -> Block:
+        skipped = max(0, dialect.start + 1 - first)
+        rows = parser.parse(lines[skipped:], first + skipped)
+        values = rows[:, [places.index(place) for place in wanted]]
+        if export.zero_rows:
+            zero = ~rows[:, [places.index(place) for place in electrodes]].any(axis=1)
+            values[zero & (zero.mean() < 0.5 if len(zero) else False)] = np.nan
+        time, counter = (None if p is None else rows[:, places.index(p)] for p in (columns.time, columns.counter))
+        return Block(values, time, counter)
+
+    with closing(_pieces(path, file)) as pieces:
+        lines, first, recent = next(pieces), 1, list[str]()
+        for following in pieces:
+            yield block(lines, first)
+            recent = (recent + lines[max(0, dialect.start + 1 - first) :][-30:])[-30:]
+            lines, first = following, first + len(lines)
+    if lines[0].strip() and (export.verbatim or is_cut_off(lines[0], recent, dialect.separator)):
+        warnings.append(f"the last line ({first}) is cut off and was left out")
+    else:
+        yield block(lines, first)
+    warnings += parser.warnings()
+
+
+def _first_lines(path: Path, file: str) -> list[str]:
+    lines: list[str] = []
+    with closing(_pieces(path, file)) as pieces:
+        for _, piece in zip(range(4), pieces, strict=False):
+            lines += piece
+            if len(lines) > _HEAD_LINES:
+                break
+    return lines[:_HEAD_LINES]
+
+
+def open_table(path: Path, file: str) -> Contents:
+    dialect = sniff(_first_lines(path, file), file)
+    cells = list(zip(*dialect.sample, strict=True))
+    clocks = [
+        place
+        for place, column in enumerate(cells)
+        if sum(":" in cell and not math.isnan(clock_seconds(cell)) for cell in column[:9]) * 2 > len(column[:9])
+    ]
+    sample = np.array(
+        [
+            [clock_seconds(cell) if place in clocks else number(cell, dialect.decimals) for cell in column]
+            for place, column in enumerate(cells)
+        ],
+        dtype=float,
+    ).T
+    sample[~(np.abs(sample) < 1e20)] = np.nan
+    export = recognise(dialect, assign_columns(dialect.names, dialect.units, sample, clocks), sample)
+    if not any(channel.kind == "signal" for channel in export.columns.channels):
+        raise InputError(f"{file}: has no columns of signal values; expected a table such as time,heog,veog")
+    check_size(file, len(export.columns.channels), export.rate)
+    return Contents(
+        export.format,
+        export.columns.channels,
+        partial(_read, path, file, dialect, export),
+        export.rate,
+        export.columns.time_unit,
+        export.warnings,
+        export.usual_rates,
+        export.verbatim,
+    )
