@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...grammars import Glyph, Grammar, Motion
-from ...grammars.chart import chart_svg, glyph_svg
+from ...grammars.chart import _element, _path, chart_svg
 from ..outputs.narration import symbol_name
 
 DIRECTIONS = {
@@ -55,7 +55,15 @@ def tiles(grammar: Grammar) -> dict[Glyph, dict[str, Any]]:
     }
 
 
+def glyph_svg(glyph: Glyph, from_centre: bool = False) -> str:
+    """One glyph alone on its grid, as a square picture with no ground."""
+    marks = "".join(map(_element, _path(glyph, (0, 0), from_centre)))
+    style = 'font-family="sans-serif" stroke-linecap="round"'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="-50 -54 104 104" {style}>{marks}</svg>'
+
+
 def pictures(grammar: Grammar) -> dict[str, str]:
     """The SVG behind each tile, and the printable chart, by their paths on the server."""
-    drawn = {tile["picture"]: glyph_svg(glyph) for glyph, tile in tiles(grammar).items()}
+    from_centre = all(glyph.path[-1] is Motion.C for glyph in grammar.symbols.values())
+    drawn = {tile["picture"]: glyph_svg(glyph, from_centre) for glyph, tile in tiles(grammar).items()}
     return drawn | {"/chart.svg": chart_svg(grammar)}
