@@ -5,4 +5,6 @@ RECIPES = {
     "strokes": "Accuracy of a model on the 724 real strokes.",
     "default-model": "Train the model that ships.",
     "gaze-map": "The map from raw channels to gaze, on real Traumschreiber runs.",
+    "switch": "Hits, false alarms and transfer rate of the closed-eye switch.",
+    "lucid": "Lucid signs added to REM sleep, and false ones.",
 }

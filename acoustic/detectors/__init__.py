@@ -1,7 +1,18 @@
 """Streaming detectors that need no grammar: a one-movement switch, rapid eye movement and lucid signs."""
 
 from .detection import Detection
+from .lucid import LucidSettings, LucidSigns
 from .neighbours import SwitchExamples
+from .rem import RemPeriods, RemSettings
 from .switch import Switch, SwitchSettings
 
-__all__ = ["Detection", "Switch", "SwitchExamples", "SwitchSettings"]
+__all__ = [
+    "Detection",
+    "LucidSettings",
+    "LucidSigns",
+    "RemPeriods",
+    "RemSettings",
+    "Switch",
+    "SwitchExamples",
+    "SwitchSettings",
+]

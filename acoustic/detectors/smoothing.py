@@ -16,14 +16,17 @@ BLOCK_SECONDS = 120  # bounds the memory of a detector that is fed a night at on
 
 
 class Smoother:
-    """Low-passes and resamples one channel. The level is arbitrary: it starts at 0, and goes on level after a gap."""
+    """Low-passes and resamples one channel. The level is arbitrary: it starts at 0, and stays level across a gap.
 
-    def __init__(self, rate: float) -> None:
+    With `mark_gaps`, the frames within a gap that is too long to bridge are NaN instead.
+    """
+
+    def __init__(self, rate: float, mark_gaps: bool = False) -> None:
         from scipy.signal import butter
 
         if not LOWEST_RATE <= rate < math.inf:
             raise InputError(f"{rate:g} samples a second cannot show a saccade; record at {LOWEST_RATE:g} Hz or more")
-        self._rate = rate
+        self._rate, self._mark_gaps = rate, mark_gaps
         self._sections = butter(6, CUT_OFF, fs=rate, output="sos")
         self._state = np.zeros((len(self._sections), 2))
         self._samples = self._frames = 0
@@ -31,7 +34,7 @@ class Smoother:
         self._absent = math.inf  # samples missing in a row; before the start, all were
 
     def feed(self, samples: np.ndarray) -> Iterator[np.ndarray]:
-        """Blocks of frames for (n,) samples. Frames within a gap that is too long to bridge are NaN."""
+        """Blocks of frames for (n,) samples."""
         samples = np.asarray(samples, dtype=float)
         if samples.ndim == 2 and samples.shape[1] == 1:
             samples = samples[:, 0]
@@ -47,7 +50,7 @@ class Smoother:
 
         filled, lost = self._fill(samples)
         smooth, self._state = sosfilt(self._sections, filled, zi=self._state)
-        smooth[lost] = np.nan
+        smooth[lost & self._mark_gaps] = np.nan
         before, self._samples = self._samples, self._samples + len(samples)
         numbers = np.arange(self._frames, math.ceil(self._samples * FRAME_RATE / self._rate) + 1)
         picks = np.floor(numbers * self._rate / FRAME_RATE).astype(int)
@@ -76,4 +79,4 @@ class Smoother:
 
 def frames_of(samples: np.ndarray, rate: float) -> np.ndarray:
     """All the frames of a short recording."""
-    return np.concatenate([np.empty(0), *Smoother(rate).feed(samples)])
+    return np.concatenate([np.empty(0), *Smoother(rate, mark_gaps=True).feed(samples)])

@@ -59,7 +59,7 @@ class Switch:
         if not (settings.factor > 0 and 0.1 <= settings.window <= 60 and 0 <= settings.hold <= 10 and settings.k > 0):
             raise InputError("the switch needs a factor and k above 0, a window of 0.1 to 60 s and a hold of 0 to 10 s")
         self._examples = None if settings.method == "threshold" else examples
-        self._smoother = Smoother(rate)
+        self._smoother = Smoother(rate, mark_gaps=True)
         self._window = round(settings.window * FRAME_RATE)
         self._hold = max(1, round(settings.hold * FRAME_RATE))
         self._span = max(self._window + round(RISE_SECONDS * FRAME_RATE) + self._hold, neighbours.WIDTH)
@@ -98,9 +98,15 @@ class Switch:
         """For each (span,) window, the signed size of the press that it ends in, or 0. Equations 3 to 5."""
         if self.settings.method == "knn":
             return np.zeros(len(windows))
-        quiet = windows[:, : -self._hold - round(RISE_SECONDS * FRAME_RATE)][:, -self._window :]
-        threshold = np.maximum(self.settings.factor * quiet.std(axis=1), self.settings.least)
-        held = windows[:, -self._hold :] - quiet.mean(axis=1, keepdims=True)
+        rise = round(RISE_SECONDS * FRAME_RATE)
+        recent = windows[:, -self._window - rise - self._hold :]
+        # The paper's amplifier has no offset or drift. Ours may, so all is measured from a line through the window.
+        ramp = np.arange(recent.shape[1]) - (self._window - 1) / 2
+        quiet, known = recent[:, : self._window], ramp[: self._window]
+        level, slope = quiet.mean(axis=1), (quiet * known).sum(axis=1) / (known @ known)
+        rms = np.sqrt(np.maximum(quiet.var(axis=1) - slope**2 * known.var(), 0))
+        threshold = np.maximum(self.settings.factor * rms, self.settings.least)
+        held = recent[:, -self._hold :] - level[:, None] - slope[:, None] * ramp[-self._hold :]
         way = np.sign(held[:, 0])
         held = held * way[:, None]
         peak = held.max(axis=1)

@@ -9,6 +9,7 @@ from .protocol import Performer, Source, Status
 
 if TYPE_CHECKING:
     from ...grammars import Grammar
+    from .link import Link
 
 __all__ = ["Performer", "Source", "Status", "open_source"]
 
@@ -49,4 +50,29 @@ def open_source(
         from .replay import ReplaySource
 
         return ReplaySource(detail, rate, channels, speed)
-    raise InputError(f"'{spec}' is not a source; use {FORMS}")
+    if (link := _link(kind, detail)) is None:
+        raise InputError(f"'{spec}' is not a source; use {FORMS}")
+    from .device import DeviceSource
+
+    return DeviceSource(link, rate, channels)
+
+
+def _link(kind: str, detail: str) -> "Link | None":
+    """The driver. Each is imported only when asked for, as its library may be missing or slow to load."""
+    if kind == "traumschreiber":
+        from .traumschreiber.bluetooth import TraumschreiberLink
+
+        return TraumschreiberLink(detail)
+    if kind == "lsl":
+        from .lsl import LslLink
+
+        return LslLink(detail)
+    if kind == "brainflow" and detail:
+        from .boards import BoardLink
+
+        return BoardLink(detail)
+    if kind == "serial" and detail:
+        from .serial_port import SerialLink
+
+        return SerialLink(detail)
+    return None

@@ -53,9 +53,10 @@ class Source(Protocol):
 class Performer(Protocol):
     """A source that does as it is prompted: the simulator. Test for it with `isinstance`."""
 
-    def perform(self, glyphs: Sequence["Glyph"]) -> float:
+    def perform(self, glyphs: Sequence["Glyph"], hold: float | None = None) -> float:
         """Stop the demonstration, write `glyphs` after any that were asked for earlier, return to centre and rest.
 
+        The first look comes about a second later. With `hold`, the gaze stays that many seconds after each glyph.
         Returns the seconds of unread signal until that is done. `perform([])` only stops the demonstration.
         """
 

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..files import open_channels
+from ..files.formats import open_contents
+from ..files.reader import Reader
 from .pacing import Pacer
 from .protocol import Status
-
-GAZE_NAMES = ("heog", "veog")
+from .selection import select
 
 
 class ReplaySource:
@@ -16,11 +16,11 @@ class ReplaySource:
 
     def __init__(self, path: str, rate: float | None = None, channels: str | None = None, speed: float = 1.0) -> None:
         self._name = Path(path).name
-        self._file = open_channels(path, rate, channels)
+        contents, file = open_contents(path)
+        selection = select(contents.channels, channels, file)
+        self._file = Reader(contents, file, selection.derivations, rate).require_decodable()
         self.rate = float(self._file.rate)
-        self.names = tuple(self._file.names)
-        self.is_gaze = len(self.names) == 2 and (channels is not None or self.names == GAZE_NAMES)
-        self.notes: tuple[str, ...] = ()
+        self.names, self.is_gaze, self.notes = selection.names, selection.is_gaze, selection.notes
         self.status = Status(True, f"Replaying {self._name}.")
         self._pacer = Pacer(self.rate, speed)
         self._chunks = iter(self._file.chunks())

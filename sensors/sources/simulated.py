@@ -59,7 +59,9 @@ class SimulatedSource:
         alphabet = load_grammar(grammar)
         sentences = _demonstration(alphabet) if text is None else [alphabet.glyphs(text)]
         self._sentences = itertools.cycle(sentences)
-        self._writer = Writer()
+        # Where a blink is a stroke, a writer holds natural blinks back.
+        blinking = not any(Motion.BLINK in glyph.path for glyph in alphabet.symbols.values())
+        self._writer = Writer() if blinking else Writer(blinks=0.0)
         self._seeds = itertools.count(seed * 1_000_000)
         self._pacer = Pacer(self.rate, speed)
         self._lock = threading.Lock()
@@ -85,13 +87,13 @@ class SimulatedSource:
                 self._last = samples[-1].copy()
         return samples
 
-    def perform(self, glyphs: Sequence[Glyph]) -> float:
+    def perform(self, glyphs: Sequence[Glyph], hold: float | None = None) -> float:
         with self._lock:
             self._demonstrating = False
             if not self._promised:
                 self._ahead = np.linspace(self._last, self._centre, round(GLANCE_SECONDS * self.rate))
             if glyphs:
-                self._write(glyphs)
+                self._write(glyphs, hold)
             self._promised = len(self._ahead)
             return self._promised / self.rate
 
@@ -102,8 +104,10 @@ class SimulatedSource:
     def close(self) -> None:
         self._pacer.close()
 
-    def _write(self, glyphs: Sequence[Glyph]) -> None:
-        made = simulate_glyphs([*glyphs, CENTRE], seed=next(self._seeds), rate=self.rate, writer=self._writer)
+    def _write(self, glyphs: Sequence[Glyph], hold: float | None = None) -> None:
+        made = simulate_glyphs(
+            [*glyphs, CENTRE], seed=next(self._seeds), rate=self.rate, writer=self._writer, rest=hold
+        )
         self._append(made.recording.samples)
 
     def _rest(self, seconds: float) -> None:

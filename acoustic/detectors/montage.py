@@ -1,0 +1,93 @@
+"""Which channels of a recording each detector needs."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...grammars.errors import InputError
+from ...sensors.files.contents import Channel
+from ...sensors.files.formats import open_contents
+from ...sensors.files.names import mentions_eog, part_of
+from ...sensors.files.reader import Reader
+from ...sensors.files.selection import Derivation, choose_any, choose_pair, listed
+
+Source = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Night:
+    """A sleep recording, read in pieces: the left and the right eye's channel, or one horizontal channel."""
+
+    reader: Reader
+
+    @property
+    def rate(self) -> float:
+        return self.reader.rate
+
+    @property
+    def has_both_eyes(self) -> bool:
+        return len(self.reader.names) == 2
+
+    def chunks(self) -> Iterator[np.ndarray]:
+        return self.reader.chunks()
+
+    def horizontal(self, chunk: np.ndarray) -> np.ndarray:
+        """(n,) microvolts, right positive. The cornea is positive, so a look to the right raises the right channel."""
+        return chunk[:, 1] - chunk[:, 0] if self.has_both_eyes else chunk[:, 0]
+
+
+def _named(channels: tuple[Channel, ...], part: str) -> list[Derivation]:
+    return [Derivation(((index, 1),)) for index in listed(channels) if part_of(channels[index].name) == part]
+
+
+def _lone(channels: tuple[Channel, ...], file: str) -> list[Derivation]:
+    """The only signal, or the only one that is called EOG; or nothing."""
+    signals = choose_any(None, channels, file)
+    eyes = [each for each in signals if mentions_eog(each.spelled(channels))]
+    return next((group for group in (signals, eyes) if len(group) == 1), [])
+
+
+def _ask(channels: tuple[Channel, ...], file: str, what: str, form: str) -> InputError:
+    names = ", ".join(channels[index].name for index in listed(channels)[:40])
+    return InputError(f"{file}: it is not clear which is {what}; pass --channels {form}, choosing from {names}")
+
+
+def open_sleep(source: Source, rate: float | None = None, channels: str | None = None) -> Night:
+    """Open a night. `channels` is "LEFT,RIGHT" or one horizontal channel; by default they are found by name."""
+    contents, file = open_contents(source)
+    there = contents.channels
+    if channels:
+        chosen = choose_any(channels, there, file)
+        if [part_of(each.spelled(there)) for each in chosen] == ["horizontal", "vertical"]:  # as other commands take it
+            chosen = chosen[:1]
+    else:
+        try:
+            across = choose_pair(None, there, file)[0][0]
+        except InputError:
+            chosen = _lone(there, file)
+        else:
+            eyes = [*_named(there, "left"), *_named(there, "right")]
+            chosen = eyes if len(eyes) == 2 and len(_named(there, "left")) == 1 else [across]
+    if len(chosen) not in (1, 2) or not all(each.terms for each in chosen):
+        raise _ask(there, file, "the EOG", "LEFT,RIGHT or --channels HORIZONTAL")
+    return Night(Reader(contents, file, chosen, rate).require_decodable())
+
+
+def open_switch(source: Source, rate: float | None = None, channels: str | None = None) -> Reader:
+    """Open the one channel for the switch: that which `channels` names, or the vertical, or the only one."""
+    contents, file = open_contents(source)
+    there = contents.channels
+    if channels:
+        chosen = choose_any(channels, there, file)
+        chosen = chosen[1:] if len(chosen) == 2 else chosen  # "H,V", as other commands take it
+    else:
+        try:
+            chosen = [each for each in choose_pair(None, there, file)[0][1:] if each.terms]
+        except InputError:
+            chosen = []
+        chosen = chosen or _named(there, "vertical") or _lone(there, file)
+    if len(chosen) != 1 or not chosen[0].terms:
+        raise _ask(there, file, "the switch's channel", "NAME")
+    return Reader(contents, file, chosen, rate).require_decodable()

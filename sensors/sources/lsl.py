@@ -1,0 +1,124 @@
+"""A Lab Streaming Layer stream."""
+
+import time
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from ...grammars.errors import InputError, require
+from ..files.names import MICROVOLTS, unit_named
+from .link import PULL_SECONDS, Found, Layout, missing, with_losses
+
+SEARCH_SECONDS = 5.0
+ROLL_CALL_SECONDS = 1.0  # liblsl asks every half second, so by then every stream has answered
+# Stamps are often the time of a push, so a jump must be large to mean loss, unless they have been exact for long.
+GAP_SECONDS = 0.5
+EXACT_SECONDS = 3.0
+LONGEST_GAP_SECONDS = 10.0  # a greater jump is a clock that was reset
+# MNE-LSL gives a unit as its power of ten.
+POWERS_OF_TEN = {"0": "V", "-3": "mV", "-9": "nV"}
+
+
+def _pylsl() -> ModuleType:
+    try:
+        return require("pylsl", "devices", "An LSL stream")
+    except RuntimeError as error:
+        raise InputError("pylsl cannot find liblsl; install it, and set PYLSL_LIB to its path") from error
+
+
+def _is_signal(stream: Any) -> bool:
+    return stream.channel_format() != _pylsl().cf_string and stream.type().lower() != "markers"
+
+
+def find(seconds: float) -> list[Found]:
+    """The streams of numbers that answer within `seconds`."""
+    found = set()
+    for stream in filter(_is_signal, _pylsl().resolve_streams(seconds)):
+        rate = f"{stream.nominal_srate():g} Hz" if stream.nominal_srate() else "no stated rate"
+        description = f"{stream.type() or 'signal'}, {stream.channel_count()} channels, {rate}, on {stream.hostname()}"
+        found.add(Found(f"lsl:{stream.name()}", description))
+    return sorted(found, key=lambda each: each.source)
+
+
+class StampGaps:
+    """Finds lost samples from time stamps."""
+
+    def __init__(self, rate: float) -> None:
+        self._rate = rate
+        self._last: float | None = None
+        self._exact = 0
+
+    def lost_before(self, stamps: list[float]) -> np.ndarray:
+        """For each stamp, the samples that are missing in front of it."""
+        lost = np.zeros(len(stamps), int)
+        for index, stamp in enumerate(stamps):
+            extra = 0.0 if self._last is None else (stamp - self._last) * self._rate - 1
+            on_grid = abs(extra - round(extra)) < 0.05 and extra > -0.5
+            if extra > GAP_SECONDS * self._rate or (on_grid and self._exact > EXACT_SECONDS * self._rate):
+                lost[index] = round(min(extra, LONGEST_GAP_SECONDS * self._rate))
+            self._last, self._exact = stamp, self._exact + 1 if on_grid else 0
+        return lost
+
+
+class LslLink:
+    """The stream of that name; with no name, the only EOG stream, or else the only stream of numbers."""
+
+    advice = "Check the amplifier, and the program that sends the stream."
+
+    def __init__(self, name: str = "") -> None:
+        self._lsl = _pylsl()
+        self._name, self._host = name, ""
+        self._inlet: Any = None
+        self.title = f"the LSL stream {name}".strip()
+
+    def connect(self) -> Layout:
+        stream = self._resolve()
+        self._name, self._host = stream.name(), stream.hostname()
+        self.title = f"the LSL stream {self._name}"
+        # liblsl's own recovery needs a source id and hides the gap, so we reconnect ourselves.
+        self._inlet = self._lsl.StreamInlet(stream, recover=False)
+        entry = self._inlet.info(SEARCH_SECONDS).desc().child("channels").child("channel")
+        names, scales = [], []
+        for number in range(1, stream.channel_count() + 1):
+            names.append(entry.child_value("label") or f"ch{number}")
+            unit = entry.child_value("unit")
+            scales.append(MICROVOLTS.get(POWERS_OF_TEN.get(unit) or unit_named(unit), 1.0))
+            entry = entry.next_sibling("channel")
+        self._scales = np.array(scales)
+        rate = stream.nominal_srate() or None
+        self._gaps = StampGaps(rate) if rate else None
+        self._inlet.open_stream(SEARCH_SECONDS)
+        return Layout(tuple(names), rate, marks_loss=rate is not None)
+
+    def pull(self) -> np.ndarray:
+        rows, stamps = self._inlet.pull_chunk(timeout=PULL_SECONDS)
+        if not len(stamps):
+            return missing(0, len(self._scales))
+        samples = np.array(rows, dtype=float) * self._scales
+        return with_losses(samples, self._gaps.lost_before(stamps)) if self._gaps else samples
+
+    def disconnect(self) -> None:
+        inlet, self._inlet = self._inlet, None
+        if inlet:
+            inlet.close_stream()
+
+    def _resolve(self) -> Any:
+        resolver, began = self._lsl.ContinuousResolver(), time.monotonic()
+        time.sleep(0 if self._name else ROLL_CALL_SECONDS)
+        while True:
+            streams = [stream for stream in resolver.results() if _is_signal(stream)]
+            if self._name:
+                fitting = [s for s in streams if s.name() == self._name and self._host in ("", s.hostname())]
+            else:
+                fitting = [stream for stream in streams if stream.type().lower() == "eog"] or streams
+            if len({stream.name() for stream in fitting}) > 1:
+                names = ", ".join(sorted(f"lsl:{stream.name()}" for stream in fitting))
+                raise InputError(f"there are several LSL streams; choose one of {names}")
+            if fitting:
+                return max(fitting, key=lambda stream: stream.created_at())
+            if time.monotonic() - began > SEARCH_SECONDS:
+                others = ", ".join(sorted(f"lsl:{stream.name()}" for stream in streams))
+                remedy = f"choose one of {others}" if others else "start the program that sends it"
+                raise InputError(f"no LSL stream{f' named {self._name}' if self._name else ''} was found; {remedy}")
+            time.sleep(PULL_SECONDS)
