@@ -10,9 +10,9 @@ from ..grammars import Glyph, Motion
 from ..sensors.gaze import TimedMotion
 from .topology import Plan, StateGraph, Step, Topology, expand
 
-# What a writer may add between strokes, and within one, as negative log probabilities.
+# What a writer may add between strokes, as negative log probabilities.
 BETWEEN_STROKES = {Motion.C: 0.7, Motion.SIL: 1.0, Motion.BLINK: 4.0}
-WITHIN_STROKE = {Motion.BLINK: 6.0}
+_HALT_COST = 2.0
 _WANDER_COST = 10.0
 
 
@@ -24,23 +24,38 @@ class Alignment(NamedTuple):
     pdfs: np.ndarray
 
 
-def transcript_plan(glyphs: Sequence[Glyph]) -> Plan:
-    """Every way of writing these glyphs: straight on, by way of the centre, with rests and with blinks."""
+def within_stroke(stroke: Sequence[Motion], index: int) -> dict[Motion, float]:
+    """What may come between a stroke's motion at `index` and its next: a blink, or a halt halfway along the line.
+
+    A gesture that ends at the centre takes no halts, because with them it would be a run of shorter gestures.
+    """
+    halfway = stroke[index].halfway_to(stroke[index + 1]) if stroke[-1] is not Motion.C else None
+    return {Motion.BLINK: 6.0} | ({} if halfway is None else {halfway: _HALT_COST})
+
+
+def transcript_plan(glyphs: Sequence[Glyph], strays: bool = False) -> Plan:
+    """Every way of writing these glyphs: straight on, by way of the centre, with rests and with blinks.
+
+    The eyes may wander before and after; with `strays`, between strokes too.
+    """
+    between = {**BETWEEN_STROKES, **({Motion.WANDER: _WANDER_COST} if strays else {})}
     plan, node = Plan(), 0
     plan.allow(node, {**BETWEEN_STROKES, Motion.WANDER: _WANDER_COST})
     for stroke in (stroke for glyph in glyphs for stroke in glyph.strokes):
         for index, motion in enumerate(stroke):
             plan.steps[node].append(Step(plan.add_node(), motion))
             node += 1
-            plan.allow(node, BETWEEN_STROKES if index == len(stroke) - 1 else WITHIN_STROKE)
-    if node:
+            plan.allow(node, between if index == len(stroke) - 1 else within_stroke(stroke, index))
+    if node and not strays:
         plan.allow(node, {Motion.WANDER: _WANDER_COST})
     plan.final[node] = 0.0
     return plan
 
 
-def transcript_graph(glyphs: Sequence[Glyph], topology: Topology, transition_scale: float = 1.0) -> StateGraph:
-    return expand(transcript_plan(glyphs), topology, transition_scale)
+def transcript_graph(
+    glyphs: Sequence[Glyph], topology: Topology, transition_scale: float = 1.0, strays: bool = False
+) -> StateGraph:
+    return expand(transcript_plan(glyphs, strays), topology, transition_scale)
 
 
 def viterbi(graph: StateGraph, scores: np.ndarray) -> Alignment:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from ..acoustic.alignment import BETWEEN_STROKES, WITHIN_STROKE
+from ..acoustic.alignment import BETWEEN_STROKES, within_stroke
 from ..acoustic.topology import Plan, StateGraph, Step, Topology, expand
 from ..grammars import Glyph, Motion
 from ..grammars.motions import PLACES
@@ -29,19 +29,23 @@ def lexicon_plan(glyphs: Sequence[Glyph], settings: SearchSettings, frame_second
     plan = Plan(final={HUB: 0.0})
     plan.allow(HUB, {**stray, **BETWEEN_STROKES, Motion.BLINK: blink, Motion.WANDER: settings.wander_cost})
 
-    children: dict[tuple[int, Motion, bool], int] = {}
+    between = {**BETWEEN_STROKES, Motion.BLINK: blink + 1}
+    children: dict[tuple, int] = {}
     for label, glyph in enumerate(glyphs):
         node = HUB
         *body, (last, _) = [
-            (motion, i == len(stroke)) for stroke in glyph.strokes for i, motion in enumerate(stroke, 1)
+            (motion, between if index == len(stroke) - 1 else within_stroke(stroke, index))
+            for stroke in glyph.strokes
+            for index, motion in enumerate(stroke)
         ]
-        for motion, ends_stroke in body:
-            if (node, motion, ends_stroke) not in children:
-                child = children[node, motion, ends_stroke] = plan.add_node()
+        for motion, extras in body:
+            branch = (node, motion, *extras.items())
+            if branch not in children:
+                child = children[branch] = plan.add_node()
                 plan.steps[node].append(Step(child, motion, DEPOSIT * (node == HUB), begins=node == HUB))
-                plan.allow(child, {**BETWEEN_STROKES, Motion.BLINK: blink + 1} if ends_stroke else WITHIN_STROKE)
+                plan.allow(child, extras)
                 plan.linger[child] = settings.linger_cost * frame_seconds
-            node = children[node, motion, ends_stroke]
+            node = children[branch]
         plan.steps[node].append(Step(HUB, last, DEPOSIT * (node == HUB), label, begins=node == HUB))
     return plan
 

@@ -49,6 +49,7 @@ class Limits(NamedTuple):
     max_active: int
     nbest: int
     lm_weight: float
+    word_linger: float  # for each frame in the middle of a word
     symbol_delay: int
     command_delay: int
 
@@ -213,6 +214,7 @@ def _step(
             tokens[source, NODE],
             tokens[source, TRACE],
         )
+        behind += limits.word_linger * (node > SPELLING)
         for arc in range(graph.first[state], graph.first[state + 1]):
             target = graph.target[arc]
             cost = behind + graph.cost[arc] - scores[graph.pdf[target]]

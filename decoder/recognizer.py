@@ -163,7 +163,8 @@ class Recognizer:
         beam = math.inf if self._isolated and not self.grammar.words else float(self._settings.beam)
         active = self._settings.max_active * (10 if self._isolated else min(nbest, 10))
         command = min(frames(max_delay), frames(max(_COMMAND_DELAY, least)))
-        return Limits(beam, active, nbest, float(self._settings.lm_weight), frames(max_delay), command)
+        lm_weight, word_linger = float(self._settings.lm_weight), self._settings.word_linger_cost * seconds
+        return Limits(beam, active, nbest, lm_weight, word_linger, frames(max_delay), command)
 
     def _restart(self, asleep: bool, frame: int, place: int | None = None, node: int = ROOT) -> None:
         """Search afresh from `frame`, going on from the committed text."""

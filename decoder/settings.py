@@ -16,6 +16,7 @@ class SearchSettings:
         stray_cost: A look that belongs to no symbol.
         wander_cost: The start of a spell of reading or looking about.
         linger_cost: Each second of waiting in the middle of a symbol, so that a long rest ends it.
+        word_linger_cost: The same in the middle of a word, so that a lone glance does not stay as a first key.
         wake_odds: What each motion of the wake gesture gains over the same motion made by chance...
         wake_cost: ...and what all of them together must outweigh.
     """
@@ -28,5 +29,6 @@ class SearchSettings:
     stray_cost: float = 7.0
     wander_cost: float = 5.0
     linger_cost: float = 1.0
+    word_linger_cost: float = 0.3
     wake_odds: float = 2.1
     wake_cost: float = 6.0

@@ -35,6 +35,12 @@ class Motion(IntEnum):
         """A place's (x, y) in -1, 0, 1, with right and up positive."""
         return self % 3 - 1, 1 - self // 3
 
+    def halfway_to(self, other: "Motion") -> "Motion | None":
+        """The place in the middle of the line between two others, if there is one: C, for W and E."""
+        (x, y), (to_x, to_y) = self.position, other.position
+        spans_grid = self.is_place and other.is_place and self is not other and not (x + to_x) % 2 + (y + to_y) % 2
+        return Motion((self + other) // 2) if spans_grid else None
+
     def leaves_gaze_at(self, place: "Motion") -> "Motion":
         """Where the gaze is after making this motion from `place`."""
         if self is Motion.WANDER:

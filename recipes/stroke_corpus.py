@@ -45,6 +45,12 @@ def load_strokes(folder: Path | None = None) -> list[Utterance]:
     return trials
 
 
+def by_participant(folder: Path | None = None) -> dict[str, list[Utterance]]:
+    """The same trials, grouped."""
+    trials = load_strokes(folder)
+    return {user: [trial for trial in trials if trial.user == user] for user in (*DEVELOPMENT, *TEST)}
+
+
 def _table(folder: Path, name: str, rows: int) -> np.ndarray:
     path = next(folder.rglob(name), None)
     if path is None:

@@ -31,6 +31,7 @@ class Amplifier:
         smoothing: Time constant of the low-pass, in seconds.
         coupling: Time constant of an AC-coupled input, in seconds; None for DC.
         ringing: Whether that input has two poles, so that a held look swings past zero.
+        zero_phase: Whether the filter also ran backwards, as it has in a file that was cleaned afterwards.
         step: Size of one converter step; 0 for no rounding.
         rail: Where the signal clips; None for never.
         offset: Constant added to each channel.
@@ -45,6 +46,7 @@ class Amplifier:
     smoothing: float = 0.004
     coupling: float | None = None
     ringing: bool = False
+    zero_phase: bool = False
     step: float = 0.0
     rail: float | None = None
     offset: tuple[float, float] = (0.0, 0.0)
@@ -52,6 +54,9 @@ class Amplifier:
     @classmethod
     def random(cls, rng: np.random.Generator) -> "Amplifier":
         """Anything from a laboratory amplifier to a coarse, clipped, AC-coupled and humming one."""
+        if rng.random() < 0.05:  # a steady baseline, which may clip without being AC-coupled, or no noise at all
+            noise = log_uniform(rng, 0.02, 10)
+            return cls(noise, noise / 4, noise / 10, 0.0, rail=rng.uniform(150, 600))
         coupled = rng.random() < 0.35
         return cls(
             noise=log_uniform(rng, 0.3, 20),
@@ -65,6 +70,7 @@ class Amplifier:
             # From a 1 Hz high-pass to nearly DC; the Traumschreiber has 1.4 s.
             coupling=log_uniform(rng, 0.16, 6) if coupled else None,
             ringing=bool(rng.random() < 0.3),
+            zero_phase=bool(rng.random() < 0.12),
             step=log_uniform(rng, 2, 30) * (rng.random() < 0.2),
             rail=rng.uniform(150, 500) if coupled and rng.random() < 0.25 else None,
             offset=(rng.normal(0, 500), rng.normal(0, 500)),
@@ -74,9 +80,9 @@ class Amplifier:
         """Pass (n, 2) clean microvolts through this chain."""
         signal = lag(samples + self._baseline(len(samples), rate, rng), self.smoothing, rate)
         if self.coupling is not None:
-            poles = 2 if self.ringing else 1
-            for _ in range(poles):
-                signal = signal - lag(signal, self.coupling * poles, rate)
+            directions = [1] * (1 + self.ringing) + [-1] * self.zero_phase
+            for direction in directions:
+                signal = signal - lag(signal[::direction], self.coupling * len(directions), rate)[::direction]
         signal += self._interference(len(samples), rate, rng)
         if self.rail is not None:
             signal = signal.clip(-self.rail, self.rail)

@@ -29,12 +29,14 @@ class Gaze:
         self.place = Motion.C
         self.motions: list[TimedMotion] = []
         self._position = 0j
+        self._habits: dict[tuple[Motion, ...], complex] = {}  # where this writer puts each stroke
         self._shifts: list[tuple[float, float, complex]] = []  # start, duration, displacement
         self._pulses: list[tuple[float, float, float]] = []  # start, duration, height: blinks and twitches
 
     def stroke(self, path: Sequence[Motion]) -> None:
         """Look to each place in turn, or blink."""
         size = self._spread(self.writer.size_spread)
+        offset = self._habits.setdefault(tuple(path), self._scatter(self.writer.habit))
         sweeping = _is_round(path) and self.rng.random() < self.writer.sweep
         for index, motion in enumerate(path):
             if motion is Motion.BLINK:
@@ -42,32 +44,37 @@ class Gaze:
             elif sweeping and index:
                 self._sweep(motion, size)
             elif motion is not self.place:
-                self.look(motion, size)
+                halfway = self.place.halfway_to(motion)
+                if index and halfway is not None and self.rng.random() < self.writer.halts:
+                    self.look(halfway, size, offset + self._scatter(0.12), haste=self.rng.uniform(0.3, 1.0))
+                self.look(motion, size, offset)
         if sweeping:
             self.now += self._fixation()
 
-    def look(self, place: Motion, size: float = 1.0) -> None:
-        """One motion, which may take several saccades, and the stay after it."""
+    def look(self, place: Motion, size: float = 1.0, offset: complex = 0, haste: float = 1.0) -> None:
+        """One motion, which may take several saccades, and the stay after it, shortened by the factor `haste`."""
         writer, rng, start = self.writer, self.rng, self.now
-        target = self._aim(place, size)
-        if abs(target - self._position) > 1.6 and rng.random() < writer.halts:
-            stops = [rng.uniform(0.35, 0.65)] if rng.random() < 0.7 else [0.33, 0.5]
+        target = self._aim(place, size) + offset
+        # A long halt on a place is a motion of its own, which `stroke` makes; these are on the way to one.
+        brief = self.place.halfway_to(place) is not None
+        if abs(target - self._position) > 1.2 and rng.random() < writer.halts * (0.3 if brief else 0.7):
+            stops = [rng.uniform(0.25, 0.75)] if rng.random() < 0.7 else [0.33, 0.5]
             for share in stops:
                 self._saccade(self._position + share * (target - self._position) + self._scatter(0.08))
-                self.now += self._fixation() * rng.uniform(0.2, 0.9) / len(stops)
+                self.now += self._fixation() * rng.uniform(0.1, 0.4 if brief else 0.9) / len(stops)
         elif rng.random() < writer.undershoot:
             self._saccade(self._position + rng.uniform(0.7, 1.1) * (target - self._position) + self._scatter(0.08))
             self.now += rng.uniform(0.04, 0.2)
         self._saccade(target)
         self._arrive(place, start)
-        stay = self._fixation()
+        stay = max(0.04, self._fixation() * haste * (1 if place is Motion.C else writer.touch))
         if writer.sag:
             self._shift(self._position * (1 - writer.sag * rng.uniform(0.3, 1) * min(1, stay / 0.3)), stay)
         self.now += stay
 
     def blink(self, deliberate: bool = False) -> None:
         """A blink, which leaves the gaze where it was."""
-        width = min(0.8, self.writer.blink_width * self._spread(0.2) * (1.0 if deliberate else 0.8))
+        width = min(0.9, self.writer.blink_width * self._spread(0.25) * (1.0 if deliberate else 0.75))
         height = self.writer.blink_height * self._spread(0.25) * (1.0 if deliberate else 0.8)
         self._pulses.append((self.now, width, height))
         self.motions.append(TimedMotion(Motion.BLINK, self.now, self.now + width))
@@ -106,7 +113,10 @@ class Gaze:
         lids = np.zeros(count)
         for start, duration, height in self._pulses:
             span, phase = _window(start, duration, rate, count)
-            lids[span] += height * np.sin(np.pi * phase**0.7) ** 2  # lids close faster than they open
+            # Lids close faster than they open, and in a long blink they stay shut for a moment.
+            flatness = 0.1 + writer.blink_flatness * min(1.0, duration / 0.5) ** 2
+            lids[span] += height * np.tanh(flatness * np.sin(np.pi * phase**writer.blink_skew) ** 2) / np.tanh(flatness)
+        roll = writer.blink_roll * (lids - lag(lids, 0.15, rate))
         lids -= 3 * writer.blink_rebound * lag(lids, 0.6, rate)
         right, left, up, down = writer.gains
         horizontal = x * np.where(x > 0, right, left)
@@ -117,7 +127,7 @@ class Gaze:
         leak = writer.lid_leak * mood * lag(np.clip(y, 0, 1.2) ** 2, writer.lid_lag, rate)
         return np.column_stack(
             [
-                horizontal + writer.crosstalk[0] * vertical + right * leak + writer.blink_leak * up * lids,
+                horizontal + writer.crosstalk[0] * vertical + right * leak + up * (writer.blink_leak * lids + roll),
                 vertical + writer.crosstalk[1] * horizontal + up * lids,
             ]
         )
@@ -151,7 +161,7 @@ class Gaze:
     def _aim(self, place: Motion, size: float) -> complex:
         x, y = place.position
         corner = bool(x and y)
-        target = (complex(x, y) * (0.9 if corner else 1) + complex(*self.writer.bias[place])) * size
+        target = (complex(x, y) * (self.writer.corners if corner else 1) + complex(*self.writer.bias[place])) * size
         return target + self._scatter(self.writer.aim * (1 + corner * (0.1 + self.writer.sag)))
 
     def _arrive(self, place: Motion, start: float) -> None:
@@ -165,8 +175,13 @@ class Gaze:
     def _saccade(self, target: complex) -> None:
         distance = abs(target - self._position)
         duration = self.writer.saccade * (0.45 + 0.55 * distance) * self._spread(0.15)  # the main sequence
-        if distance > 1.3 and self.rng.random() < 0.5 * self.writer.twitch:
-            self._pulses.append((self.now - 0.03, duration + 0.1, self.writer.twitch * self.rng.uniform(0.3, 1)))
+        if distance > 0.7 and self.rng.random() < 0.01 + 0.3 * self.writer.twitch * distance:
+            height = (self.writer.twitch or self.writer.blink_height * bool(self.writer.blinks)) * self.rng.uniform(
+                0.2, 1
+            )
+            self._pulses.append(
+                (self.now + self.rng.uniform(-0.08, 0.06), duration + self.rng.uniform(0.03, 0.16), height)
+            )
         self._shift(target, duration)
         self.now += duration
 

@@ -22,6 +22,9 @@ class Writer:
         blinks: Natural blinks a minute at rest; fewer come while writing.
         aim: Scatter of each look around its place.
         bias: This person's lasting error at each of the nine places, as (x, y).
+        habit: Lasting error in where each stroke as a whole is put.
+        corners: How far out the corners are on each axis.
+        touch: The stay on an outer place against the stay on the centre.
         size_spread: How much the size of the writing changes from stroke to stroke.
         halts: Chance of stopping partway along a long line.
         undershoot: Chance of falling short and correcting.
@@ -38,6 +41,9 @@ class Writer:
         blink_height: A blink against an upward look.
         blink_width: Its duration.
         blink_leak: Its share in the horizontal channel.
+        blink_roll: Horizontal swing, one way as the lids close and the other as they open.
+        blink_skew: 1 for a symmetric blink; less for one that closes faster than it opens.
+        blink_flatness: How flat the top of a long blink is.
         blink_rebound: Its swing below the baseline afterwards.
     """
 
@@ -49,6 +55,9 @@ class Writer:
     blinks: float = 10.0
     aim: float = 0.06
     bias: tuple[tuple[float, float], ...] = ((0.0, 0.0),) * 9
+    habit: float = 0.03
+    corners: float = 0.9
+    touch: float = 1.0
     size_spread: float = 0.06
     halts: float = 0.0
     undershoot: float = 0.15
@@ -66,6 +75,9 @@ class Writer:
     blink_height: float = 1.8
     blink_width: float = 0.3
     blink_leak: float = -0.05
+    blink_roll: float = 0.0
+    blink_skew: float = 0.7
+    blink_flatness: float = 1.0
     blink_rebound: float = 0.05
 
     @classmethod
@@ -76,7 +88,7 @@ class Writer:
             return float(rng.uniform(low, high) * (rng.random() < chance))
 
         horizontal = log_uniform(rng, 110, 380)
-        vertical = horizontal * float(np.exp(rng.normal(-0.15, 0.38)))
+        vertical = horizontal * float(np.exp(rng.normal(-0.15, 0.36 if rng.random() < 0.88 else 0.75)))
         sideways, upwards = np.exp(rng.normal(0, 0.16)), np.exp(rng.normal(0.12, 0.24))
         fixation = log_uniform(rng, 0.12, 0.55) if rng.random() < 0.7 else log_uniform(rng, 0.45, 1.3)
         bias = rng.normal(0, rng.uniform(0.02, 0.16), (9, 2))
@@ -90,8 +102,11 @@ class Writer:
             blinks=log_uniform(rng, 2, 25),
             aim=rng.uniform(0.02, 0.15),
             bias=tuple((float(x), float(y)) for x, y in bias),
+            habit=rng.uniform(0, 0.13),
+            corners=rng.uniform(0.72, 1.08),
+            touch=1 - sometimes(0.3, -0.5, 0.7),
             size_spread=rng.uniform(0.02, 0.2),
-            halts=sometimes(0.25 + 0.4 * (fixation > 0.45), 0.1, 1.0),
+            halts=sometimes(0.15 + 0.4 * (fixation > 0.45), 0.05, 1.0),
             undershoot=sometimes(0.8, 0, 0.6),
             sweep=rng.random(),
             curve=rng.uniform(0, 0.5),
@@ -101,12 +116,15 @@ class Writer:
             crosstalk=(rng.normal(0, 0.13), rng.normal(0, 0.13)),
             bow=rng.normal(0.03, 0.15),
             lid_leak=rng.normal(0, 0.12) + sometimes(0.25, 0.2, 1.4) * (1 if rng.random() < 0.75 else -1),
-            lid_lag=log_uniform(rng, 0.06, 0.35),
+            lid_lag=log_uniform(rng, 0.06, 0.6),
             overshoot=sometimes(0.6, 0, 0.6),
-            twitch=sometimes(0.3, 0.2, 1.2),
+            twitch=sometimes(0.3, 0.2, 1.4),
             blink_height=log_uniform(rng, 0.8, 3.5),
-            blink_width=log_uniform(rng, 0.17, 0.55),
+            blink_width=log_uniform(rng, 0.17, 0.7),
             blink_leak=rng.normal(0, 0.1) - sometimes(0.15, -0.4, 1.1),
+            blink_roll=rng.normal(0, 0.12),
+            blink_skew=rng.uniform(0.4, 1.0),
+            blink_flatness=rng.uniform(0, 3.5),
             blink_rebound=sometimes(0.6, 0, 0.3),
         )
         return writer.with_closed_eyes() if closed_eyes else writer
@@ -119,6 +137,7 @@ class Writer:
             gains=(0.7 * right, 0.7 * left, 0.6 * up, 0.7 * down),
             saccade=1.7 * self.saccade,
             sag=0.3 + self.sag,
+            touch=0.7 * self.touch,
             aim=self.aim + 0.04,
             curve=self.curve + 0.15,
             blinks=0.0,

@@ -1,6 +1,7 @@
 """Endless simulated sessions to train on: every kind of path, writer and amplifier, with rests and wandering."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from ...grammars import Motion, load_grammar
 from ...grammars.motions import PLACES
 from ...sensors.amplifier import Amplifier, log_uniform
-from ...sensors.gaze import Gaze
+from ...sensors.gaze import Gaze, TimedMotion
+from ...sensors.recording import Recording
 from ...sensors.simulator import Simulation, pause_between_glyphs, record, write_glyph
 from ...sensors.writer import Writer
 
@@ -17,7 +19,7 @@ SessionMaker = Callable[[np.random.Generator, float], Simulation]
 Strokes = Sequence[Sequence[Motion]]
 
 # Free paths keep the network from learning the built-in alphabets by heart, so that a user's own works as well.
-_SUBJECTS = {"strokes": 0.33, "latin": 0.14, "gestures": 0.12, "grid": 0.11, "free": 0.3}
+_SUBJECTS = {"strokes": 0.33, "latin": 0.14, "gestures": 0.17, "grid": 0.11, "free": 0.25}
 _RATES = (50.0, 64.0, 100.0, 100.0, 125.0, 125.0, 128.0, 176.0)
 
 
@@ -38,15 +40,20 @@ def simulated_session(rng: np.random.Generator, seconds: float) -> Simulation:
     """A new person at a new amplifier, for at least `seconds`."""
     subject = str(rng.choice(list(_SUBJECTS), p=list(_SUBJECTS.values())))
     closed_eyes = rng.random() < (0.55 if subject in ("gestures", "grid") else 0.06)
-    gaze = Gaze(Writer.random(rng, closed_eyes), rng)
+    # Short gestures can be flicked far faster than writing, and a device's stated rate can be far off.
+    pace = log_uniform(rng, 1.3, 3.5) if rng.random() < (0.35 if subject == "gestures" else 0.04) else 1.0
+    closed_eyes, seconds = closed_eyes and pace == 1, seconds * pace
+    writer = Writer.random(rng, closed_eyes)
+    gaze = Gaze(replace(writer, fixation=max(writer.fixation, 0.1 * pace)), rng)
     # How readily this session leaves off writing, for a long rest or to look at something else.
     resting, wandering = rng.choice([0.02, 0.02, 0.1, 0.6]), rng.choice([0, 0, 0.02, 0.12])
-    gaze.rest(log_uniform(rng, 0.06, 3.5))
+    resting = max(resting, rng.choice([0, 0.8])) if pace > 1 else resting
+    late = _opening(gaze, closed_eyes)
     if rng.random() < 0.04:
         gaze.rest(rng.uniform(0.3, 1) * seconds)
     elif rng.random() < 0.07:
         _wander(gaze, rng.uniform(0.3, 1) * seconds, closed_eyes)
-    while gaze.now < seconds:
+    while gaze.now < seconds + late:
         write_glyph(gaze, _draw_glyph(subject, rng))
         if rng.random() < resting:
             if gaze.place is not Motion.C and rng.random() < 0.4:
@@ -56,7 +63,25 @@ def simulated_session(rng: np.random.Generator, seconds: float) -> Simulation:
             _wander(gaze, log_uniform(rng, 2, 20), closed_eyes)
         else:
             pause_between_glyphs(gaze, blinking=True)
-    return Simulation(record(gaze, float(rng.choice(_RATES)), Amplifier.random(rng)), gaze.motions, [])
+    recording = record(gaze, float(rng.choice(_RATES)), Amplifier.random(rng))
+    samples = recording.samples[int(late * recording.rate) :]
+    motions = [
+        TimedMotion(motion, max(0.0, start - late) / pace, (end - late) / pace) for motion, start, end in gaze.motions
+    ]
+    return Simulation(Recording(samples, recording.rate * pace), motions, [])
+
+
+def _opening(gaze: Gaze, closed_eyes: bool) -> float:
+    """What comes before the first symbol. Returns how late the recording starts, which may be in mid-blink."""
+    late, draw = 0.0, gaze.rng.random()
+    if draw < 0.1 and not closed_eyes:
+        gaze.blink(deliberate=True)
+        late = gaze.motions[0].end * gaze.rng.uniform(0, 0.7)
+    elif draw > 0.95:  # the gaze is still on its way to the centre
+        gaze.wander(gaze.rng.uniform(0.3, 1.0), "scanning")
+        late = gaze.motions[0].end * gaze.rng.uniform(0.2, 0.8)
+    gaze.rest(log_uniform(gaze.rng, 0.06, 3.5))
+    return late
 
 
 def _wander(gaze: Gaze, seconds: float, closed_eyes: bool) -> None:

@@ -1,0 +1,94 @@
+"""`eyewrite decode`: recordings to text."""
+
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...acoustic import load_model
+from ...decoder.recognizer import DEFAULT_MAX_DELAY
+from ...grammars import InputError, load_grammar
+from ..batch import Job, Outcome, decode_files
+from ..cli import BAD_INPUT
+from ..profiles import load_profile, read_phrases
+from ..progress import announcing_compilation
+
+
+def _as_json(outcome: Outcome, nbest: int) -> str:
+    line = {
+        "file": outcome.file,
+        "text": outcome.text,
+        "events": [asdict(event) for event in outcome.events],
+        "warnings": [outcome.error] if outcome.error else outcome.warnings,
+    }
+    if nbest > 1:
+        line["nbest"] = [asdict(hypothesis) for hypothesis in outcome.hypotheses]
+    return json.dumps(line | ({"error": outcome.error} if outcome.error else {}), ensure_ascii=not _speaks_utf8())
+
+
+def _speaks_utf8() -> bool:
+    return (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
+
+
+def command(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Recordings in any format, or journals.")],
+    grammar: Annotated[
+        str | None, typer.Option(metavar="NAME|FILE", help="The alphabet.", show_default="latin")
+    ] = None,
+    model: Annotated[Path | None, typer.Option(metavar="FILE", help="From train or adapt.")] = None,
+    lm: Annotated[str | None, typer.Option(metavar="FILE|none", help="A language model: ours, ARPA or KenLM.")] = None,
+    user: Annotated[str | None, typer.Option(metavar="NAME", help="A profile from calibrate.")] = None,
+    phrases: Annotated[Path | None, typer.Option(metavar="FILE", help="Names and phrases, one a line.")] = None,
+    rate: Annotated[float | None, typer.Option(metavar="HZ", help="The sampling rate, if the file lacks it.")] = None,
+    channels: Annotated[
+        str | None, typer.Option(metavar="H,V", help="Names, numbers from 1, or differences such as ROC-LOC.")
+    ] = None,
+    isolated: Annotated[bool, typer.Option("--isolated", help="Take each file as exactly one symbol.")] = False,
+    asleep: Annotated[bool, typer.Option("--asleep", help="Hear nothing until the wake gesture.")] = False,
+    max_delay: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            help="Commit each symbol this soon after its end; inf for no bound.",
+            show_default=f"{DEFAULT_MAX_DELAY:g}",
+        ),
+    ] = None,
+    nbest: Annotated[int, typer.Option(metavar="N", min=1, help="With --json, list N readings of the whole file.")] = 1,
+    jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Decode N files at a time.")] = 1,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print events with their times, a line for each file.")
+    ] = False,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the signal and what was read.")] = None,
+) -> None:
+    """Turn recordings into text: one line for each file, in order, empty when nothing was written."""
+    if plot and len(files) > 1:
+        raise InputError(f"{plot}: --plot draws one recording; name only one")
+    if nbest > 1 and not as_json:
+        raise InputError("an n-best list does not fit on a line of text; add --json")
+    profile = load_profile(user) if user else None
+    options = {
+        "grammar": load_grammar(grammar or (profile.grammar if profile else "latin")),
+        "model": load_model(model or (profile and profile.model)),
+        "lm": lm,
+        # Readings differ only in what is not yet committed, so a list of them needs an unbounded delay.
+        "max_delay": DEFAULT_MAX_DELAY if max_delay is None and nbest == 1 else max_delay,
+        "asleep": asleep,
+        "isolated": isolated,
+        "phrases": (profile.phrases if profile else []) + (read_phrases(phrases) if phrases else []),
+        "nbest": nbest,
+    }
+    failed = False
+    with announcing_compilation():
+        for outcome in decode_files(files, Job(options, rate, channels, profile, plot), jobs):
+            for warning in outcome.warnings:
+                print(f"eyewrite: {outcome.file}: warning: {warning}", file=sys.stderr)
+            if outcome.error:
+                failed = True
+                print("eyewrite:", " ".join(outcome.error.split()), file=sys.stderr)
+            if len(files) > 1 or not outcome.error:
+                print(_as_json(outcome, nbest) if as_json else outcome.text.replace("\n", " "), flush=True)
+    if failed:
+        raise typer.Exit(BAD_INPUT)

@@ -1,0 +1,75 @@
+"""`decode --plot`: the signal with the motions and symbols that were read from it."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..acoustic.alignment import timed_motions, transcript_graph, viterbi
+from ..decoder import Event, Recognizer
+from ..grammars import Glyph, Grammar, InputError
+from ..grammars.chart import installed_fonts
+from ..grammars.errors import require
+from ..sensors.recording import Recording
+from ..sensors.storage import replacing
+
+PLOT_SECONDS = 120.0  # of a longer recording, the start is drawn
+_ROW_SECONDS = 15.0
+_FORMATS = (".png", ".svg", ".pdf", ".jpg")
+
+
+def _glyphs(events: Sequence[Event], grammar: Grammar) -> list[Glyph]:
+    glyphs: list[Glyph] = []
+    spelling = False
+    for event in events:
+        if event.kind == "command":
+            glyphs.append(grammar.commands[event.value])
+            spelling = event.value == "spell" or (spelling and event.value == "delete")
+        elif not grammar.words:
+            glyphs.append(grammar.symbols[event.value])
+        elif spelling and len(event.value) == 1:
+            glyphs += grammar.spelled(event.value)[1:-1]
+        else:
+            glyphs += [grammar.symbols[" "]] * spelling + grammar.glyphs(event.value) + [grammar.symbols[" "]]
+            spelling = False
+    return glyphs
+
+
+def plot_decoding(recording: Recording, events: Sequence[Event], recognizer: Recognizer, path: Path) -> None:
+    """Draw both channels, shade each motion and name it, and put each symbol over its span."""
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"{path}: a plot cannot be saved as '{path.suffix}'; end its name in {', '.join(_FORMATS)}")
+    figures = require("matplotlib.figure", "plot", "--plot")
+    model, events = recognizer.model, [event for event in events if event.end <= recording.seconds + 0.1]
+    graph = transcript_graph(_glyphs(events, recognizer.grammar), model.topology, model.acoustic_scale, strays=True)
+    motions = timed_motions(graph, viterbi(graph, model.scores(recording)).states, model.features.frame_seconds)
+
+    rows = max(1, math.ceil(recording.seconds / _ROW_SECONDS))
+    width, fonts = recording.seconds / rows, installed_fonts()
+    figure = figures.Figure(figsize=(14, 0.5 + 2.5 * rows), layout="constrained")
+    times = np.arange(len(recording.samples)) / recording.rate
+    for row, axes in enumerate(figure.subplots(rows, squeeze=False)[:, 0]):
+        low, high = row * width, (row + 1) * width
+        shown = (times >= low) & (times <= high)
+        for channel, name in zip(recording.samples[shown].T, ("horizontal", "vertical"), strict=True):
+            known = channel[np.isfinite(channel)]
+            axes.plot(times[shown], channel - (np.median(known) if len(known) else 0), linewidth=0.9, label=name)
+        style = {"transform": axes.get_xaxis_transform(), "ha": "center", "family": fonts, "parse_math": False}
+        for motion, start, end in motions:
+            axes.axvspan(start, end, color="0.5", alpha=0.15, linewidth=0)
+            if low <= (start + end) / 2 < high:
+                axes.text((start + end) / 2, 0.02, str(motion), size=8, **style)
+        for event in events:
+            axes.plot([event.start, event.end], [0.97, 0.97], "k", linewidth=2.5, transform=style["transform"])
+            if low <= (middle := (event.start + event.end) / 2) < high:
+                label = f"<{event.value}>" if event.kind == "command" else event.value.replace(" ", "␣")
+                axes.text(middle, 1.03, label, size=14, **style)
+        axes.margins(y=0.18)
+        axes.set(xlim=(low, max(high, 0.1)), ylabel="µV")
+    axes.set_xlabel("seconds")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower right", ncols=2, frameon=False)
+    with replacing(path) as scratch, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # with no Japanese font the rest is still worth seeing
+        figure.savefig(scratch, dpi=110)

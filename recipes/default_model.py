@@ -1,0 +1,83 @@
+"""How the shipped model is made: first on the simulator alone, then with participants 001-003 mixed in."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from ..acoustic import Model
+from ..grammars.errors import require
+from ..sensors.manifest import Utterance
+from .participants import accuracy_row
+from .report import Report, plotting
+from .stages import Progress, cached_model
+from .stroke_corpus import DEVELOPMENT, by_participant
+from .strokes import read_strokes
+
+SIMULATED_STEPS = 12_000
+REAL_STEPS = 800
+_LEG = 1000  # steps between two saved stages
+_PEAK_RATE = 4e-3
+_CREDIT = (
+    "Trained on simulated EOG and on participants 001-003 of Fuming Fang and Takahiro Shinozaki "
+    "(doi:10.1371/journal.pone.0192684), as edited by Hoang Anh Dau for the UCR time-series archive."
+)
+
+
+def simulated_model(out: Path, steps: int, seed: int, progress: Progress = None) -> Model:
+    """The network after the simulator alone. It has heard no real eyes."""
+    require("torch", "train", "Training a network")
+    from ..acoustic.training.sessions import simulated_session
+    from ..acoustic.training.tcn import Schedule, train_tcn
+
+    legs, model = -(-steps // _LEG), None
+    for leg in range(legs):
+
+        def report(_: str, done: int, total: int, leg: int = leg) -> None:
+            if progress:
+                progress("Training on the simulator", leg * total + done, legs * total)
+
+        rate = _PEAK_RATE * min(1, 1.25 * (legs - leg) / legs)
+        schedule = Schedule(steps // legs, rate, decay=float(leg == legs - 1), seed=1000 * seed + leg)
+        train = partial(train_tcn, [(simulated_session, 1.0)], schedule, model, report)
+        model = cached_model(out, f"simulated-{leg}", (steps, seed), train)
+    assert model is not None
+    return model
+
+
+def taught_model(
+    out: Path, trials: Sequence[Utterance], simulated_steps: int, real_steps: int, seed: int, progress: Progress = None
+) -> Model:
+    """That network after these real trials too."""
+    start = simulated_model(out, simulated_steps, seed, progress)
+    from ..acoustic.training.tcn_takes import train_on_takes
+
+    key = (sorted({trial.user for trial in trials}), simulated_steps, real_steps, seed)
+    return cached_model(
+        out, "taught", key, lambda: train_on_takes(trials, seed, progress, start=start, steps=real_steps)
+    )
+
+
+def run(
+    out: Path,
+    data: Path | None = None,
+    simulated_steps: int = SIMULATED_STEPS,
+    real_steps: int = REAL_STEPS,
+    seed: int = 0,
+    progress: Progress = None,
+) -> Report:
+    """Train the default model, in about an hour on one core, and write default.safetensors."""
+    participants = by_participant(data)
+    trials = [trial for user in DEVELOPMENT for trial in participants[user]]
+    model = taught_model(out, trials, simulated_steps, real_steps, seed, progress)
+    replace(model, description=_CREDIT).save(out / "default.safetensors")
+
+    stages = {"simulator alone": simulated_model(out, simulated_steps, seed), "with 001-003": model}
+    rows = [
+        {"trained on": name} | accuracy_row("001-003", read_strokes(trials, stage)) for name, stage in stages.items()
+    ]
+    with plotting(out / "default-model.png") as (axes,):
+        axes.bar_label(axes.bar(list(stages), [row["accuracy %"] for row in rows]), fmt="%.1f")
+        axes.set(title="Real strokes of 001-003", ylabel="accuracy %")
+    note = "Neither row is a test: the simulator's ranges were set on these people, and the second row trained on them."
+    return Report("Training the default model", "real", rows, seed, [note])
