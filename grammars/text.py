@@ -28,9 +28,10 @@ _NOT_TEXT = {
 }
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])  # not white space, DOS end-of-file or escape
 # Byte patterns that Western text all but never holds: lead bytes of kana and common kanji that are rare signs in
-# Windows-1252, three accented letters in a row, or a cell of nothing but half-width Katakana.
+# Windows-1252, three accented letters in a row, two kanji, or a cell of nothing but half-width Katakana.
 _JAPANESE = re.compile(
-    rb"[\x81-\x83\x86-\x89\x8b\x8d\x8f\x90\x98\x9b\x9d][\x40-\xfc]|[\x80-\xfc]{3,}|[\xa6-\xdf]{2}"
+    rb"[\x81-\x83\x86-\x89\x8b\x8d-\x90\x98\x9b\x9d][\x40-\xfc]|[\x80-\xfc]{3,}|[\xa6-\xdf]{2}"
+    rb"|(?:[\x88-\x9f][\x40-\xfc]){2}"
     rb"|(?<![^,;\t\r\n\"])[\xb1-\xb4\xb6-\xdd](?![^,;\t\r\n\"])"
 )
 _WESTERN = re.compile(rb"(?<![\x80-\xff])[A-Za-z][\x91-\x97\xc0-\xff][A-Za-z]|(?<![\x80-\xff])[\xb0\xb5][A-Za-z]")

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..grammars.errors import InputError
-from ..grammars.text import guard_cell, read_text, unguard_cell
+from ..grammars.text import guard_cell, normalise, read_text, unguard_cell
 from .files import read_recording
 from .recording import Recording
 from .storage import replacing
@@ -75,12 +75,12 @@ def _resolve(cell: str, folder: Path) -> Path:
 
 
 def _is_file_name(grammar: str) -> bool:
-    return bool(re.search(r"[./\\]", grammar))
+    return bool(re.search(r"\.\w|[/\\]", grammar))
 
 
 def _take(cells: dict[str, str], folder: Path, line: int) -> Take:
     grammar = cells.get("grammar") or DEFAULT_GRAMMAR
-    grammar = str(_resolve(grammar, folder)) if _is_file_name(grammar) else grammar.lower()
+    grammar = str(_resolve(grammar, folder)) if _is_file_name(grammar) else normalise(grammar)
     return Take(_resolve(cells["path"], folder), cells.get("text", ""), cells.get("user", ""), grammar, line)
 
 
@@ -99,7 +99,9 @@ def read_manifest(path: str | os.PathLike[str]) -> list[Take]:
             if any(cell.count(separator) > 1 and "\n" in cell or "\0" in cell for cell in row):
                 raise InputError(f"{where}: is damaged, or a quotation mark is never closed; mend the line")
             cells = {name: unguard_cell(cell.strip()) for name, cell in zip(names, row, strict=False) if name}
-            comment = bool(row) and row[0].startswith("#") and not os.path.isfile(folder / cells.get("path", ""))
+            comment = (
+                bool(row) and row[0].startswith(("#", "```")) and not os.path.isfile(folder / cells.get("path", ""))
+            )
             if any(cell.strip() for cell in row) and not comment and _column_names(row) != names:
                 if any(cell.strip() for cell in row[max(i for i, name in enumerate(names) if name) + 1 :]):
                     raise InputError(f"{where}: has more cells than the header; quote text that holds {separator!r}")

@@ -186,7 +186,7 @@ def judge_blinks(counts: np.ndarray, names: Sequence[str], thresholds: Threshold
     if across.max() >= max(thresholds.blinks, 3 * across.min(), 3 * max(up, down)):
         message = f"the channels look swapped: the blinks are on {horizontal}, which is taken as horizontal"
         return [Finding(horizontal, "swapped", message)]
-    if down >= max(3 * thresholds.blinks, 4 * up):  # more are needed, as a quick look down can resemble one
+    if down >= max(2 * thresholds.blinks, 4 * up):  # more are needed, as a quick look down can resemble one
         return [Finding(vertical, "inverted", f"channel {vertical} looks upside down: its blinks point downwards")]
     return []
 

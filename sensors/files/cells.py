@@ -50,6 +50,8 @@ def clock_seconds(cell: str) -> float:
     if not match or (match[1] and not any(map(str.isdigit, match[1]))):
         return math.nan
     day, hours, minutes, seconds, half, zone = match.groups()
+    if day and hours is None and seconds.isdigit():  # a spreadsheet has dropped the seconds
+        hours, minutes, seconds = minutes, seconds, "0"
     hour = int(hours or 0) if not half else int(hours or 0) % 12 + 12 * (half.lower() == "pm")
     total = hour * 3600 + int(minutes) * 60 + float(seconds.replace(",", ".").replace(":", "."))
     if zone and zone[0] in "+-":
@@ -91,22 +93,23 @@ def number(cell: str, decimals: Decimals = "either") -> float | None:
         return None
 
 
-def decimal_style(cells: Iterable[str]) -> Decimals | None:
-    """Which mark parts off the decimals. "1,234" proves nothing, but "0,004" and "12,5" do. None if none is seen."""
-    proven, seen, bare = set(), set(), False
-    for cell in cells:
-        text = _tidy(cell).strip("()-")
-        marks = [mark for mark in ".," if mark in text]
-        if (value := number(cell)) is None or math.isnan(value):
-            continue
-        bare |= not marks and abs(value) > 0
-        seen.update(marks)
-        if len(marks) == 2:
-            proven.add(max(marks, key=text.rfind))
-        elif marks and not _GROUPED[marks[0]].fullmatch(text):
-            proven.add(marks[0])
-    if len(proven) == 1:
-        return "point" if proven == {"."} else "comma"
-    if not proven and seen == {","} and bare:  # 998 beside 1,002
+def decimal_style(columns: Iterable[Iterable[str]], separator: str) -> Decimals:
+    """Which mark parts off the decimals. "1,234" proves nothing, but "0,004" and "12,5" do."""
+    proven, seen, grouping = set(), set(), set()
+    for column in columns:
+        doubtful, whole = set(), False
+        for cell in column:
+            if (value := number(cell)) is None or math.isnan(value):
+                continue
+            text = re.sub(r"^[^\d.,]+|[^\d.,]+$", "", _tidy(cell))
+            marks = [mark for mark in ".," if mark in text]
+            whole |= not marks and value != 0
+            seen.update(marks)
+            if len(marks) == 2:
+                proven.add(max(marks, key=text.rfind))
+            elif marks:
+                (doubtful if _GROUPED[marks[0]].fullmatch(text) else proven).add(marks[0])
+        grouping |= doubtful if whole else set()  # as in 998 above 1,002
+    if proven == {"."} or (not proven and grouping == {","}) or (separator == "," and "," not in seen):
         return "point"
-    return "either" if seen else None
+    return "comma" if proven == {","} or (not proven and grouping == {"."}) else "either"

@@ -5,6 +5,7 @@ import math
 import re
 import statistics
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from ...grammars.errors import InputError
 from .cells import Decimals, clock_seconds, decimal_style, number, unit_in
@@ -192,7 +193,7 @@ def sniff(lines: list[str], file: str) -> Dialect:
         split_cells(line.partition(" #")[0], separator) for line in data[: max(20, 2 * _SAMPLE_CELLS // len(columns))]
     ]
     if not rows:
-        raise InputError(f"{file}: holds no samples below its header; check that the recording was saved")
+        raise InputError(f"{file}: holds no samples, so it is not a recording; check that it was saved whole")
     if header is not None:
         header = _fit_header(header, rows, separator, file)
     width = len(header) if header is not None else statistics.median_high(map(_filled, rows))
@@ -203,9 +204,7 @@ def sniff(lines: list[str], file: str) -> Dialect:
         unit or unit_named(cell) or unit_in(sample[0][place])
         for place, ((_, unit), cell) in enumerate(zip(labels, unit_cells + [""] * width, strict=False))
     )
-    decimals = decimal_style(
-        cell for row in (*rows, *(split_cells(line, separator) for line in body[:20])) for cell in row[:100]
-    )
-    decimals = decimals or ("point" if separator == "," else "either")
+    later = [split_cells(line, separator) for line in body[:40] if line in data]
+    decimals = decimal_style(zip_longest(*(row[:100] for row in rows + later), fillvalue=""), separator)
     names = tuple(name for name, _ in labels) if header is not None else None
     return Dialect(separator, decimals, start, tuple(lines[:start]), names, units, sample)

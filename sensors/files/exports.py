@@ -131,7 +131,7 @@ def recognise(dialect: Dialect, columns: Columns, sample: np.ndarray) -> Export:
     units = [unit_named(match[1] or match[2]) for line in above for match in _UNIT.finditer(line[:2000])]
     if len(stated := set(units) & set(MICROVOLTS)) == 1:
         columns = _with_unit(columns, stated.pop())
-    journal = len(dialect.preamble) > 1 and re.fullmatch(r"# rate: [\d.]+", dialect.preamble[-2]) is not None
+    journal = any(re.fullmatch(r"# rate: \d+\.\d+", line) for line in dialect.preamble[:1])
     verbatim = journal and dialect.preamble[-1].startswith("time,")
     name = {",": "CSV", ";": "CSV with semicolons", "\t": "TSV"}.get(dialect.separator, "text table")
     return Export(name, columns, _stated_rate(dialect.preamble), verbatim=verbatim)

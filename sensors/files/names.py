@@ -19,7 +19,7 @@ _UNITS = {
         "µs": "μs us usec micros microsecond microseconds",
         "ns": "ns nanos nanosecond nanoseconds",
         "min": "min mins minute minutes",
-        "h": "hr hour hours",
+        "h": "hour hours",
         "days": "day days",
     }.items()
     for spelling in spellings.split()
@@ -45,8 +45,8 @@ _FILLER = r"(?:channel|chan|ch|signal|raw|eye|eeg|exg|pol|bipolar)?"
 _REFERENCE = re.compile(r"(?<=.)\s*[-:/_ ]\s*(?:ref|[am][12]|fpz|cz|avg|gnd)$")
 # The first spellings of each part are enough alone; the second need "EOG" beside them.
 _PARTS = {
-    "horizontal": ("h|hor|horz|horiz|horizontal|horizontale|水平|左右|rocloc|e2e1", "x|lr|rl|leftright"),
-    "vertical": ("v|ver|vert|vertical|vertikal|verticale|垂直|上下|鉛直", "y|ud|updown"),
+    "horizontal": ("h|hor|horz|horiz|horizontal|horizontale|水平|左右|rocloc|e2e1|leftright", "x|lr|rl"),
+    "vertical": ("v|ver|vert|vertical|vertikal|verticale|垂直|上下|鉛直|updown", "y|ud"),
     "leftwards": ("locroc|e1e2", "(?!)"),
     "left": ("loc|hl|lo1|left|e1", "l|lh|lefth|hleft|links|gauche|左"),
     "right": ("roc|hr|lo2|right|e2", "r|rh|righth|hright|rechts|droit|右"),
@@ -73,8 +73,10 @@ def split_unit(label: str) -> tuple[str, str]:
     if (match := _BRACKETED.fullmatch(label)) and match[1] and (unit := unit_named(match[2])):
         # "EOG (V)" and "EOG_V" are the vertical channel, not one in volts.
         return (label, "") if unit == "V" and fold(match[1]) == "eog" else (match[1], unit)
+    if (match := _BRACKETED.fullmatch(label)) and part_of(match[1]) and not part_of(label):  # "HEOG (ADC counts)"
+        return match[1], next(filter(None, map(unit_named, match[2].split())), "")
     if (match := _SUFFIXED.fullmatch(label)) and (unit := unit_named(match[2])):
-        voltage = unit in MICROVOLTS and (unit != "V" or part_of(match[1]))
+        voltage = unit in ("mV", "µV", "nV") or (unit in ("V", "counts") and part_of(match[1]))
         if voltage or (unit in SECONDS and is_time(match[1])):
             return match[1], unit
     if match := re.fullmatch(r"(?i)(time(?:stamp)?)(ms|us|ns|sec|seconds|millis)", label):

@@ -98,7 +98,7 @@ class Reader:
             return float(stated), "the header"
         if clock is None or measured is None:
             cause = "has no time column" if head.times is None else "its time column does not tell the rate"
-            raise InputError(f"{self.file}: {cause} and it states no sampling rate; give one with --rate HZ")
+            raise InputError(f"{self.file}: states no sampling rate and {cause}; give the rate with --rate HZ")
         if stated:
             self._note_conflict(stated, measured, measured)
         elif clock.guessed:

@@ -52,6 +52,9 @@ def _look_up(word: str, channels: Sequence[Channel], file: object) -> int | None
     numbered = listed(channels)
     if word.isascii() and word.isdigit() and 1 <= int(word) <= len(numbered):
         return numbered[int(word) - 1]
+    elsewhere = [index for index, channel in enumerate(channels) if channel.name.lower().endswith(f"/{word.lower()}")]
+    if len(elsewhere) == 1 and not word.isdigit():  # in another stream of an XDF file
+        return elsewhere[0]
     # "ROC" may stand for "EOG ROC-M1", and "heog" for "horizontal", if there is only one such.
     if not re.search("[-+]", word) and (part := part_of(word)):
         found = [index for index in numbered if part_of(channels[index].name) == part]

@@ -109,9 +109,14 @@ def _envelope(steps: np.ndarray, counted: np.ndarray, rate: float) -> _Envelope:
     tolerance = np.full(len(steps), least)
     tolerance[-_look_ahead(rate) :] = max(least, 0.5 + 2 * jitter)  # the last burst may be incomplete
     rises = np.diff(floor)
-    lost = np.where(rises > tolerance, np.rint(rises), 0) + pauses + counted
+    gaps = np.flatnonzero(rises > tolerance)
+    # The envelope lifts early, over the last burst before a gap, so the gap is measured from further back.
+    before = np.maximum(gaps - int(2 * jitter), np.r_[0, gaps + 1][:-1])
+    jumps = np.zeros(len(steps))
+    jumps[gaps] = np.maximum(floor[gaps + 1] - floor[before], 1)
+    lost = np.rint(jumps) + pauses + counted
     lost[resets] = np.ceil(_BREAK * rate)
-    return _Envelope(lost, offsets - floor, floor - np.cumsum(np.r_[0, np.where(rises > tolerance, rises, 0)]), jitter)
+    return _Envelope(lost, offsets - floor, floor - np.cumsum(np.r_[0, jumps]), jitter)
 
 
 def _is_rounding(steps: np.ndarray, typical: float) -> bool:
@@ -132,7 +137,7 @@ def _rough_period(steps: np.ndarray) -> float:
         steps = steps[~pauses]
     long = steps > 1.55 * typical
     if typical > _FASTEST_STEP and np.mean(steps < 0.45 * typical) < 0.01:  # an even clock, or tidy bursts
-        rare = long.sum() < 5 or (long.mean() < 0.02 and typical > 1 / 2200)
+        rare = long.sum() < 5 or (long.mean() < 0.02 and typical > 1 / 2200 and steps.max() <= _PAUSE)
         if rare or steps[long].sum() < 0.5 * steps.sum():
             return float(steps[steps < 2.5 * typical].mean() if _is_rounding(steps, typical) else steps[~long].mean())
     ordered = np.sort(steps)
@@ -149,7 +154,10 @@ def _fit_rate(steps: np.ndarray, counted: np.ndarray, rate: float) -> float:
     for _ in range(3):
         envelope = _envelope(steps, counted, rate)
         breaks = envelope.lost > counted
-        punctual = envelope.lateness <= (np.inf if envelope.jitter < 0.5 else np.percentile(envelope.lateness, 25))
+        punctual = envelope.lateness <= (2 if envelope.jitter < 0.5 else np.percentile(envelope.lateness, 25))
+        burst_ends = punctual & np.r_[steps * rate > 1.5, False]
+        if envelope.jitter > 2 and burst_ends.sum() > 2 + breaks.sum():
+            punctual = burst_ends
         stretch = np.cumsum(np.r_[0, breaks])[punctual]
         rows = np.cumsum(np.r_[0, np.where(breaks, 0, 1 + counted)])[punctual]
         times = np.cumsum(np.r_[0, np.where(breaks, 0, np.where(np.isnan(steps), 1 / rate, steps))])[punctual]
@@ -191,10 +199,16 @@ def read_clock(head: Block, unit: str, expected: float | None, file: object) -> 
     fitting = [unit for unit in units if expected and 0.8 < periods[unit] * expected < 1.25]
     if len(units) > 1 and not fitting and np.mean(moves == 1) > 0.9:
         # 0, 1, 2 may be sample numbers, milliseconds or seconds; only a rate from elsewhere can say.
-        return Clock("samples", 1 / expected, expected) if expected else None
+        if expected:
+            return Clock("samples", 1 / expected, expected)
+        raise InputError(
+            f"{file}: its time column rises by 1, which may be samples, milliseconds or seconds (1 Hz, too slow to"
+            " decode); give the sampling rate with --rate HZ"
+        )
     slowest = {"s": 0.4, "ms": 0.45}  # seconds; beyond these, the next smaller unit gives a usual rate
     plausible = [unit for unit in units if _FASTEST_STEP < periods[unit] < slowest.get(unit, 0.02)]
-    unit = (fitting or plausible or units)[0]
+    usual = [unit for unit in plausible if 1 / 2200 < periods[unit] < 1 / 49]
+    unit = (fitting or usual or plausible or units)[0]
     if not 1e-7 < periods[unit] < 1e7:
         return None
     counter = Counter.of(head.counter)
