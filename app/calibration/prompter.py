@@ -121,7 +121,7 @@ class Prompter:
         shown = [self._tiles[glyph] for glyph in glyphs if glyph in self._tiles]
         aloud = f"{name}: {directions(glyphs[0])}." if len(glyphs) == 1 else name
         self.tell(f"Next: {name}", aloud=aloud, tiles=shown)
-        self.show("Now write it", aloud="Now.", tiles=shown, writing=True)
+        self.show(f"Now: {name}", aloud="Now.", tiles=shown, writing=True)
         seconds = self.allowance(glyphs)
         if isinstance(self.source, Performer):
             seconds = max(seconds, self.source.perform(glyphs) + len(self._ahead) / self.source.rate)

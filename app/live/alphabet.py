@@ -18,6 +18,7 @@ DIRECTIONS = {
     Motion.SE: "down right",
     Motion.BLINK: "blink",
 }
+_PUNCTUATION = {symbol_name(mark): mark for mark in ".?'"}  # spoken by name, but too long for a tile
 
 
 def _label(names: tuple[str, ...]) -> str:
@@ -47,6 +48,7 @@ def tiles(grammar: Grammar) -> dict[Glyph, dict[str, Any]]:
     return {
         glyph: {
             "name": name,
+            "label": _PUNCTUATION.get(name, name),
             "directions": directions(glyph),
             "picture": f"/glyphs/{number}.svg",
             "command": glyph not in grammar.keys,

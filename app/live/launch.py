@@ -147,17 +147,16 @@ def open_session(options: Options, report: Callable[[str], None], source: Source
             spec, rate, channels = source_flags(profile, options.source, options.rate, options.channels)
             source = open_source(spec, rate=rate, channels=channels, speed=options.speed, grammar=alphabet)
         stack.callback(source.close)
-        for note in (source.status.message, *source.notes):
-            report(note)
-        gaze_map = gaze_map_for(source, profile, report)
+        notes = [source.status.message, *source.notes]  # held back, so that a bad flag gets its one line alone
+        gaze_map = gaze_map_for(source, profile, notes.append)
         listen_for = options.signal
         if len(source.names) == 1 and listen_for is None:
             listen_for = Signal.YES
-            report("One channel cannot write. A held look now says yes; see also --signal call and --signal lucid.")
+            notes.append("With one channel, a held look says yes. See also --signal call and --signal lucid.")
         grammar = None if listen_for else alphabet
 
         root = (options.journal or user_folder() / "journals").expanduser()
-        earlier = _earlier_text(options, root, user, report)
+        earlier = _earlier_text(options, root, user, notes.append)
         settings = _settings(options, profile, source.rate, grammar_name if grammar else None)
         if earlier and options.resume:
             settings = replace(settings, text=earlier.text)
@@ -165,11 +164,12 @@ def open_session(options: Options, report: Callable[[str], None], source: Source
         audience = _audience(options, grammar, report, stack)
         audience.board.show(user=user, alphabet=list(tiles(grammar).values()) if grammar else [], signal=listen_for)
         if options.page:
-            page = showing(audience.board, "live.html", grammar, options.port, options.browser, report)
+            page = showing(audience.board, "live.html", grammar, options.port, options.browser, notes.append)
             audience.url = stack.enter_context(page)
 
         journal = JournalWriter(root, settings, user)
-        report(f"The journal is in {journal.folder}")
+        for note in (*notes, f"The journal is in {journal.folder}"):
+            report(note)
         if earlier and options.resume and not journal.fault:
             earlier.mark_answered()
         listener = SignalListener(listen_for, source.rate, gaze_map) if listen_for else None

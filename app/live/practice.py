@@ -12,6 +12,7 @@ from .alphabet import as_keys, tiles
 from .typist import Settings
 
 MAX_DELAY = 1.5  # seconds; longer than a pause between two strokes, and short enough to feel like an answer
+PATIENCE_SECONDS = 15.0  # until a prompt is given again; each further wait is twice as long
 
 
 class Practice:
@@ -37,13 +38,16 @@ class Practice:
         """Ask for the next symbol. Each comes once before any comes again."""
         if not self._deck:
             self._deck = random.sample(list(self._keys.symbols), len(self._keys.symbols))
-        self._wanted, self._asked_at = self._deck.pop(), self._seconds
+        self._wanted, self._asked_at, self._patience = self._deck.pop(), self._seconds, PATIENCE_SECONDS
+        self._prompt(verdict)
+
+    def _prompt(self, verdict: str) -> None:
         self._ask(f"{verdict} Write {self._wanted}.".strip(), self._keys.symbols[self._wanted])
 
     def feed(self, samples: np.ndarray) -> None:
         self._seconds += len(samples) / self._rate
         for event in self._recognizer.feed(samples):
-            if event.end <= self._asked_at:  # the rest of an attempt that was already judged
+            if event.start < self._asked_at:  # the rest of an attempt that was already judged
                 continue
             is_right = event.value == self._wanted
             self._tries += 1
@@ -51,6 +55,10 @@ class Practice:
             self._per_minute = 60 * self._right / self._seconds
             self._last = {"wanted": self._wanted, "read": event.value, "right": is_right}
             self.skip("Right." if is_right else f"That was {event.value}.")
+        if self._seconds > self._asked_at + self._patience and not self._recognizer.partial:
+            self._patience = 2 * self._patience + PATIENCE_SECONDS
+            self._last = {"wanted": self._wanted, "read": None, "right": False}
+            self._prompt("Nothing was read.")
 
     @property
     def state(self) -> dict[str, Any]:

@@ -20,6 +20,7 @@ class SignalWatch:
         self._health = Health(source.rate, source.names, gaze_map)
         self._missing = 0  # samples missing in a row, up to now
         self._since_gap = np.inf  # seconds
+        self._away = False
 
     def feed(self, raw: np.ndarray, gaze: np.ndarray) -> None:
         """Take the same samples before and after the gaze map. There may be none."""
@@ -29,8 +30,9 @@ class SignalWatch:
         runs = np.diff(present, prepend=-1 - self._missing, append=len(gaze)) - 1
         self._missing = int(runs[-1])
         self._since_gap = 0.0 if runs.max() >= GAP_SECONDS * rate else self._since_gap + len(gaze) / rate
-        if not status.connected:
-            self._since_gap = np.inf  # one notice is enough
+        self._away |= not status.connected
+        if self._away:  # a disconnect has its own notice, which stands for its gap too
+            self._since_gap, self._away = np.inf, not (status.connected and len(present))
         self._notices.set("source", None if status.connected else status.message, cleared="The signal is back.")
         self._notices.set("gap", GAP if self._since_gap < GAP_SHOWN_SECONDS else None)
         worst = self._health.faults[0] if self._health.faults and status.connected else None

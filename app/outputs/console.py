@@ -22,6 +22,9 @@ def write_out(text: str) -> None:
 class ConsoleOutput:
     """A terminal has corrections rubbed out. A pipe gets the corrected text on a new line, so its last line is true."""
 
+    def __init__(self) -> None:
+        self._line_is_open = False
+
     def send(self, update: Update) -> None:
         if not update.erased:
             shown = update.added
@@ -31,6 +34,8 @@ class ConsoleOutput:
         else:
             shown = "\n" + update.text
         write_out(shown)
+        self._line_is_open |= bool(shown)
 
     def close(self) -> None:
-        write_out("\n")
+        if self._line_is_open:
+            write_out("\n")

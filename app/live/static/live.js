@@ -10,6 +10,7 @@ const QUALITY = {
 const LISTENING = { yes: "Listening for yes", call: "Listening for a call", lucid: "Listening for lucid signs" };
 const GONE = "eyewrite is not running. This page goes on by itself when it is started again.";
 const OFFERED_CHARACTERS = 160;
+const [SMALLEST_TILE, LARGEST_TILE] = [36, 130]; // pixels
 
 let asleep = false;
 let announced = null;
@@ -38,11 +39,24 @@ function showCandidates(words) {
 
 function showAlphabet(tiles) {
   byId("chart").hidden = byId("modes").hidden = !tiles.length;
-  byId("tiles").classList.toggle("few", tiles.length <= 20);
-  byId("tiles").replaceChildren(...tiles.map(({ name, directions, picture, command }) =>
-    element("li", { className: `${command ? "command" : ""} ${name.length > 4 ? "long" : ""}`, title: directions },
-      element("img", { src: picture, alt: "" }), name, element("span", { className: "unseen" }, `: ${directions}`))));
+  byId("tiles").replaceChildren(...tiles.map(({ name, label, directions, picture, command }) =>
+    element("li", { className: `${command ? "command" : ""} ${label.length > 3 ? "long" : ""}`, title: directions },
+      element("img", { src: picture, alt: "" }),
+      element("span", { ariaHidden: "true" }, label),
+      element("span", { className: "unseen" }, `${name}: ${directions}`))));
+  fitTiles();
 }
+
+// Someone who writes by eye cannot scroll, so take the fewest columns with which the whole alphabet is in view.
+function fitTiles() {
+  const list = byId("tiles");
+  const most = Math.floor(list.clientWidth / SMALLEST_TILE);
+  for (let columns = Math.ceil(list.clientWidth / LARGEST_TILE); columns > 0 && columns <= most; columns++) {
+    list.style.setProperty("--columns", columns);
+    if (list.scrollHeight <= list.clientHeight) break;
+  }
+}
+new ResizeObserver(fitTiles).observe(byId("chart"));
 
 function showPractice(practice) {
   byId("writing").hidden = Boolean(practice);
@@ -54,7 +68,8 @@ function showPractice(practice) {
   byId("picture").src = prompt.picture;
   setText("wanted", prompt.name);
   setText("directions", prompt.directions);
-  setText("verdict", !last ? "" : last.right ? `✓ Read as ${last.read}` : `✕ ${last.wanted} was read as ${last.read}`);
+  const miss = last?.read ? `✕ ${last.wanted} was read as ${last.read}` : "Nothing was read. Try larger looks.";
+  setText("verdict", !last ? "" : last.right ? `✓ Read as ${last.read}` : miss);
   byId("verdict").classList.toggle("wrong", Boolean(last && !last.right));
   setText("score", tries ? `${right} of ${tries} right · ${perMinute} characters a minute` : "Nothing is typed in practice.");
 }

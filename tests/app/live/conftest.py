@@ -1,0 +1,110 @@
+import os
+import queue
+import sys
+import threading
+import time
+from contextlib import ExitStack
+
+import numpy as np
+import pytest
+
+from eyewrite.app.live.launch import Options, open_session
+from eyewrite.grammars import load_grammar
+from eyewrite.sensors.simulator import simulate_glyphs
+from eyewrite.sensors.sources import Status
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """No test touches the user's own profiles and journals."""
+    monkeypatch.setenv("EYEWRITE_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+def _until(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.01)
+    return result
+
+
+@pytest.fixture
+def until():
+    """Waits for another thread or process to make a condition true."""
+    return _until
+
+
+@pytest.fixture
+def heard(tmp_path, monkeypatch):
+    """Puts a stand-in for espeak-ng on the PATH. Returns a function that lists what it was given to say."""
+    if sys.platform != "linux":
+        pytest.skip("the stand-in is for espeak-ng")
+    (folder := tmp_path / "bin").mkdir()
+    (log := folder / "heard").touch()
+    (folder / "espeak-ng").write_text(f'#!/bin/sh\necho "$@" > "{folder}/arguments"\necho "$(cat)" >> "{log}"\n')
+    (folder / "espeak-ng").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
+    return lambda: log.read_text().splitlines()
+
+
+class Rig:
+    """A session in a thread, with a source that the test feeds by hand."""
+
+    rate, is_gaze, notes = 250.0, True, ()
+
+    def __init__(self, stack, names=("heog", "veog"), **options):
+        self.names, self.status, self.reports = names, Status(True, "Connected."), []
+        self._chunks, self._taken = queue.Queue(), False
+        defaults = {"page": False, "port": 0, "browser": False, "speech": False, "console": False}
+        self.session = stack.enter_context(open_session(Options(**defaults | options), self.reports.append, self))
+        self.board, self.folder = self.session.audience.board, self.session.journal.folder
+        self._thread = threading.Thread(target=self.session.run)
+        self._thread.start()
+        stack.callback(self.stop)
+
+    def read(self, timeout=0.1):
+        if self._taken:
+            self._chunks.task_done()
+        try:
+            chunk, self._taken = self._chunks.get(timeout=0.01), True
+        except queue.Empty:
+            chunk, self._taken = np.empty((0, len(self.names))), False
+        return chunk
+
+    def close(self):
+        pass
+
+    def feed(self, samples):
+        """Returns once the session has dealt with the samples, and with all that was asked before."""
+        self._chunks.put(samples)
+        _until(lambda: not self._chunks.unfinished_tasks or not self._thread.is_alive())
+        assert self._thread.is_alive()
+
+    def write(self, text, grammar="latin", rest=5.0):
+        """The signal of `text`, a look back to the centre, and a rest in which it is committed."""
+        grammar = load_grammar(grammar)
+        glyphs = grammar.glyphs(text) + ([grammar.symbols[" "]] if text.endswith(" ") else [])
+        samples = simulate_glyphs(glyphs, seed=len(text)).recording.samples
+        still = np.random.default_rng(0).normal(0, 2, (round(rest * self.rate), 2))
+        self.feed(np.concatenate([samples, samples[0] + still]) - samples[0])
+
+    def ask(self, do, value=None):
+        self.board.ask({"do": do, "value": value})
+        self.feed(np.empty((0, len(self.names))))
+
+    def stop(self):
+        self.session.stopping.set()
+        self._thread.join()
+        return self.text
+
+    @property
+    def text(self):
+        return self.session.typist.text
+
+
+@pytest.fixture
+def rig():
+    """Starts a Rig with the options of `live`."""
+    with ExitStack() as stack:
+        yield lambda **options: Rig(stack, **options)

@@ -1,0 +1,142 @@
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+from eyewrite.app.calibration import prompter
+from eyewrite.app.calibration.calibrate import calibrate
+from eyewrite.app.calibration.coverage import corpus_candidates, covering, tri_motions
+from eyewrite.app.cli import main
+from eyewrite.app.live.health import faults_at_rest
+from eyewrite.app.profiles import load_profile, profile_folder
+from eyewrite.decoder import decode
+from eyewrite.grammars import Glyph, Motion, load_grammar
+from eyewrite.sensors.manifest import load_utterances
+from eyewrite.sensors.recording import Recording
+from eyewrite.sensors.simulator import simulate
+from eyewrite.sensors.sources.simulated import SimulatedSource
+
+QUICK = ["--source", "simulate", "--speed", "inf", "--no-page"]
+CHAIN = np.array([[0.0, -0.7, 0.0, 0.4], [0.0, 0.5, -1.2, 0.3]])  # an open input, and a mixture with wrong signs
+
+
+@pytest.fixture
+def wire(monkeypatch):
+    """Puts the simulated writer behind a device whose channels are `gaze @ mixing`, changed by `spoil`."""
+
+    def connect(mixing, spoil=lambda raw, seconds: raw):
+        class Device(SimulatedSource):
+            names, is_gaze, seconds = tuple(f"in{number}" for number in range(mixing.shape[1])), False, 0
+
+            def read(self, timeout=0.1):
+                gaze = super().read(timeout)
+                self.seconds += len(gaze) / self.rate
+                return spoil(gaze @ mixing, self.seconds)
+
+        monkeypatch.setattr(prompter, "open_source", lambda spec, **options: Device(speed=np.inf, text=""))
+
+    return connect
+
+
+def test_a_first_calibration_takes_under_three_minutes_and_the_next_day_only_the_looks(wire):
+    setting, said = prompter.Setting(speed=np.inf, page=False), []
+    wire(CHAIN)
+    first = calibrate("anna", "simulate", said.append, setting=setting)
+    assert first.seconds < 160 and first.errors[1] <= first.errors[0] and "before" in first.summary[1]
+    assert any("in0 is flat" in sentence for sentence in said)
+    model = first.profile.model.read_bytes()
+
+    wire(moved := CHAIN[::-1])
+    second = calibrate("anna", None, said.append, setting=setting)
+    assert second.seconds < 50 and second.errors is None
+    profile = load_profile("anna")
+    assert profile.model.read_bytes() == model
+    gaze = profile.gaze_map.apply(simulate("good morning").recording.samples @ moved)
+    assert decode(Recording(gaze, 250), model=profile.model).text == "good morning"
+
+    def interrupt(raw, seconds):
+        if seconds > 70:
+            raise KeyboardInterrupt
+        return raw
+
+    stored = {path: path.read_bytes() for path in profile_folder("anna").iterdir()}
+    wire(CHAIN, interrupt)
+    assert main(["calibrate", "--user", "anna", "--full", *QUICK]) == 130
+    wire(np.zeros((2, 4)))
+    assert main(["calibrate", "--user", "anna", *QUICK]) == 2
+    assert {path: path.read_bytes() for path in profile_folder("anna").iterdir()} == stored
+
+
+def horizontal_only(raw, seconds):
+    return np.column_stack([raw[:, 0], np.random.default_rng(round(1000 * seconds)).normal(0, 5, len(raw))])
+
+
+@pytest.mark.parametrize(
+    ("mixing", "spoil", "advice"),
+    [
+        (np.diag([1.0, 0]), lambda raw, seconds: raw, "in1 is flat. Check that its electrodes are on"),
+        (np.eye(2), horizontal_only, "no vertical signal. Check the electrodes above and below"),
+        (np.ones((2, 1)), lambda raw, seconds: raw, "--signal yes"),
+    ],
+)
+def test_a_signal_that_cannot_write_is_refused_with_what_to_do(wire, capsys, mixing, spoil, advice):
+    wire(mixing, spoil)
+    assert main(["calibrate", "--user", "ben", *QUICK]) == 2
+    assert advice in capsys.readouterr().err.splitlines()[-1]
+    assert not profile_folder("ben").exists()
+
+
+def test_each_fault_at_rest_is_told_from_the_others():
+    time, rng = np.arange(1000) / 250, np.random.default_rng(0)
+    channels = rng.normal(0, 4, (5, 1000))
+    channels[0] += 400 * np.exp(-(((time - 2) / 0.08) ** 2))  # only a blink
+    channels[1] = 17
+    channels[2] = np.minimum(channels[2] + 900 * np.sin(time), 500)
+    channels[3] += np.cumsum(rng.normal(0, 60, 1000))
+    channels[4] += 150 * np.sin(2 * np.pi * 50 * time)
+    found = {fault.name: fault.kind for fault in faults_at_rest(channels.T, 250, "abcde")}
+    assert found == {"b": "flat", "c": "railed", "d": "loose", "e": "hum"}
+
+
+def test_prompts_are_spoken_as_well_as_shown(heard):
+    grammar = load_grammar("latin")
+    with prompter.open_prompter(("simulate", None, None), grammar, prompter.Setting(page=False), print) as asking:
+        asking.source = SimulatedSource(speed=np.inf, text="")
+        asking.look(Motion.SW)
+        asking.take("i", [grammar.symbols["i"]], type("Identity", (), {"apply": staticmethod(np.asarray)}))
+        assert asking.board.state["tiles"][0]["name"] == "i"
+    assert heard() == ["Down left", "Centre", "i: up, down.", "Now."]
+
+
+def test_a_real_run_with_a_followed_dot_calibrates_and_a_dead_vertical_channel_is_named(shared, capsys):
+    run3 = f"replay:{shared / 'recordings/traumschreiber/run3.csv'}"
+    assert main(["calibrate", "--user", "p", "--source", run3, "--channels", "ch3-ch1,ch2"]) == 2
+    assert "no vertical signal" in capsys.readouterr().err
+    assert main(["calibrate", "--user", "p", "--source", run3]) == 0
+    assert "no vertical signal on ch2" in capsys.readouterr().err
+
+
+def test_tri_motions_cross_symbols_and_skip_a_look_to_where_the_gaze_is():
+    N, S, E, SIL = Motion.N, Motion.S, Motion.E, Motion.SIL
+    assert tri_motions([Glyph(((N, S),)), Glyph(((S, E),))]) == [(SIL, N, S), (N, S, E), (S, E, SIL)]
+
+
+@pytest.mark.parametrize("name", ["latin", "katakana", "grid"])
+def test_chosen_prompts_cover_more_than_random_ones(name):
+    grammar = load_grammar(name)
+    candidates = corpus_candidates(grammar)
+
+    def covered(texts):
+        return len({unit for text in texts for unit in tri_motions(grammar.glyphs(text))})
+
+    best_of_random = max(covered(random.Random(seed).sample(candidates, 20)) for seed in range(20))
+    assert covered(itertools.islice(covering(grammar, candidates), 20)) > 1.15 * best_of_random
+
+
+def test_a_recorded_corpus_loads_decodes_and_can_be_added_to(tmp_path):
+    for _ in range(2):
+        assert main(["record", str(tmp_path / "corpus"), "--user", "ben", "--prompts", "2", *QUICK]) == 0
+    utterances = load_utterances(tmp_path / "corpus" / "manifest.csv")
+    assert len({utterance.text for utterance in utterances}) == 4
+    assert sum(decode(utterance.recording).text == utterance.text for utterance in utterances) >= 3

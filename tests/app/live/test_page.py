@@ -1,0 +1,202 @@
+import http.client
+import shutil
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urlsplit
+
+import numpy as np
+import pytest
+
+from eyewrite.app.live.board import Board
+from eyewrite.app.live.journal import decode_journal
+from eyewrite.app.live.showing import showing
+from eyewrite.grammars import InputError, load_grammar
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+expect.set_options(timeout=20_000)
+UPGRADE = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "13"}
+UPGRADE["Sec-WebSocket-Key"] = "AAAAAAAAAAAAAAAAAAAAAA=="
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if program is None:
+        pytest.skip("needs Chromium on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield (launched := driver.chromium.launch(executable_path=program))
+        launched.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A laptop's window. The test fails if the page raises an error or asks for anything from elsewhere."""
+    opened, faults = browser.new_page(viewport={"width": 1280, "height": 720}), []
+    opened.on("pageerror", faults.append)
+    opened.on("request", lambda request: urlsplit(request.url).hostname == "127.0.0.1" or faults.append(request.url))
+    yield opened
+    opened.close()
+    assert faults == []
+
+
+def visit(page, live):
+    page.goto(live.session.audience.url)
+    expect(page.get_by_role("status")).to_have_text("Awake")
+    return live
+
+
+@pytest.mark.parametrize(
+    ("path", "headers", "status"),
+    [
+        ("/state", {}, 200),
+        ("/state", {"Host": "localhost:9"}, 200),
+        ("/state", {"Host": "other.invalid"}, 403),
+        ("/state", {"Host": "127.0.0.1.other.invalid"}, 403),
+        ("/state", {"Origin": "http://other.invalid"}, 403),
+        ("/state", {"Sec-Fetch-Site": "cross-site"}, 403),
+        ("/socket", UPGRADE, 101),
+        ("/socket", UPGRADE | {"Origin": "null"}, 403),
+        ("/socket", UPGRADE | {"Origin": "http://127.0.0.1:9"}, 403),
+        ("/socket", UPGRADE | {"Host": "other.invalid", "Origin": "http://other.invalid"}, 403),
+        ("/../server.py", {}, 404),
+    ],
+)
+def test_the_server_answers_only_its_own_page(path, headers, status):
+    with showing(Board(), "live.html", None, 0, False, print) as url:
+        connection = http.client.HTTPConnection("127.0.0.1", urlsplit(url).port)
+        connection.request("GET", path, headers=headers)
+        with connection.getresponse() as response:
+            assert response.status == status
+        connection.close()
+
+
+def test_a_port_that_is_taken_is_refused_in_one_line():
+    with showing(Board(), "live.html", None, 0, False, print) as url, pytest.raises(InputError, match="--port"):
+        showing(Board(), "live.html", None, urlsplit(url).port, False, print).__enter__()
+
+
+def test_another_site_in_the_same_browser_can_neither_read_nor_drive_it(page, rig):
+    url = rig(page=True).session.audience.url
+    with ThreadingHTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as other:
+        threading.Thread(target=other.serve_forever, args=[0.01]).start()
+        try:
+            page.goto(f"http://127.0.0.1:{other.server_port}/")
+        finally:
+            other.shutdown()
+    attempts = """url => Promise.all([
+        fetch(url + "state").then(() => "read", () => "refused"),
+        new Promise(done => Object.assign(new WebSocket(url.replace("http", "ws") + "socket"),
+                                          {onopen: () => done("open"), onerror: () => done("refused")})),
+    ])"""
+    assert page.evaluate(attempts, url) == ["refused", "refused"]
+    page.goto(url + "state")
+    assert page.evaluate(attempts, url)[1] == "open"
+
+
+def test_text_appears_first_as_provisional_and_the_keyboard_alone_can_correct_it(page, rig, heard, until):
+    live = visit(page, rig(page=True, speech=True))
+    live.write("hi al", rest=0)
+    expect(page.locator("#partial")).to_contain_text("l")
+    live.feed(np.random.default_rng(0).normal(0, 2, (1500, 2)))
+    expect(page.locator("#text")).to_have_text("hi al")
+    expect(page.locator("#partial")).to_be_empty()
+    expect(page.locator("#quality-1")).to_contain_text("Good")
+    assert page.evaluate("[...document.querySelectorAll('canvas')].every(c => c.getContext('2d')"
+                         ".getImageData(0, 0, c.width, c.height).data.some(Boolean))")  # fmt: skip
+
+    def press(name):
+        for _ in range(30):
+            page.keyboard.press("Tab")
+            if page.evaluate("document.activeElement.textContent") == name:
+                return page.keyboard.press("Enter")
+        pytest.fail(f"Tab does not reach {name}")
+
+    press("Delete")
+    expect(page.locator("#text")).to_have_text("hi a")
+    press("Speak")
+    until(lambda: "hi a" in heard())
+    press("Clear")
+    expect(page.locator("#text")).to_be_empty()
+    press("Undo clear")
+    press("Sleep")
+    expect(page.get_by_role("status")).to_have_text("Asleep")
+    assert live.stop() == decode_journal(live.folder).text == "hi a"
+    expect(page.get_by_role("status")).to_have_text("Stopped")
+
+
+def test_a_word_candidate_can_be_chosen(page, rig):
+    live = visit(page, rig(page=True, grammar="grid"))
+    live.write("good <speak>", "grid")
+    page.get_by_role("group", name="Other readings").get_by_role("button", name="home").click()
+    expect(page.locator("#text")).to_have_text("home")
+
+
+def test_markup_in_a_text_stays_text_and_a_broken_off_run_is_offered(page, rig, tmp_path):
+    markup = "<img src=x onerror=alert(1)><b>&amp;"
+    (grammar := tmp_path / "g.toml").write_text(f'[symbols]\n"{markup}" = "W E S C"\n')
+    first = rig(grammar=str(grammar))
+    first.write(markup, grammar)
+    first.stop()
+    visit(page, rig(page=True, grammar=str(grammar)))
+    expect(page.locator("#offered")).to_have_text(markup)
+    page.get_by_role("button", name="Go on with it").click()
+    expect(page.locator("#text")).to_have_text(markup)
+    expect(page.locator("#offer")).to_be_hidden()
+    expect(page.locator("#tiles li")).to_contain_text(markup)
+    assert page.locator("img[src=x], b").count() == 0
+
+
+def test_practice_shows_what_was_read_and_types_nothing(page, rig):
+    live = visit(page, rig(page=True, grammar="strokes"))
+    page.get_by_role("button", name="Practise").click()
+    expect(page.locator("#wanted")).not_to_be_empty()
+    wanted = page.locator("#wanted").text_content()
+    live.write(wanted, "strokes")
+    expect(page.locator("#verdict")).to_have_text(f"✓ Read as {wanted}")
+    expect(page.locator("#score")).to_contain_text("1 of 1 right")
+    assert 5 < live.board.state["practice"]["perMinute"] < 40
+    live.write(wanted, "strokes")
+    expect(page.locator("#verdict")).to_contain_text(f"was read as {wanted}")
+    live.feed(np.random.default_rng(0).normal(0, 2, (4000, 2)))
+    expect(page.locator("#verdict")).to_contain_text("Nothing was read")
+    assert live.stop() == ""
+
+
+CONTRASTS = """() => {
+    const light = colour => colour.match(/[\\d.]+/g).slice(0, 3).map(v => v / 255)
+        .map(v => v <= 0.04045 ? v / 12.92 : ((v + 0.055) / 1.055) ** 2.4)
+        .reduce((sum, v, i) => sum + v * [0.2126, 0.7152, 0.0722][i], 0.05);
+    const ground = node => { const colour = getComputedStyle(node).backgroundColor;
+                             return colour === "rgba(0, 0, 0, 0)" ? ground(node.parentElement) : colour; };
+    return [...document.querySelectorAll("body *")].map(node => light(getComputedStyle(node).color) / light(ground(node)))
+        .map(ratio => Math.max(ratio, 1 / ratio));
+}"""
+
+
+def test_the_page_fits_laptops_and_tablets_with_high_contrast_and_named_parts(page, rig):
+    visit(page, rig(page=True))
+    page.wait_for_function("() => [...document.images].every(image => !image.src || image.naturalWidth)")
+    for width, height, scheme in [(1280, 720, "light"), (1024, 768, "dark"), (768, 1024, "light")]:
+        page.set_viewport_size({"width": width, "height": height})
+        page.emulate_media(color_scheme=scheme)
+        assert page.evaluate("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]") == [
+            width,
+            height,
+        ]
+        expect(page.locator("#tiles li").last).to_be_in_viewport(ratio=0.9)
+        assert min(page.evaluate(CONTRASTS)) >= 7
+        assert all(button.bounding_box()["height"] >= 44 for button in page.get_by_role("button").all())
+    for name in ("Writing", "Gaze", "Signal", "Alphabet"):
+        expect(page.get_by_role("region", name=name)).to_be_visible()
+    assert "i: up, down" in page.locator("#tiles").aria_snapshot()
+
+
+def test_the_prompt_page_puts_the_dot_where_the_eyes_should_go(page):
+    board = Board()
+    with showing(board, "prompts.html", load_grammar("latin"), 0, False, print) as url:
+        page.goto(url)
+        board.show(words="Down right", place=8, looking=True)
+        expect(page.locator("#words")).to_have_text("Down right")
+        box = page.locator(".lit").bounding_box()
+        assert box["x"] > 1100 and box["y"] > 600

@@ -1,0 +1,74 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from eyewrite.acoustic.gaze_map import GazeMap
+from eyewrite.app.profiles import Profile, load_profile, profile_folder, save_profile
+from eyewrite.grammars import InputError
+
+
+@pytest.fixture
+def anna():
+    return Path(shutil.copytree(Path(__file__).parent / "data" / "profile-v1", profile_folder("anna")))
+
+
+def test_a_version_1_profile_opens_under_any_case_of_its_name(anna):
+    (anna / "phrases.txt").write_text("# family\nZoe\n\n I am cold \n")
+    profile = load_profile("Anna")
+    assert (profile.source, profile.rate, profile.grammar, profile.model) == ("serial:COM3", 100, "grid", None)
+    assert profile.phrases == ["Zoe", "I am cold"]
+
+
+def test_a_recording_goes_through_the_map_by_the_names_of_its_channels(anna, tmp_path):
+    (tmp_path / "raw.csv").write_text("time,c,a\n" + "".join(f"{n / 100},{n},{10 * n}\n" for n in range(200)))
+    (tmp_path / "plain.csv").write_text("time,heog,veog\n" + "".join(f"{n / 100},{n},{10 * n}\n" for n in range(200)))
+    raw, plain = (load_profile("anna").open_recording(tmp_path / name) for name in ("raw.csv", "plain.csv"))
+    assert np.concatenate(list(raw.chunks()))[3].tolist() == [-3, 60]
+    assert np.concatenate(list(plain.chunks()))[3].tolist() == [3, 30]
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"version": 2}, "newer"),
+        ({"weights": [[1, 2]]}, "damaged"),
+        ({"names": 3}, "damaged"),
+        ({"rate": "x"}, "damaged"),
+    ],
+)
+def test_a_newer_or_damaged_profile_is_refused(anna, change, cause):
+    (anna / "profile.json").write_text(json.dumps(json.loads((anna / "profile.json").read_text()) | change))
+    with pytest.raises(InputError, match=cause):
+        load_profile("anna")
+
+
+def test_an_unknown_name_lists_the_known_ones(anna):
+    with pytest.raises(InputError, match="profiles: anna.*calibrate --user ben"):
+        load_profile("ben")
+
+
+@pytest.mark.parametrize("name", ["", "..", "../anna", "a/b", "a\\b"])
+def test_a_name_cannot_lead_out_of_the_folder(name):
+    with pytest.raises(InputError, match="cannot name"):
+        profile_folder(name)
+
+
+def test_an_interrupted_save_leaves_the_old_profile_and_its_model():
+    class Model:
+        def __init__(self, content):
+            self.content = content
+
+        def save(self, path):
+            path.write_text(self.content)
+            if self.content == "half":
+                raise KeyboardInterrupt
+
+    save_profile(Profile("ben", ("a", "b"), GazeMap(np.eye(2))), Model("old"))
+    with pytest.raises(KeyboardInterrupt):
+        save_profile(Profile("ben", ("c", "d"), GazeMap(-np.eye(2))), Model("half"))
+    assert (load_profile("ben").names, load_profile("ben").model.read_text()) == (("a", "b"), "old")
+    save_profile(load_profile("ben"), Model("new"))
+    assert [path.read_text() for path in profile_folder("ben").glob("model-*")] == ["new"]
