@@ -107,6 +107,14 @@ def through(amplifier: Amplifier, signal: np.ndarray, rate: float, rng: np.rando
     return amplifier.record(np.column_stack([signal, signal]), rate, rng)[:, 0]
 
 
+def _slow_waves(rng: np.random.Generator) -> np.ndarray:
+    """An hour at 100 Hz of what deep sleep may leave in the horizontal channel: 0.5 to 2 Hz, 35 µV RMS."""
+    from scipy.signal import butter, sosfilt
+
+    waves = sosfilt(butter(2, [0.5, 2], "bandpass", fs=100, output="sos"), rng.normal(size=360_000))
+    return 35 * waves / waves.std()
+
+
 def _horizontal(path: Path) -> tuple[np.ndarray, float]:
     night = open_sleep(path)
     return np.concatenate([night.horizontal(chunk) for chunk in night.chunks()]), night.rate
@@ -164,6 +172,7 @@ def run(
     groups["on top of a burst"] = [o for o in outcomes if o.in_burst]
     rows += [{"case": label, **_share(group)} for label, group in groups.items()]
     controls = {"mirrored": (-night, rate), "1.5 times the gain": (1.5 * night, rate)}
+    controls["simulated slow waves"] = (_slow_waves(rng), 100.0)
     controls |= {f"awake: {path.name}": _horizontal(path) for path in sorted(awake.glob("*.csv"))} if awake else {}
     for label, (signal, own_rate) in controls.items():
         minutes = len(signal) / own_rate / 60

@@ -95,7 +95,7 @@ def run(out: Path, people: int = 40, seed: int = 0, progress: Progress = None) -
             trace.axvline(press.emitted, color="C1")
         trace.set(xlabel="seconds", ylabel="vertical EOG (µV)", title="A typical person, and the switch's output")
         for index, row in enumerate(rows):
-            style = {"color": f"C{index % len(METHODS)}", "marker": "os"[index // len(METHODS)]}
+            style: dict[str, Any] = {"color": f"C{index % len(METHODS)}", "marker": "os"[index // len(METHODS)]}
             rates.scatter(row["false alarms %"], row["hits %"], label=f"{row['method']}; {row['amplifier']}", **style)
         rates.set(xlabel="false alarms (%)", ylabel="hits (%)", title="By method and amplifier")
         rates.legend(fontsize=8)

@@ -1,6 +1,7 @@
 """Streaming detectors that need no grammar: a one-movement switch, rapid eye movement and lucid signs."""
 
 from .detection import Detection
+from .export import write_annotations, write_csv
 from .lucid import LucidSettings, LucidSigns
 from .neighbours import SwitchExamples
 from .rem import RemPeriods, RemSettings
@@ -15,4 +16,6 @@ __all__ = [
     "Switch",
     "SwitchExamples",
     "SwitchSettings",
+    "write_annotations",
+    "write_csv",
 ]

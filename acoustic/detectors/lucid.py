@@ -129,7 +129,7 @@ class LucidSigns:
         frames = candidate.way * self._frames[base - self._origin :][: before + after]
         wide, times = edges(frames, width), np.array(candidate.times) - base
         measured = sign_shape.traits(frames, wide, times, width, self._usual(candidate.times[0]), self.settings.lively)
-        return measured, float(np.abs(wide[times[1:4]]).mean())
+        return measured, float(np.ptp(frames[times[0] : times[-1]]))
 
     def _usual(self, now: int) -> float:
         """The size of the large movements before frame `now`. Signs do not count, or a run of them would go unheard."""

@@ -34,7 +34,7 @@ class Traits(NamedTuple):
 
 
 # Fitted, with the threshold, on seven minutes of one person's REM sleep and simulated signs added to it.
-WEIGHTS = Traits(fit=3.8, apart=3.8, even=8.7, balanced=5.4, alike=2.7, start=36, ends=22, size=4.6, beyond=27)
+WEIGHTS = Traits(fit=3.8, apart=3.8, even=8.7, balanced=5.4, alike=2.7, start=36, ends=22, size=5, beyond=20)
 THRESHOLD = 3.0
 
 
@@ -76,7 +76,7 @@ def traits(frames: np.ndarray, wide: np.ndarray, times: np.ndarray, width: int, 
         fit=-np.log(max(0.05, 1 - _explained(frames, times))),
         apart=-np.log(nearby / swings.mean() + 0.1),
         even=-looks.std(),
-        balanced=-abs(looks @ [1, -1, 1, -1]) / 2,
+        balanced=-abs(looks[0::2].mean() - looks[1::2].mean()),
         alike=-np.log(speeds[1:4].max() / speeds[1:4].min()),
         start=min(0, ends[0] - 0.5),
         ends=min(0, ends.min() - 0.45),

@@ -24,12 +24,18 @@ GLANCE_SECONDS = 0.05  # the saccade back to centre when a sentence is broken of
 CENTRE = Glyph(((Motion.C,),))
 
 
+def _sentence(grammar: Grammar, text: str) -> list[Glyph]:
+    """The glyphs of a text, and a space to part it from the next where the grammar has one."""
+    glyphs = grammar.glyphs(text)
+    return [*glyphs, grammar.symbols[" "]] if glyphs and " " in grammar.symbols else glyphs
+
+
 def _demonstration(grammar: Grammar) -> list[list[Glyph]]:
     """The first set of sentences that the grammar can write, or else its symbols one by one."""
-    ending = " " if " " in grammar.symbols else ""
+    stop = "." if "." in grammar.symbols else ""  # which has the sentence spoken
     for sentences in DEMONSTRATIONS:
         try:
-            return [grammar.glyphs(sentence + ending) for sentence in sentences]
+            return [_sentence(grammar, sentence + stop) for sentence in sentences]
         except InputError:
             continue
     return [[glyph] for glyph in grammar.symbols.values()]
@@ -57,7 +63,7 @@ class SimulatedSource:
     ) -> None:
         self.rate = float(rate or DEFAULT_RATE)
         alphabet = load_grammar(grammar)
-        sentences = _demonstration(alphabet) if text is None else [alphabet.glyphs(text)]
+        sentences = _demonstration(alphabet) if text is None else [_sentence(alphabet, text)]
         self._sentences = itertools.cycle(sentences)
         # Where a blink is a stroke, a writer holds natural blinks back.
         blinking = not any(Motion.BLINK in glyph.path for glyph in alphabet.symbols.values())

@@ -7,8 +7,8 @@ from contextlib import closing, suppress
 
 import numpy as np
 import pytest
-from eyewrite.grammars import Glyph, InputError, Motion
-from eyewrite.sensors.sources import Performer, open_source, pacing
+from eyewrite.grammars import Glyph, InputError, Motion, load_grammar
+from eyewrite.sensors.sources import Performer, open_source, pacing, simulated
 from eyewrite.sensors.sources.arrivals import GapFinder, arrival_rate
 from eyewrite.sensors.sources.backlog import Backlog
 from eyewrite.sensors.sources.device import DeviceSource, Patience
@@ -79,6 +79,17 @@ def test_the_demonstration_can_be_written_stopped_and_resumed_in_every_grammar(g
     assert not moves()
     source.resume()
     assert moves()
+
+
+def test_the_simulated_writer_parts_one_sentence_from_the_next(monkeypatch):
+    written, real = [], simulated.simulate_glyphs
+    monkeypatch.setattr(
+        simulated, "simulate_glyphs", lambda glyphs, **how: written.append(glyphs) or real(glyphs, **how)
+    )
+    source = open_source("simulate", text="hi", speed=math.inf)
+    while not written:
+        source.read()
+    assert written[0][:3] == [load_grammar("latin").symbols[symbol] for symbol in "hi "]
 
 
 @pytest.mark.parametrize("spec", ["", "webcam", "replay", "serial:", "brainflow", "simulate:x"])
