@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...grammars import Glyph, Grammar, Motion
-from ...grammars.chart import _element, _path, chart_svg
+from ...grammars.chart import chart_svg, glyph_svg
 from ..outputs.narration import symbol_name
 
 DIRECTIONS = {
@@ -55,13 +55,6 @@ def tiles(grammar: Grammar) -> dict[Glyph, dict[str, Any]]:
         }
         for number, (name, glyph) in enumerate(as_keys(grammar).symbols.items())
     }
-
-
-def glyph_svg(glyph: Glyph, from_centre: bool = False) -> str:
-    """One glyph alone on its grid, as a square picture with no ground."""
-    marks = "".join(map(_element, _path(glyph, (0, 0), from_centre)))
-    style = 'font-family="sans-serif" stroke-linecap="round"'
-    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="-50 -54 104 104" {style}>{marks}</svg>'
 
 
 def pictures(grammar: Grammar) -> dict[str, str]:

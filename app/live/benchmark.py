@@ -156,7 +156,7 @@ def _endurance(hours: float, seed: int, scratch: Path, progress: Progress) -> tu
 def run(out: Path, symbols: int = 137, hours: float = 8.0, seed: int = 0, progress: Progress | None = None) -> Report:
     """Write --symbols of Latin in real time with the page open in Chromium; then replay --hours fast.
 
-    The first part takes about three seconds a symbol. The second needs 25 MB of scratch disk an hour.
+    The first part takes about three seconds a symbol. The second needs 30 MB of scratch disk an hour.
     """
     if symbols < 1 or not hours > 0:
         raise InputError("there is nothing to measure; give --symbols and --hours above 0")

@@ -118,13 +118,9 @@ def last_written(root: Path, user: str) -> Journal | None:
 
 
 def interrupted(root: Path, user: str) -> Journal | None:
-    """This user's newest run that was broken off with text, unless that was offered and answered since."""
-    for folder in _runs(root):
-        with suppress(InputError):
-            journal = read_journal(folder)
-            if journal.user == user and journal.text.strip() and not journal.finished:
-                return None if (folder / _ANSWERED).exists() else journal
-    return None
+    """That run, if it was broken off and its text has not been taken or declined since."""
+    journal = last_written(root, user)
+    return None if journal is None or journal.finished or (journal.folder / _ANSWERED).exists() else journal
 
 
 def _signal(journal: Journal) -> Iterator[np.ndarray]:

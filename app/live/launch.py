@@ -19,6 +19,7 @@ from ..outputs.console import ConsoleOutput
 from ..outputs.narration import Echo, Narrator
 from ..outputs.speech import Voice
 from ..profiles import Profile, load_profile, read_phrases, user_folder
+from ..progress import announcing_compilation
 from .alphabet import tiles
 from .board import Board
 from .journal import Journal, interrupted, last_written
@@ -90,6 +91,14 @@ def _absolute(name_or_path: str | Path | None) -> str | None:
     return os.path.abspath(name_or_path) if os.path.isfile(name_or_path) else str(name_or_path)
 
 
+def _compile_kernels() -> None:
+    """On the first run this takes many seconds, which must not pass while a device is already sending."""
+    with announcing_compilation():
+        typist = Typist(Settings(250.0, "gestures"))
+        typist.feed(np.random.default_rng(0).normal(size=(500, 2)))
+        typist.finish()
+
+
 def _settings(options: Options, profile: Profile | None, rate: float, grammar: str | None) -> Settings:
     phrases = [*(profile.phrases if profile else ()), *(read_phrases(options.phrases) if options.phrases else ())]
     model = options.model or (profile.model if profile else None)
@@ -142,6 +151,7 @@ def open_session(options: Options, report: Callable[[str], None], source: Source
     user = profile.name if profile else ""
     grammar_name = options.grammar or (profile.grammar if profile else "latin")
     alphabet = load_grammar(grammar_name)
+    _compile_kernels()
     with ExitStack() as stack:
         if source is None:
             spec, rate, channels = source_flags(profile, options.source, options.rate, options.channels)

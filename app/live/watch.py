@@ -13,7 +13,7 @@ GAP = "The signal broke off. The symbol that was being written may be lost; writ
 
 
 class SignalWatch:
-    """Keeps the notices "source", "gap" and "electrodes" true."""
+    """Keeps the notices about the signal true."""
 
     def __init__(self, source: Source, gaze_map: GazeMap, notices: Notices) -> None:
         self._source, self._notices = source, notices
@@ -21,6 +21,7 @@ class SignalWatch:
         self._missing = 0  # samples missing in a row, up to now
         self._since_gap = np.inf  # seconds
         self._away = False
+        self._all_is_well = source.status.message  # a source that is connected and says anything else has a complaint
 
     def feed(self, raw: np.ndarray, gaze: np.ndarray) -> None:
         """Take the same samples before and after the gaze map. There may be none."""
@@ -34,6 +35,8 @@ class SignalWatch:
         if self._away:  # a disconnect has its own notice, which stands for its gap too
             self._since_gap, self._away = np.inf, not (status.connected and len(present))
         self._notices.set("source", None if status.connected else status.message, cleared="The signal is back.")
+        complains = status.connected and status.message != self._all_is_well
+        self._notices.set("link", status.message if complains else None)
         self._notices.set("gap", GAP if self._since_gap < GAP_SHOWN_SECONDS else None)
         worst = self._health.faults[0] if self._health.faults and status.connected else None
         self._notices.set("electrodes", worst.advice if worst and worst.is_grave else None)

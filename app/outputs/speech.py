@@ -75,9 +75,8 @@ class Voice:
                 process.kill()
                 raise OSError("its program hangs") from None
         # espeak-ng exits with 0 even if there is no loudspeaker.
-        errors = [line for line in complaint.decode(errors="replace").splitlines() if line.lower().startswith("error")]
-        if process.returncode or errors:
-            raise OSError(errors[0][:100] if errors else f"its program ended with status {process.returncode}")
+        if process.returncode or re.search(rb"(?im)^error", complaint):
+            raise OSError("check the loudspeaker, and --voice if you gave one")
 
     def _hush(self) -> None:
         if self._process is not None and self._process.poll() is None:
