@@ -1,6 +1,7 @@
 """A grammar is a lexicon: the gaze path of every symbol and command, and how symbols make up text."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,6 +13,7 @@ from .text import normalise
 
 COMMANDS = ("delete", "next", "speak", "sleep", "wake", "spell")
 SPELL = "<spell>"
+_ACCENTED = re.compile("[\u00e0-\u024f]")  # the Latin letters beyond ASCII
 
 
 @dataclass(frozen=True)
@@ -64,9 +66,12 @@ class Grammar:
         return tokens
 
     def writable(self, text: str) -> list[str]:
-        """The symbols of any prose, with a word break in place of whatever the grammar cannot write."""
+        """The symbols of any prose, less accents that the grammar lacks, with a word break for all else it lacks."""
+        text = _ACCENTED.sub(lambda letter: self._plain(letter[0]), normalise(text))
         tokens: list[str] = []
-        for token in self._as_normalised.skim(normalise(text)):
+        for token in self._as_normalised.skim(text):
+            if token in (".", "?") and tokens[-1:] == [" "]:
+                tokens.pop()
             if token == " " and (" " not in self.symbols or not tokens or tokens[-1] == " "):
                 continue
             if token in self.symbols or token in self.silent:
@@ -126,6 +131,9 @@ class Grammar:
             "symbols": {name: entry(glyph) for name, glyph in self.symbols.items()},
             "commands": {name: entry(glyph) for name, glyph in self.commands.items()},
         }
+
+    def _plain(self, letter: str) -> str:
+        return letter if letter in "".join(self.symbols).lower() else unicodedata.normalize("NFD", letter)[0]
 
     @property
     def _tokens(self) -> list[str]:

@@ -1,11 +1,13 @@
 """Users' own KenLM models, ARPA or binary, for rescoring n-best lists."""
 
+import gzip
 import math
 import mmap
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from .errors import LanguageModelError
+from .model import Evaluation
 from .tokens import describe_spellings
 
 _MAGIC = b"mmap lm http://kheafield.com/code"
@@ -27,8 +29,6 @@ def _spellings(path: str | os.PathLike[str]) -> set[str]:
             if start < 0:
                 raise LanguageModelError(f"{path}: holds no vocabulary; run build_binary without -v")
             return set(data[start:].decode(errors="replace").split("\0")) - {""}
-    import gzip
-
     with open(path, "rb") as file:
         opener = gzip.open if file.read(2) == b"\x1f\x8b" else open
     spellings = set()
@@ -69,3 +69,9 @@ class KenLM:
         """The negative natural logarithm of a sentence's probability, with its end."""
         sentence = " ".join(token.replace(" ", self._space) for token in tokens)
         return -math.log(10) * sum(score for score, _, _ in self._model.full_scores(sentence))
+
+    def evaluate(self, sentences: Sequence[Sequence[str]]) -> Evaluation:
+        """Score a text of tokenised sentences."""
+        tokens = sum(len(sentence) + 1 for sentence in sentences)
+        unknown = sum(token not in self for sentence in sentences for token in sentence)
+        return Evaluation(len(sentences), tokens, unknown, sum(map(self.cost, sentences)) / tokens / math.log(2))

@@ -47,7 +47,7 @@ class LanguageModel:
         return from_tables(self.tables, self.tokens)
 
     def __repr__(self) -> str:
-        return f"<{self.unit} {self.order}-gram: {len(self.tokens)} tokens, {len(self.tables.token)} n-grams>"
+        return f"{self.unit} {self.order}-gram with {len(self.tokens)} tokens and {len(self.tables.token)} n-grams"
 
     @cached_property
     def _indices(self) -> dict[str, int]:

@@ -7,6 +7,7 @@ RECIPES = {
     "leave-one-out": "Leave-one-subject-out on the real strokes.",
     "english": "Everyday English by simulated writers, in Latin letters and on the grid.",
     "idle": "False output an hour, and wake gestures heard.",
+    "language-models": "Build the language models that ship, with their perplexity.",
     "default-model": "Train the model that ships.",
     "gaze-map": "The map from raw channels to gaze, on real Traumschreiber runs.",
     "switch": "Hits, false alarms and transfer rate of the closed-eye switch.",

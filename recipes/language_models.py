@@ -19,14 +19,14 @@ from ..lm.ngrams import NEVER, Ngrams
 from ..lm.pruning import prune
 from ..lm.tokens import START_INDEX, UNKNOWN, tokenise, vocabulary
 from ..lm.training import HOLD_OUT_EVERY, Corpus
-from .report import Report
+from .report import Report, plotting
 
 TANAKA = "Tanaka Corpus, Tatoeba contributors (CC BY 2.0 FR)"
 ENGLISH = (
     f"Vertanen and Kristensson 2011, AAC-like sentences (CC BY 4.0); {TANAKA}; "
     "Jandaghi et al., Synthetic-Persona-Chat (CC BY 4.0); SCOWL, copyright Kevin Atkinson and others"
 )
-LEAST_WEIGHT = 0.005  # with the uniform part, this caps any Latin character's cost at about 9 nats
+LEAST_WEIGHT = 0.005  # keeps the uniform part, and so any character within reach in any context
 
 
 @dataclass(frozen=True)
@@ -185,12 +185,15 @@ def run(
         (KATAKANA, lambda: katakana_characters(japanese, seed), japanese_dev),
     ]
     rows = []
+    bits = {}
     for done, (plan, build, dev) in enumerate(jobs):
         if progress:
             progress(f"Building {plan.name}", done, len(jobs))
         model, path = build(), out / f"{plan.name}.lm"
         save_lm(model, path)
-        result = model.evaluate([tokenise(line, plan.unit) for line in dev])
+        sentences = [tokenise(line, plan.unit) for line in dev]
+        result = model.evaluate(sentences)
+        bits[plan] = [model.cost(sentence) / np.log(2) / (len(sentence) + 1) for sentence in sentences]
         rows.append(
             {
                 "model": plan.name,
@@ -204,5 +207,9 @@ def run(
                 "unknown %": round(100 * result.unknown / result.tokens, 2),
             }
         )
+    with plotting(out / "language-models.png", len(bits), (4, 3)) as row:
+        for axes, (plan, values) in zip(row, bits.items(), strict=True):
+            axes.hist(values, bins=30)
+            axes.set(title=plan.name, xlabel=f"bits a {plan.unit}", ylabel="sentences")
     notes = ("Measured on en-aac-dev and ja-tanaka-dev. The end of each sentence counts as a token.",)
     return Report("Language models", "text only", rows, seed, notes)

@@ -1,0 +1,69 @@
+"""`eyewrite grammar`: show, check or chart an alphabet."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...grammars import InputError, load_grammar
+from ...grammars.chart import FORMATS, save_chart
+from ...grammars.checking import check_grammar
+from ...grammars.loading import BUILT_IN
+from ...sensors.storage import replacing
+
+command = typer.Typer(add_completion=False, help="Show, check or chart an alphabet.")
+Name = Annotated[str, typer.Argument(metavar="NAME|FILE", help=f"One of {', '.join(BUILT_IN)}, or a TOML file.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+@command.command("list")
+def list_built_in() -> None:
+    """Name the built-in grammars."""
+    for name in BUILT_IN:
+        print(f"{name:<9} {load_grammar(name).description}")
+
+
+@command.command()
+def show(name: Name, as_json: AsJson = False) -> None:
+    """Print the path of every symbol and command. A comma parts two strokes."""
+    grammar = load_grammar(name)
+    if as_json:
+        print(json.dumps(grammar.as_json()))
+        return
+    rows = [("space" if symbol == " " else symbol, glyph) for symbol, glyph in grammar.symbols.items()]
+    rows += [(f"<{action}>", glyph) for action, glyph in grammar.commands.items()]
+    rows += [(f"(spelling: letter {number})", glyph) for number, glyph in enumerate(grammar.positions, 1)]
+    width = max(len(str(glyph)) for _, glyph in rows)
+    print(f"{grammar.name}: {grammar.description}" if grammar.description else grammar.name)
+    for label, glyph in rows:
+        strokes = f"  (strokes {' '.join(glyph.stroke_names)})" if glyph.stroke_names else ""
+        print(f"  {glyph!s:<{width}}  {label}{strokes}")
+
+
+@command.command()
+def check(name: Name, as_json: AsJson = False) -> None:
+    """Report identical paths, and commands that equal a run of symbols. The exit status is 2 if there is a fault."""
+    grammar = load_grammar(name)
+    findings = check_grammar(grammar)
+    faults = sum(finding.fault for finding in findings)
+    if as_json:
+        print(json.dumps({"name": grammar.name, "findings": [asdict(finding) for finding in findings]}))
+    else:
+        for finding in findings:
+            print(f"{'fault' if finding.fault else 'note'}: {finding.message}")
+        print(f"{grammar.name}: {len(grammar.symbols)} symbols, {len(grammar.commands)} commands, faults: {faults}")
+    if faults:
+        raise InputError(f"{name}: {findings[0].message}")
+
+
+@command.command()
+def chart(name: Name, output: Annotated[Path, typer.Option("--output", "-o", help="An .svg, .png or .pdf.")]) -> None:
+    """Draw a printable sheet of the alphabet, with arrows."""
+    grammar = load_grammar(name)
+    if output.suffix.lower() not in FORMATS:
+        raise InputError(f"{output}: not a kind of chart that can be drawn; end the name in {', '.join(FORMATS)}")
+    with replacing(output) as scratch:
+        save_chart(grammar, scratch)
+    print(f"Wrote {output}")

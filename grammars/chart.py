@@ -1,0 +1,242 @@
+"""A printable sheet of an alphabet: a card for each path, with arrows over the 3x3 grid.
+
+The sheet is laid out once as plain shapes. SVG needs no library; PNG and PDF are drawn by matplotlib.
+"""
+
+import math
+import re
+import textwrap
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from xml.sax.saxutils import escape, quoteattr
+
+from .errors import require
+from .grammar import Glyph, Grammar
+from .motions import PLACES, Motion
+
+Point = tuple[float, float]  # pixels, with y growing downwards
+FORMATS = (".svg", ".png", ".pdf")
+CARD_WIDTH, CARD_HEIGHT, STEP, MARGIN = 112, 152, 34, 20
+INK, FAINT, GRID = "#1b1b1b", "#5f6368", "#d0d3d8"
+STROKE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#aa4499", "#8a6d00")  # told apart with colour blindness too
+_JAPANESE_FONTS = ("Noto Sans CJK JP", "Noto Sans JP", "Hiragino Sans", "Yu Gothic", "MS Gothic", "IPAGothic")
+_NAMES = {" ": "space", "'": "' apostrophe", ".": ". full stop"}
+
+
+@dataclass(frozen=True)
+class _Shape:
+    points: tuple[Point, ...]
+    colour: str
+    width: float = 0.0  # of a line; 0 is a filled polygon
+
+
+@dataclass(frozen=True)
+class _Disc:
+    centre: Point
+    radius: float
+    colour: str
+
+
+@dataclass(frozen=True)
+class _Text:
+    at: Point  # on the baseline
+    text: str
+    size: float
+    colour: str = INK
+    centred: bool = True
+
+
+_Mark = _Shape | _Disc | _Text
+
+
+def _arrow(start: Point, end: Point, colour: str, bend: float) -> Iterator[_Mark]:
+    """An arrow that bows `bend` pixels to its left, so that a line gone over twice shows twice."""
+    length = math.dist(start, end)
+    left = ((end[1] - start[1]) / length, (start[0] - end[0]) / length)
+
+    def along(t: float) -> Point:
+        x, y = (a + t * (b - a) + 4 * t * (1 - t) * bend * side for a, b, side in zip(start, end, left, strict=True))
+        return x, y
+
+    tip, base = along(1 - 3 / length), along(1 - 12 / length)
+    across = ((tip[1] - base[1]) * 0.42, (base[0] - tip[0]) * 0.42)
+    parts = 8 if bend else 1
+    yield _Shape(tuple(along((1 - 10 / length) * part / parts) for part in range(parts + 1)), colour, 2.0)
+    yield _Shape((tip, (base[0] + across[0], base[1] + across[1]), (base[0] - across[0], base[1] - across[1])), colour)
+
+
+def _path(glyph: Glyph, centre: Point, from_centre: bool) -> Iterator[_Mark]:
+    def point(place: Motion) -> Point:
+        return centre[0] + STEP * place.position[0], centre[1] - STEP * place.position[1]
+
+    strokes = [[motion for motion in stroke if motion.is_place] for stroke in glyph.strokes]
+    if from_centre and strokes[0][:1] != [Motion.C]:
+        strokes[0].insert(0, Motion.C)
+    uses = Counter(frozenset(line) for stroke in strokes for line in pairwise(stroke))
+    drawn: Counter[tuple[Motion, Motion]] = Counter()
+    starts: Counter[Motion] = Counter()
+    badges: list[_Mark] = []
+    yield from (_Disc(point(place), 2.2, GRID) for place in PLACES)
+    for number, stroke in enumerate(filter(None, strokes)):
+        colour = STROKE_COLOURS[number % len(STROKE_COLOURS)]
+        for line in pairwise(stroke):
+            if line[0] is not line[1]:
+                bend = 4 + 7 * drawn[line] if uses[frozenset(line)] > 1 else 0
+                yield from _arrow(point(line[0]), point(line[1]), colour, bend)
+                drawn[line] += 1
+        x, y = point(stroke[0])
+        if sum(map(bool, strokes)) == 1:
+            badges.append(_Disc((x, y), 4, colour))
+        else:
+            x += 11 * starts[stroke[0]]
+            starts[stroke[0]] += 1
+            badges += [_Disc((x, y), 5.5, colour), _Text((x, y + 3), str(number + 1), 8.5, "#ffffff")]
+    yield from badges
+    if Motion.BLINK in glyph.path:
+        blink_at = (centre[0], centre[1] + 4) if not any(strokes) else (centre[0] + STEP + 4, centre[1] - STEP - 12)
+        yield _Text(blink_at, "blink" if not any(strokes) else "+blink", 9, FAINT)
+
+
+def _card(label: str, glyph: Glyph, corner: Point, from_centre: bool) -> Iterator[_Mark]:
+    middle = corner[0] + CARD_WIDTH / 2
+    ems = sum(1 if unicodedata.east_asian_width(character) in "WF" else 0.58 for character in label)
+    if ems > 13:
+        label, ems = label[: int(len(label) * 12 / ems)] + "…", 13
+    yield _Text(
+        (middle, corner[1] + 19),
+        label,
+        min(19 if max(map(len, label.split()), default=1) == 1 else 14, (CARD_WIDTH - 8) / ems),
+    )
+    yield from _path(glyph, (middle, corner[1] + 34 + STEP), from_centre)
+    caption = "strokes " + " ".join(glyph.stroke_names) if glyph.stroke_names else str(glyph)
+    for row, line in enumerate(textwrap.wrap(caption, 19, max_lines=3, placeholder=" …")):
+        yield _Text((middle, corner[1] + 52 + 2 * STEP + 10 * row), line, 8.5, FAINT)
+
+
+def _sections(grammar: Grammar) -> Iterator[tuple[str, list[tuple[str, Glyph]]]]:
+    between = "" if grammar.words else " "
+    yield "", [(between.join(_NAMES.get(n, n) for n in names), glyph) for glyph, names in grammar.keys.items()]
+    if grammar.commands:
+        yield "Commands", list(grammar.commands.items())
+    if grammar.positions:
+        cards = [(f"letter {number}", glyph) for number, glyph in enumerate(grammar.positions, 1)]
+        yield "After spell: each letter's key, then which of its letters. A space ends the word.", cards
+
+
+def _sheet(grammar: Grammar) -> tuple[int, int, list[_Mark]]:
+    """Width and height in pixels, and the marks in the order of drawing."""
+    columns = 9 if len(grammar.keys) > 50 else 7 if len(grammar.keys) > 12 else 6
+    from_centre = all(glyph.path[-1] is Motion.C for glyph in grammar.symbols.values())
+    advice = "Start at the dot and follow the arrows with your eyes. Numbers give the order of the strokes."
+    marks: list[_Mark] = [
+        _Text((MARGIN, 36), f"eyewrite: {grammar.name}", 20, centred=False),
+        _Text((MARGIN, 55), advice, 11, FAINT, centred=False),
+    ]
+    top = 68
+    for heading, cards in _sections(grammar):
+        if heading:
+            marks.append(_Shape(((MARGIN, top), (MARGIN + columns * CARD_WIDTH, top)), GRID, 1.0))
+            marks.append(_Text((MARGIN, top + 18), heading, 12, FAINT, centred=False))
+            top += 24
+        for number, (label, glyph) in enumerate(cards):
+            row, column = divmod(number, columns)
+            marks += _card(label, glyph, (MARGIN + column * CARD_WIDTH, top + row * CARD_HEIGHT), from_centre)
+        top += math.ceil(len(cards) / columns) * CARD_HEIGHT
+    return 2 * MARGIN + columns * CARD_WIDTH, top + MARGIN // 2, marks
+
+
+def _element(mark: _Mark) -> str:
+    if isinstance(mark, _Disc):
+        return f'<circle cx="{mark.centre[0]:g}" cy="{mark.centre[1]:g}" r="{mark.radius}" fill="{mark.colour}"/>'
+    if isinstance(mark, _Text):
+        anchor = ' text-anchor="middle"' if mark.centred else ""
+        place = f'x="{mark.at[0]:g}" y="{mark.at[1]:g}" font-size="{mark.size:.3g}"'
+        return f'<text {place} fill="{mark.colour}"{anchor}>{escape(_printable(mark.text))}</text>'
+    points = " ".join(f"{round(x, 1):g},{round(y, 1):g}" for x, y in mark.points)
+    if mark.width:
+        return f'<polyline points="{points}" fill="none" stroke="{mark.colour}" stroke-width="{mark.width:g}"/>'
+    return f'<polygon points="{points}" fill="{mark.colour}"/>'
+
+
+def _printable(text: str) -> str:
+    """A symbol may be a control character, which XML forbids."""
+    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
+
+
+def glyph_svg(glyph: Glyph, from_centre: bool = False) -> str:
+    """One glyph alone on its grid, as a square picture with no ground."""
+    marks = "".join(map(_element, _path(glyph, (0, 0), from_centre)))
+    style = 'font-family="sans-serif" stroke-linecap="round"'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="-50 -54 104 104" {style}>{marks}</svg>'
+
+
+def chart_svg(grammar: Grammar) -> str:
+    """The sheet as one self-contained <svg> element."""
+    width, height, marks = _sheet(grammar)
+    label = quoteattr(f"The {_printable(grammar.name)} alphabet")
+    return "\n".join(
+        [
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
+            f' role="img" aria-label={label} font-family="sans-serif" stroke-linecap="round">',
+            f'<rect width="{width}" height="{height}" fill="#ffffff"/>',
+            *map(_element, marks),
+            "</svg>\n",
+        ]
+    )
+
+
+def installed_fonts() -> list[str]:
+    """matplotlib's own font, then those on this computer that have Katakana."""
+    from matplotlib import font_manager
+
+    def japanese() -> list[str]:
+        installed = {font.name for font in font_manager.fontManager.ttflist}
+        return [name for name in _JAPANESE_FONTS if name in installed]
+
+    if not japanese():  # matplotlib lists fonts once, and misses those installed since
+        for path in font_manager.findSystemFonts():
+            if Path(path).stem in ("NotoSansCJK-Regular", "NotoSansJP-Regular", "ipag"):
+                font_manager.fontManager.addfont(path)
+    return ["DejaVu Sans", *japanese()]
+
+
+def _romanised(text: str) -> str:
+    """Kana by their Unicode names, for a computer that has no font to draw them."""
+
+    def name(kana: re.Match[str]) -> str:
+        spelt = unicodedata.name(kana[0]).partition("LETTER ")[2]
+        return spelt.removeprefix("SMALL ").lower() if "SMALL" in spelt else spelt
+
+    return re.sub("[ぁ-ゖァ-ヺ]", name, text).replace("ー", "—")
+
+
+def save_chart(grammar: Grammar, path: Path) -> None:
+    """Write the sheet as SVG, PNG or PDF, by the suffix of `path`."""
+    if path.suffix.lower() == ".svg":
+        path.write_text(chart_svg(grammar), encoding="utf-8")
+        return
+    figure_module = require("matplotlib.figure", "plot", "a chart that is not SVG")
+    from matplotlib import patches
+
+    width, height, marks = _sheet(grammar)
+    fonts = installed_fonts()
+    figure = figure_module.Figure(figsize=(width / 100, height / 100))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
+    axes.set_axis_off()
+    points = 0.72  # to a pixel, at 100 pixels an inch
+    for layer, mark in enumerate(marks):
+        style = {"color": mark.colour, "zorder": layer}
+        if isinstance(mark, _Disc):
+            axes.add_artist(patches.Circle(mark.centre, mark.radius, linewidth=0, **style))
+        elif isinstance(mark, _Text):
+            font = {"size": mark.size * points, "family": fonts, "ha": "center" if mark.centred else "left"}
+            text = _printable(mark.text if len(fonts) > 1 else _romanised(mark.text))
+            axes.text(*mark.at, text, parse_math=False, **font, **style)
+        else:
+            outline = {"closed": not mark.width, "fill": not mark.width, "linewidth": mark.width * points}
+            axes.add_artist(patches.Polygon(mark.points, capstyle="round", **outline, **style))
+    figure.savefig(path, dpi=150)
