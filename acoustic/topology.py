@@ -94,6 +94,7 @@ class StateGraph(NamedTuple):
     motion: np.ndarray  # int32 (states,): the motion that a state in position 0 starts, else -1
     place: np.ndarray  # int32 (states,): where the gaze is once the motion is made
     node: np.ndarray  # int32 (states,): the node of the plan that the motion leads to
+    awaited: np.ndarray  # int32 (states,): the label that the motion has yet to put out, if any
 
 
 class _State(NamedTuple):
@@ -206,6 +207,7 @@ def expand(plan: Plan, topology: Topology, transition_scale: float = 1.0) -> Sta
         motion=np.array([state.motion for state in states], dtype=np.int32),
         place=np.array([state.place for state in states], dtype=np.int32),
         node=np.array([state.node for state in states], dtype=np.int32),
+        awaited=np.array([state.label for state in states], dtype=np.int32),
     )
 
 

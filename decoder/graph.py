@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from ..acoustic.alignment import BETWEEN_STROKES, within_stroke
 from ..acoustic.topology import Plan, StateGraph, Step, Topology, expand
@@ -10,11 +13,24 @@ from ..grammars.motions import PLACES
 from .settings import SearchSettings
 
 HUB = 0  # the node of the plan between symbols
-# A symbol's own cost is known only at its end. Paying about as much at its start, to be refunded then, keeps a
-# half-written symbol from looking better than a finished one.
-DEPOSIT = 3.0
 _BLINK_COST = 2.5
 _AMBIGUOUS_BLINK_COST = 6.0  # where a blink is also a stroke, writers hold natural ones back
+
+
+class Outlook(NamedTuple):
+    """Which labels each state can still put out, so that the search can charge for a symbol as it takes shape.
+
+    State s is in `group[s]`, whose labels are `label[first[g]:first[g + 1]]`. Group 0 lies between symbols.
+    """
+
+    group: np.ndarray  # int32 (states,)
+    first: np.ndarray  # int32 (groups + 1,)
+    label: np.ndarray  # int32
+
+
+class SearchGraph(NamedTuple):
+    states: StateGraph
+    outlook: Outlook
 
 
 def lexicon_plan(glyphs: Sequence[Glyph], settings: SearchSettings, frame_seconds: float, asleep: bool) -> Plan:
@@ -42,11 +58,11 @@ def lexicon_plan(glyphs: Sequence[Glyph], settings: SearchSettings, frame_second
             branch = (node, motion, *extras.items())
             if branch not in children:
                 child = children[branch] = plan.add_node()
-                plan.steps[node].append(Step(child, motion, DEPOSIT * (node == HUB), begins=node == HUB))
+                plan.steps[node].append(Step(child, motion, begins=node == HUB))
                 plan.allow(child, extras)
                 plan.linger[child] = settings.linger_cost * frame_seconds
             node = children[branch]
-        plan.steps[node].append(Step(HUB, last, DEPOSIT * (node == HUB), label, begins=node == HUB))
+        plan.steps[node].append(Step(HUB, last, label=label, begins=node == HUB))
     return plan
 
 
@@ -58,6 +74,19 @@ def compile_graph(
     frame_seconds: float,
     acoustic_scale: float,
     asleep: bool = False,
-) -> StateGraph:
+) -> SearchGraph:
     """The search graph. It knows gaze paths only; what they write is the vocabulary's business."""
-    return expand(lexicon_plan(glyphs, settings, frame_seconds, asleep), topology, acoustic_scale)
+    plan = lexicon_plan(glyphs, settings, frame_seconds, asleep)
+    states = expand(plan, topology, acoustic_scale)
+    reach: list[tuple[int, ...]] = [()] * len(plan.steps)
+    for node in range(len(plan.steps) - 1, HUB, -1):  # a node's children come after it
+        onward = (step for step in plan.steps[node] if step.target != node)
+        reach[node] = tuple(sorted(label for step in onward for label in reach[step.target] or [step.label]))
+    groups: dict[tuple[int, ...], int] = {(): 0}
+    ahead = [
+        (label,) if label >= 0 else reach[node]
+        for node, label in zip(states.node.tolist(), states.awaited.tolist(), strict=True)
+    ]
+    group = [groups.setdefault(labels, len(groups)) for labels in ahead]
+    columns = (group, np.cumsum([0, *map(len, groups)]), [label for labels in groups for label in labels])
+    return SearchGraph(states, Outlook(*(np.array(column, dtype=np.int32) for column in columns)))

@@ -1,13 +1,13 @@
 """Viterbi beam search by token passing, with the vocabulary and the n-gram composed on the fly."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..acoustic.topology import StateGraph
 from ..lm.tables import NgramTables
 from ..lm.tokens import END_INDEX
-from .graph import DEPOSIT
+from .graph import Outlook, SearchGraph
 from .traces import (
     AFTER,
     BEGAN,
@@ -32,7 +32,6 @@ from .traces import (
     TRACES,
     Beam,
     contest,
-    extend_hash,
     kernel,
     link,
     must_commit,
@@ -72,6 +71,31 @@ def ngram_step(lm: NgramTables, history: int, token: int) -> tuple[float, int]:
         paid += lm.backoff_cost[history]
         history = lm.backoff_state[history]
     return paid + lm.cost[token], lm.target[token]
+
+
+@kernel
+def _prospect(
+    beam: Beam,
+    outlook: Outlook,
+    words: Transducer,
+    lm: NgramTables,
+    lm_weight: float,
+    group: int,
+    history: int,
+    node: int,
+) -> float:
+    """The cost of writing any of the symbols that a group of states can still become: language-model look-ahead."""
+    key = (history * len(words.final) + node) * len(outlook.first) + group
+    slot = (key * 6364136223846793005 >> 40) & (len(beam.prospects) - 1)
+    if beam.prospect_keys[slot] != key:
+        mass = 1e-80
+        for index in range(outlook.first[group], outlook.first[group + 1]):
+            row = node * len(words.is_command) + outlook.label[index]
+            for arc in range(words.first[row], words.first[row + 1]):
+                price = ngram_step(lm, history, words.token[arc])[0] if words.token[arc] >= 0 else 0.0
+                mass += math.exp(-min(max(words.cost[arc] + lm_weight * price, -100.0), 200.0))
+        beam.prospect_keys[slot], beam.prospects[slot] = key, -math.log(mass) if group else 0.0
+    return beam.prospects[slot]
 
 
 @kernel
@@ -152,11 +176,11 @@ def _write(
                 words.target[arc],
             )
             entry[START], entry[END], entry[PLACE], entry[DEADLINE] = began, frame, place, frame + delay
-            beam.hashes[trace], beam.margins[trace] = extend_hash(beam.hashes[parent], entry[OUTPUT], label), SURE
-            link(traces, trace)
+            beam.margins[trace] = SURE
+            link(beam, trace)
         seat = _seat(beam, bank, limits.nbest, state, history, words.target[arc], beam.hashes[trace])
         if seat >= 0 and _challenge(beam, bank, seat, trace, began, total, best):
-            best = min(best, total)
+            best, beam.promised[bank, seat] = min(best, total), 0.0
             beam.counts[TRACES] += trace == beam.counts[TRACES]
             beam.counts[NEXT_DUE] = min(beam.counts[NEXT_DUE], traces[trace, DUE])
     return best
@@ -195,10 +219,11 @@ def _turn(beam: Beam) -> None:
 
 @kernel
 def _step(
-    beam: Beam, graph: StateGraph, words: Transducer, lm: NgramTables, limits: Limits, scores: np.ndarray
+    beam: Beam, graph: SearchGraph, words: Transducer, lm: NgramTables, limits: Limits, scores: np.ndarray
 ) -> None:
     frame, count, leader = beam.counts[FRAME], beam.counts[TOKENS], beam.counts[BEST]
     tokens, costs, bank = beam.tokens[frame & 1], beam.costs[frame & 1], ~frame & 1
+    states, outlook = graph
     floor, width, best = costs[leader], _width(beam, limits), np.inf
     beam.spent[0] += floor
     beam.counts[TOKENS] = 0
@@ -214,30 +239,37 @@ def _step(
             tokens[source, NODE],
             tokens[source, TRACE],
         )
+        promised = beam.promised[frame & 1, source]
         behind += limits.word_linger * (node > SPELLING)
-        for arc in range(graph.first[state], graph.first[state + 1]):
-            target = graph.target[arc]
-            cost = behind + graph.cost[arc] - scores[graph.pdf[target]]
+        for arc in range(states.first[state], states.first[state + 1]):
+            target = states.target[arc]
+            cost = behind + states.cost[arc] - scores[states.pdf[target]]
             if cost > best + limits.beam:
                 continue
-            began = frame if graph.begins[arc] and node <= SPELLING else tokens[source, BEGAN]
-            if graph.label[arc] >= 0:
-                label, place = graph.label[arc], graph.place[target]
-                best = _write(beam, words, lm, limits, source, label, target, place, began, cost, best)
+            began = frame if states.begins[arc] and node <= SPELLING else tokens[source, BEGAN]
+            if states.label[arc] >= 0:
+                label, place = states.label[arc], states.place[target]
+                best = _write(beam, words, lm, limits, source, label, target, place, began, cost - promised, best)
                 continue
+            promise = promised
+            if outlook.group[target] != outlook.group[state]:
+                promise = _prospect(beam, outlook, words, lm, limits.lm_weight, outlook.group[target], history, node)
+                cost += promise - promised
+                if cost > best + limits.beam:
+                    continue
             seat = _seat(beam, bank, limits.nbest, target, history, node, beam.hashes[trace])
             if seat >= 0 and _challenge(beam, bank, seat, trace, began, cost, best):
-                best = min(best, cost)
+                best, beam.promised[bank, seat] = min(best, cost), promise
     _turn(beam)
 
 
 @kernel
 def advance(
-    beam: Beam, graph: StateGraph, words: Transducer, lm: NgramTables, limits: Limits, scores: np.ndarray
+    beam: Beam, graph: SearchGraph, words: Transducer, lm: NgramTables, limits: Limits, scores: np.ndarray
 ) -> tuple[int, bool]:
     """Search (frames, pdfs) scores until they run out or a symbol must be committed. Returns frames used, and which."""
     for used in range(len(scores) + 1):
-        if must_commit(beam):
+        if must_commit(beam, words.is_command):
             return used, True
         if used < len(scores):
             _step(beam, graph, words, lm, limits, scores[used])
@@ -246,7 +278,7 @@ def advance(
 
 @kernel
 def conclude(
-    beam: Beam, graph: StateGraph, words: Transducer, lm: NgramTables, limits: Limits, unfinished: float, end: float
+    beam: Beam, graph: SearchGraph, words: Transducer, lm: NgramTables, limits: Limits, unfinished: float, end: float
 ) -> None:
     """End every path: in mid-symbol at the cost `unfinished`, and with the sentence's end at a cost of at most `end`.
 
@@ -263,9 +295,9 @@ def conclude(
             tokens[source, TRACE],
             tokens[source, BEGAN],
         )
-        cost = beam.costs[frame & 1, source] + min(graph.final[state], unfinished)
+        cost = beam.costs[frame & 1, source] + min(graph.states.final[state], unfinished)
         if not words.final[node] and words.closing >= 0:
-            _write(beam, words, lm, limits, source, words.closing, 0, graph.place[state], began, cost + DEPOSIT, np.inf)
+            _write(beam, words, lm, limits, source, words.closing, 0, graph.states.place[state], began, cost, np.inf)
         cost += 0.0 if words.final[node] or words.closing < 0 < words.final[ROOT] else 3 * unfinished
         seat = _seat(beam, bank, limits.nbest, 0, history, 0, beam.hashes[trace])
         if seat >= 0:

@@ -20,7 +20,7 @@ from .search import Search, Written
 from .settings import SearchSettings
 from .vocabulary import ABANDON, ROOT, SKIP, SPELLING, Vocabulary, wake_vocabulary
 
-DEFAULT_MAX_DELAY = 10.0
+DEFAULT_MAX_DELAY = 30.0  # a slow writer takes ten seconds for one Katakana, and the next two help to read it
 _COMMAND_DELAY = 1.5  # seconds; a command needs no context, and the writer is waiting for its effect
 _RESCORED = 16  # the n-best list of a rescorer
 _BLOCK = 16_384  # samples handled at once, whatever the caller's chunks, to bound the memory
@@ -71,6 +71,7 @@ class Recognizer:
         self._limits = self._make_limits(max_delay)
         self._modes: dict[bool, tuple[Search, Vocabulary]] = {}
         self._frame = 0  # frames taken from the stream
+        self._written_until = 0  # the frame at which the last event ended
         self._recent = np.empty((0, self.model.topology.pdfs), dtype=np.float32)  # to search again after a command
         self._resume_at: int | None = None  # within a gap, the vocabulary's node to go on from
         self._final: list[Hypothesis] | None = None
@@ -219,7 +220,7 @@ class Recognizer:
             search.conclude(1e4 if self._isolated else _UNFINISHED_COST, ending, close_words=not at_gap)
             readings = self.hypotheses
             while (line := search.pending(winner := self._winner())) and not (at_gap and self._cut_short(line[0])):
-                if self._commit(winner, events, at_gap):
+                if self._commit(winner, events, at_gap, alone=True):
                     self._search_until(self._frame, events)
                     break
             else:
@@ -245,12 +246,13 @@ class Recognizer:
         ranked = self._ranked() if self._language.rescorer and self._search.pending(self._search.best) else []
         return next((token for token, _ in ranked if self._search.pending(token)), self._search.best)
 
-    def _commit(self, token: int, events: list[Event], at_gap: bool = False) -> bool:
+    def _commit(self, token: int, events: list[Event], at_gap: bool = False, alone: bool = False) -> bool:
         """Commit a token's oldest output. Returns whether it was a command, after which the search starts afresh."""
-        written, confidence = self._search.commit(token)
+        written, confidence = self._search.commit(token, alone)
         seconds, command = self.model.features.frame_seconds, self._vocabulary.commands[written.label]
         emitted = min((self._frame + at_gap) * seconds + self.model.delay, self._stream.samples / self.rate)
-        times = (round(written.start * seconds, 6), round(written.end * seconds, 6), round(emitted, 6))
+        start, self._written_until = max(written.start, self._written_until), written.end
+        times = (round(min(start, written.end - 1) * seconds, 6), round(written.end * seconds, 6), round(emitted, 6))
         symbol, spelt = self._symbol(written)
         if symbol:
             events.append(Event(self.grammar.kind, symbol, *times, confidence))

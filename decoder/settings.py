@@ -26,9 +26,9 @@ class SearchSettings:
     lm_weight: float = 1.0
     symbol_cost: float = 0.5
     command_cost: float = 5.0
-    stray_cost: float = 7.0
-    wander_cost: float = 5.0
-    linger_cost: float = 1.0
+    stray_cost: float = 11.0
+    wander_cost: float = 15.0
+    linger_cost: float = 0.2
     word_linger_cost: float = 0.3
     wake_odds: float = 2.1
     wake_cost: float = 6.0

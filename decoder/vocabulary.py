@@ -15,7 +15,6 @@ import numpy as np
 
 from ..grammars import Glyph, Grammar
 from ..lm import LanguageModel
-from .graph import DEPOSIT
 from .settings import SearchSettings
 
 # Nodes. After a gap the search may be in SKIP, where the rest of a symbol or word writes nothing.
@@ -25,6 +24,7 @@ KEEP, FORGET = -1, -2
 # Outputs that are not text: no event at all, a bare command, and a command that gives up a half-keyed word.
 SILENT, BARE, ABANDON = -1, 0, 1
 _ENDS_A_WORD = ("next", "speak", "sleep")
+_SKIP_COST = 2.0
 _SPELLING_COST = 2.0  # for each of a spelt letter's two keys
 
 
@@ -83,7 +83,7 @@ class _Arcs:
         table = table[np.argsort(rows, kind="stable")]
         first = np.append(0, np.cumsum(np.bincount(rows, minlength=nodes * len(commands)))).astype(np.int32)
         target, token, output = (table[:, column].astype(np.int32) for column in (2, 3, 4))
-        cost = (table[:, 5] - DEPOSIT).astype(np.float32)
+        cost = table[:, 5].astype(np.float32)
         is_command = np.array([command is not None for command in commands])
         return Transducer(first, target, token, output, cost, np.isin(np.arange(nodes), final), is_command, closing)
 
@@ -104,7 +104,7 @@ def symbol_vocabulary(
     for output, (name, glyph) in enumerate(grammar.symbols.items(), 2):
         arcs.add(ROOT, glyphs.index(glyph), DONE if isolated else ROOT, lm.index(name) if lm else KEEP, output, cost)
     arcs.add(ROOT, range(len(grammar.keys), len(glyphs)), ROOT, FORGET, BARE, settings.command_cost)
-    arcs.add(SKIP, range(len(glyphs)), ROOT, FORGET, SILENT, DEPOSIT)
+    arcs.add(SKIP, range(len(glyphs)), ROOT, FORGET, SILENT, _SKIP_COST)
     return Vocabulary(arcs.pack(DONE + 1, [DONE] if isolated else [ROOT, SKIP], commands), glyphs, commands, outputs)
 
 
@@ -169,7 +169,7 @@ def word_vocabulary(
         [SKIP if label in letters else ROOT for label in range(len(glyphs))],
         FORGET,
         SILENT,
-        2.0,
+        _SKIP_COST,
     )
 
     outputs = ["", "", *lm.tokens]

@@ -20,7 +20,7 @@ from .stages import Progress, cached, fingerprint, in_parallel
 
 # Each takes one trait past anything that `Writer.random` gives, or three deviations out where it has no limit.
 UNLIKE: list[Callable[[Writer], Writer]] = [
-    lambda writer: replace(writer, fixation=1.5),
+    lambda writer: replace(writer, fixation=1.8),
     lambda writer: replace(writer, saccade=0.3, fixation=max(writer.fixation, 0.3)),
     lambda writer: replace(writer, aim=0.17),
     lambda writer: replace(writer, rhythm=0.55),
@@ -28,7 +28,7 @@ UNLIKE: list[Callable[[Writer], Writer]] = [
     lambda writer: replace(writer, crosstalk=(0.4, -0.4)),
     lambda writer: replace(writer, blinks=35.0),
     lambda writer: replace(writer, corners=0.68),
-    lambda writer: replace(writer, size_spread=0.25),
+    lambda writer: replace(writer, touch=0.25, fixation=max(writer.fixation, 0.3)),
     lambda writer: replace(writer, overshoot=0.8),
 ]
 # Name: grammar, closed eyes, writers unlike those in training, any amplifier rather than a clean one.

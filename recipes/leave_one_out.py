@@ -42,7 +42,7 @@ def run(
     jobs: int = 2,
     progress: Progress = None,
 ) -> Report:
-    """Train on the simulator and five participants, and test on the sixth. Shares its first stage with default-model."""
+    """Train on the simulator and five people, and test on the sixth. The first stage is that of default-model."""
     participants = by_participant(data)
     simulated_model(out, simulated_steps, seed, progress)
     tasks = [partial(_fold, out, participants, user, simulated_steps, real_steps, seed) for user in participants]

@@ -60,7 +60,7 @@ class Amplifier:
         coupled = rng.random() < 0.35
         return cls(
             noise=log_uniform(rng, 0.3, 20),
-            background=log_uniform(rng, 0.5, 12),
+            background=log_uniform(rng, 0.5, 12) if rng.random() < 0.88 else rng.uniform(10, 22),
             # Participant 003 reaches 250 µV a second, after a line was fitted across a blink.
             drift=log_uniform(rng, 0.5, 30) if rng.random() < 0.8 else log_uniform(rng, 30, 200),
             hum=log_uniform(rng, 1, 200),

@@ -57,11 +57,11 @@ class Gaze:
         target = self._aim(place, size) + offset
         # A long halt on a place is a motion of its own, which `stroke` makes; these are on the way to one.
         brief = self.place.halfway_to(place) is not None
-        if abs(target - self._position) > 1.2 and rng.random() < writer.halts * (0.3 if brief else 0.7):
+        if abs(target - self._position) > 1.2 and rng.random() < writer.halts * (0.45 if brief else 0.7):
             stops = [rng.uniform(0.25, 0.75)] if rng.random() < 0.7 else [0.33, 0.5]
             for share in stops:
                 self._saccade(self._position + share * (target - self._position) + self._scatter(0.08))
-                self.now += self._fixation() * rng.uniform(0.1, 0.4 if brief else 0.9) / len(stops)
+                self.now += self._fixation() * rng.uniform(0.1, 0.5 if brief else 0.9) / len(stops)
         elif rng.random() < writer.undershoot:
             self._saccade(self._position + rng.uniform(0.7, 1.1) * (target - self._position) + self._scatter(0.08))
             self.now += rng.uniform(0.04, 0.2)
@@ -117,14 +117,18 @@ class Gaze:
             flatness = 0.1 + writer.blink_flatness * min(1.0, duration / 0.5) ** 2
             lids[span] += height * np.tanh(flatness * np.sin(np.pi * phase**writer.blink_skew) ** 2) / np.tanh(flatness)
         roll = writer.blink_roll * (lids - lag(lids, 0.15, rate))
-        lids -= 3 * writer.blink_rebound * lag(lids, 0.6, rate)
+        lids -= 3 * writer.blink_rebound * lag(lids, self.rng.uniform(0.4, 1.5), rate)
         right, left, up, down = writer.gains
         horizontal = x * np.where(x > 0, right, left)
         vertical = y * np.where(y > 0, up, down)
         vertical += up * (writer.bow * x * x + writer.overshoot * np.maximum(y - lag(y, 0.12, rate), 0) ** 1.5)
         knots = np.arange(0, count + 2 * rate, 1.5 * rate)
         mood = np.interp(np.arange(count), knots, np.exp(self.rng.normal(-0.1, 0.4, len(knots))))
-        leak = writer.lid_leak * mood * lag(np.clip(y, 0, 1.2) ** 2, writer.lid_lag, rate)
+        leak = (
+            writer.lid_leak
+            * mood
+            * lag(lag(np.clip(y, 0, 1.2) ** 2, 0.6 * writer.lid_lag, rate), 0.4 * writer.lid_lag, rate)
+        )
         return np.column_stack(
             [
                 horizontal + writer.crosstalk[0] * vertical + right * leak + up * (writer.blink_leak * lids + roll),

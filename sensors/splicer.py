@@ -19,14 +19,19 @@ _HALT = 0.25  # a halt within a motion is forgiven all but this share of that
 _MARGIN = 0.04  # seconds kept on each side of a saccade
 
 
-def locate_motions(recording: Recording, path: Path, not_before: float = 0.0) -> list[TimedMotion]:
+def locate_motions(
+    recording: Recording, path: Path, not_before: float = 0.0, briefest: float = 0.0
+) -> list[TimedMotion]:
     """When each motion of one known stroke was made, found with no acoustic model.
 
-    It takes the stretches, in order, over which the signal travels furthest in each motion's direction.
+    It takes the stretches, in order, over which the signal travels furthest in each motion's direction. It
+    overlooks what comes `not_before` that second, and, unless the stroke is a blink, spikes shorter than `briefest`.
     """
-    from scipy.ndimage import gaussian_filter1d
+    from scipy.ndimage import gaussian_filter1d, median_filter
 
-    speed = gaussian_filter1d(recording.samples, 0.025 * recording.rate, axis=0, order=1, mode="nearest") @ (1, 1j)
+    width = 1 if Motion.BLINK in path else 2 * int(briefest * recording.rate) + 1
+    samples = np.column_stack([median_filter(channel, width, mode="nearest") for channel in recording.samples.T])
+    speed = gaussian_filter1d(samples, 0.025 * recording.rate, axis=0, order=1, mode="nearest") @ (1, 1j)
     speed -= np.median(speed.real) + 1j * np.median(speed.imag)
     speed[: max(0, int(not_before * recording.rate))] = 0
     still = _STILL * np.abs(speed).max()
@@ -65,8 +70,8 @@ class _Piece:
     motions: list[TimedMotion]
 
     @classmethod
-    def of(cls, recording: Recording, path: Path, not_before: float) -> "_Piece":
-        rate, motions = recording.rate, locate_motions(recording, path, not_before)
+    def of(cls, recording: Recording, motions: list[TimedMotion]) -> "_Piece":
+        rate = recording.rate
         start, end, span = int(motions[0].start * rate), int(motions[-1].end * rate), int(0.4 * rate)
         quiet = recording.samples[max(0, start - 2 * span) : start], recording.samples[end + span : end + 6 * span]
         slopes = np.concatenate([(part[span:] - part[: max(0, len(part) - span)]) / span for part in quiet])
@@ -94,11 +99,15 @@ class Splicer:
             raise InputError("splicing needs at least one trial, and all at one rate")
         self.rate = float(rates.pop())
         # Where trials start on a cue, whatever the eyes did well before it is no part of the stroke.
-        early, usual, late = np.percentile([locate_motions(*take)[0].start for take in takes], [25, 50, 75])
+        rough = [locate_motions(*take) for take in takes]
+        early, usual, late = np.percentile([motions[0].start for motions in rough], [25, 50, 75])
         not_before = usual - 0.5 if late - early < 0.3 else 0.0
+        # Nor is a blink that comes with a saccade, which is far briefer than this person's motions.
+        beats = [motions[1].start - motions[0].start for motions in rough if len(motions) > 1]
+        briefest = 0.3 * float(np.median(beats or [0]))
         self._pieces: dict[Path, list[_Piece]] = defaultdict(list)
         for recording, path in takes:
-            self._pieces[path].append(_Piece.of(recording, path, not_before))
+            self._pieces[path].append(_Piece.of(recording, locate_motions(recording, path, not_before, briefest)))
         motions = [piece.motions for pieces in self._pieces.values() for piece in pieces]
         stays = [after.start - before.end for trial in motions for before, after in zip(trial, trial[1:], strict=False)]
         self._stay = max(0.15, float(np.median(stays or [0.3])))

@@ -90,7 +90,7 @@ class Writer:
         horizontal = log_uniform(rng, 110, 380)
         vertical = horizontal * float(np.exp(rng.normal(-0.15, 0.36 if rng.random() < 0.88 else 0.75)))
         sideways, upwards = np.exp(rng.normal(0, 0.16)), np.exp(rng.normal(0.12, 0.24))
-        fixation = log_uniform(rng, 0.12, 0.55) if rng.random() < 0.7 else log_uniform(rng, 0.45, 1.3)
+        fixation = log_uniform(rng, 0.12, 0.55) if rng.random() < 0.7 else log_uniform(rng, 0.45, 1.6)
         bias = rng.normal(0, rng.uniform(0.02, 0.16), (9, 2))
         bias[4] = 0
         writer = cls(
@@ -102,10 +102,10 @@ class Writer:
             blinks=log_uniform(rng, 2, 25),
             aim=rng.uniform(0.02, 0.15),
             bias=tuple((float(x), float(y)) for x, y in bias),
-            habit=rng.uniform(0, 0.13),
+            habit=rng.uniform(0, 0.13) + sometimes(0.12, 0, 0.12),
             corners=rng.uniform(0.72, 1.08),
             touch=1 - sometimes(0.3, -0.5, 0.7),
-            size_spread=rng.uniform(0.02, 0.2),
+            size_spread=rng.uniform(0.02, 0.18) + sometimes(0.15, 0, 0.2),
             halts=sometimes(0.15 + 0.4 * (fixation > 0.45), 0.05, 1.0),
             undershoot=sometimes(0.8, 0, 0.6),
             sweep=rng.random(),
@@ -115,7 +115,7 @@ class Writer:
             gains=(horizontal * sideways, horizontal / sideways, vertical * upwards, vertical / upwards),
             crosstalk=(rng.normal(0, 0.13), rng.normal(0, 0.13)),
             bow=rng.normal(0.03, 0.15),
-            lid_leak=rng.normal(0, 0.12) + sometimes(0.25, 0.2, 1.4) * (1 if rng.random() < 0.75 else -1),
+            lid_leak=rng.normal(0, 0.12) + sometimes(0.25, 0.2, 1.8) * (1 if rng.random() < 0.75 else -1),
             lid_lag=log_uniform(rng, 0.06, 0.6),
             overshoot=sometimes(0.6, 0, 0.6),
             twitch=sometimes(0.3, 0.2, 1.4),
@@ -125,7 +125,7 @@ class Writer:
             blink_roll=rng.normal(0, 0.12),
             blink_skew=rng.uniform(0.4, 1.0),
             blink_flatness=rng.uniform(0, 3.5),
-            blink_rebound=sometimes(0.6, 0, 0.3),
+            blink_rebound=sometimes(0.6, 0, 0.3) + sometimes(0.1, 0, 0.6),
         )
         return writer.with_closed_eyes() if closed_eyes else writer
 

@@ -20,6 +20,7 @@ Strokes = Sequence[Sequence[Motion]]
 
 # Free paths keep the network from learning the built-in alphabets by heart, so that a user's own works as well.
 _SUBJECTS = {"strokes": 0.33, "latin": 0.14, "gestures": 0.17, "grid": 0.11, "free": 0.25}
+_HURRIED = {"gestures": 0.45, "grid": 0.15}
 _RATES = (50.0, 64.0, 100.0, 100.0, 125.0, 125.0, 128.0, 176.0)
 
 
@@ -30,6 +31,8 @@ def _repertoire(name: str) -> list[Strokes]:
 
 
 def _draw_glyph(subject: str, rng: np.random.Generator) -> Strokes:
+    if subject == "gestures" and rng.random() < 0.3:  # the four plain looks, which are the hardest to tell from noise
+        return [[PLACES[2 * rng.integers(4) + 1], Motion.C]]
     if subject != "free" and rng.random() < 0.93:
         return _repertoire(subject)[rng.integers(len(_repertoire(subject)))]
     hops = rng.integers(1, len(PLACES), rng.integers(2, 6))
@@ -41,13 +44,19 @@ def simulated_session(rng: np.random.Generator, seconds: float) -> Simulation:
     subject = str(rng.choice(list(_SUBJECTS), p=list(_SUBJECTS.values())))
     closed_eyes = rng.random() < (0.55 if subject in ("gestures", "grid") else 0.06)
     # Short gestures can be flicked far faster than writing, and a device's stated rate can be far off.
-    pace = log_uniform(rng, 1.3, 3.5) if rng.random() < (0.35 if subject == "gestures" else 0.04) else 1.0
+    pace = log_uniform(rng, 1.3, 3.5) if rng.random() < _HURRIED.get(subject, 0.03) else 1.0
     closed_eyes, seconds = closed_eyes and pace == 1, seconds * pace
     writer = Writer.random(rng, closed_eyes)
-    gaze = Gaze(replace(writer, fixation=max(writer.fixation, 0.1 * pace)), rng)
+    amplifier = Amplifier.random(rng)
+    if pace > 1:
+        stay, saccade = pace * log_uniform(rng, 0.05, 0.2), min(writer.saccade, 0.05 * pace)
+        plain = {"twitch": 0.0, "halts": 0.0, "undershoot": 0.05, "blink_flatness": 0.0, "touch": 1.0}
+        writer = replace(writer, fixation=stay, saccade=saccade, blink_width=min(writer.blink_width, 0.4), **plain)  # type: ignore[arg-type]
+        amplifier = replace(amplifier, noise=amplifier.noise * pace**0.5, background=1.5 * amplifier.background)
+    gaze = Gaze(writer, rng)
     # How readily this session leaves off writing, for a long rest or to look at something else.
     resting, wandering = rng.choice([0.02, 0.02, 0.1, 0.6]), rng.choice([0, 0, 0.02, 0.12])
-    resting = max(resting, rng.choice([0, 0.8])) if pace > 1 else resting
+    resting = max(resting, rng.choice([0, 0.8, 0.8])) if pace > 1 else resting
     late = _opening(gaze, closed_eyes)
     if rng.random() < 0.04:
         gaze.rest(rng.uniform(0.3, 1) * seconds)
@@ -63,7 +72,7 @@ def simulated_session(rng: np.random.Generator, seconds: float) -> Simulation:
             _wander(gaze, log_uniform(rng, 2, 20), closed_eyes)
         else:
             pause_between_glyphs(gaze, blinking=True)
-    recording = record(gaze, float(rng.choice(_RATES)), Amplifier.random(rng))
+    recording = record(gaze, float(rng.choice(_RATES)), amplifier)
     samples = recording.samples[int(late * recording.rate) :]
     motions = [
         TimedMotion(motion, max(0.0, start - late) / pace, (end - late) / pace) for motion, start, end in gaze.motions

@@ -1,0 +1,63 @@
+import itertools
+
+import numpy as np
+import pytest
+import torch
+from eyewrite.acoustic import load_model
+from eyewrite.acoustic.training import mmi
+from eyewrite.acoustic.training.sessions import simulated_session
+from eyewrite.acoustic.training.tcn import Schedule, train_tcn
+from eyewrite.acoustic.training.tcn_network import TcnNetwork
+from eyewrite.grammars import Motion
+from eyewrite.sensors.gaze import TimedMotion
+from eyewrite.sensors.simulator import simulate
+
+
+def test_the_numba_network_equals_torch_and_ignores_chunking():
+    model = load_model()
+    frames = model.frames(simulate("hello").recording)
+    network = TcnNetwork.of(model.scorer)
+    expected, _ = network(torch.from_numpy(frames)[None], network.fresh_state(1))
+    whole, stream = model.scorer.stream()(frames), network.export().stream()
+    assert whole == pytest.approx(expected[0].detach().numpy(), abs=2e-3)
+    assert np.array_equal(np.concatenate([stream(chunk) for chunk in np.split(frames, [1, 2, 9, 100])]), whole)
+
+
+def test_labels_give_every_movement_and_stay_a_frame():
+    motions = [TimedMotion(Motion.N, 0.08, 0.09), TimedMotion(Motion.BLINK, 0.09, 0.24)]
+    assert mmi.frame_labels(motions, 8, 0.04).tolist() == [40, 40, 37, 10, 82, 82, 10, 10]
+
+
+def test_the_sequence_loss_is_the_odds_of_the_true_path_among_all_paths():
+    scores = np.random.default_rng(0).normal(size=(1, 3, 91)).astype(np.float32)
+    labels = np.array([[40, 37, 10]])  # each run is pinned, so there is one true path
+    source, target, weight = mmi._ARCS
+    chance = dict(zip(zip(source.tolist(), target.tolist(), strict=True), weight, strict=True))
+
+    def mass(path):
+        steps = np.prod([chance.get(pair, 0) for pair in itertools.pairwise(path)])
+        return steps * np.exp(scores[0, range(3), path].sum())
+
+    total = sum(mass((40, *rest)) for rest in itertools.product(range(91), repeat=2))
+    assert mmi.loss_and_gradient(scores, labels)[0] == pytest.approx(-np.log(mass((40, 37, 10)) / total), abs=1e-4)
+
+
+def test_the_sequence_gradient_matches_finite_differences():
+    rng = np.random.default_rng(1)
+    scores, direction = rng.normal(size=(2, 1, 20, 91))
+    labels = mmi.frame_labels([TimedMotion(Motion.E, 0.2, 0.4)], 20, 0.04)[None]
+    above, below = (mmi.loss_and_gradient(scores + step * direction, labels)[0] for step in (1e-4, -1e-4))
+    assert (mmi.loss_and_gradient(scores, labels)[1] * direction).sum() == pytest.approx(
+        (above - below) / 2e-4, rel=1e-3
+    )
+
+
+def test_training_from_scratch_learns():
+    made = simulate("hello there")
+
+    def loss(steps):
+        model = train_tcn([(simulated_session, 1)], Schedule(steps, 4e-3, lanes=4, frames=100))
+        scores = model.scores(made.recording)
+        return mmi.loss_and_gradient(scores[None], mmi.frame_labels(made.motions, len(scores), 0.04)[None])[0]
+
+    assert loss(100) < 0.75 * loss(1)
