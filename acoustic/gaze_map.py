@@ -109,9 +109,10 @@ def _were_missed(steps: np.ndarray, jumps: np.ndarray) -> np.ndarray:
 
 
 def _solve(steps: np.ndarray, jumps: np.ndarray) -> np.ndarray:
-    """The unbiased map of least variance, (channels, 2).
+    """The map of least mean square error, scaled to a gain of 1 on each axis: (channels, 2).
 
-    With steps = jumps A + noise of covariance S, the map is inv(S) A' inv(A inv(S) A') (Gauss-Markov).
+    With steps = jumps A + noise of covariance S, it is inv(S) A' inv(A inv(S) A' + I). The I, for jumps of about 1,
+    keeps an axis that the channels hardly see from spoiling the other.
     """
     response = np.linalg.lstsq(jumps, steps, rcond=None)[0]
     residual = steps - jumps @ response
@@ -124,7 +125,8 @@ def _solve(steps: np.ndarray, jumps: np.ndarray) -> np.ndarray:
     follows = np.square(residual).sum(axis=0) <= (1 - _FOLLOWS) * np.square(steps).sum(axis=0)
     weighted = np.zeros((steps.shape[1], 2))
     weighted[follows] = np.linalg.solve(covariance[np.ix_(follows, follows)], response.T[follows])
-    return weighted @ np.linalg.pinv(response @ weighted, rcond=1e-6)
+    weights = weighted @ np.linalg.inv(response @ weighted + np.eye(2))
+    return weights / np.maximum(np.diag(response @ weights), 1e-9)
 
 
 def correlation(mapped: np.ndarray, jumps: np.ndarray) -> np.ndarray:

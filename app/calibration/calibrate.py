@@ -19,7 +19,7 @@ from .coverage import covering
 from .looks import REST_SECONDS, check_signal, nine_looks, require_both_axes, usable_channels
 from .prompter import Prompter, Setting, open_prompter
 
-PROMPTING_SECONDS = 140.0  # no prompt starts later, which leaves time for the last one and the fit in three minutes
+PROMPTING_SECONDS = 130.0  # no prompt starts later, which leaves time for the last one and the fit in three minutes
 MOST_SYMBOLS = 16
 FEWEST_SYMBOLS = 4
 
@@ -135,13 +135,15 @@ def calibrate(
         require_both_axes(fit, faults)
         profile = replace(profile, names=prompter.source.names, gaze_map=fit.map)
         model = errors = None
-        if full or profile.model is None:
-            from ...decoder.adaptation import adapt
+        if full or earlier is None:
+            from ...decoder.adaptation import UNCHANGED, adapt
 
             takes = _prompted_symbols(prompter, alphabet, fit.map, profile.name)
             prompter.show("Thank you. Rest your eyes for a moment.", stage="Learning", done=1)
             adaptation = adapt(takes)
-            model, errors = adaptation.model, (adaptation.error_before, adaptation.error_after)
+            errors = adaptation.error_before, adaptation.error_after
+            # With no copy of an unchanged model, this user gets the better one that an upgrade ships.
+            model, profile = None if adaptation.method == UNCHANGED else adaptation.model, replace(profile, model=None)
             if adaptation.set_aside:
                 report(f"Left out, as they did not match their prompts: {', '.join(adaptation.set_aside)}.")
         calibration = Calibration(save_profile(profile, model), fit, prompter.seconds, errors)

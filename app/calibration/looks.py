@@ -70,4 +70,4 @@ def require_both_axes(fit: GazeFit, faults: Sequence[Fault]) -> None:
         raise InputError(f"The signal did not follow the looks.{advice} Check all electrodes, and start again.")
     if fit.lacking:
         axis = fit.lacking[0]
-        raise InputError(f"There is no {axis} signal.{advice} Check {_WHERE[axis]}, and start again.")
+        raise InputError(f"There is no {axis} signal to write with.{advice} Check {_WHERE[axis]}, and start again.")

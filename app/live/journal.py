@@ -90,7 +90,7 @@ def read_journal(path: str | os.PathLike[str]) -> Journal:
         header, *entries = map(json.loads, (folder / LOG).read_bytes().split(b"\n")[:-1])
         if header["journal"] > VERSION:
             raise InputError(f"{folder}: journal format {header['journal']} is newer than this eyewrite; upgrade it")
-        stored = {
+        stored: dict[str, Any] = {
             name: str(folder / value) if name in ("grammar", "model", "lm") and str(value)[:2] == "./" else value
             for name, value in header["settings"].items()
         }

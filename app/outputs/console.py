@@ -10,7 +10,7 @@ from .protocol import Update
 def write_out(text: str) -> None:
     """Write to standard output at once. A pipe bypasses Python's buffer, whose lock a stuck thread would keep."""
     stream = sys.stdout
-    if stream is not sys.__stdout__ or stream.isatty():
+    if sys.stdout is not sys.__stdout__ or stream.isatty():
         stream.write(text)
         stream.flush()
         return

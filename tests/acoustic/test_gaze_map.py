@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-from scipy.signal import lfilter
-
 from eyewrite.acoustic.gaze_map import LOOK_MICROVOLTS, GazeMap, fit_gaze_map, follow_target, measure_steps
+from scipy.signal import lfilter
 
 RATE = 250
 PLACES = [(-1, 0), (1, 0), (0, 1), (0, -1), (-1, 1), (1, -1), (1, 1), (-1, -1)]

@@ -7,7 +7,6 @@ from contextlib import ExitStack
 
 import numpy as np
 import pytest
-
 from eyewrite.app.live.launch import Options, open_session
 from eyewrite.grammars import load_grammar
 from eyewrite.sensors.simulator import simulate_glyphs

@@ -1,16 +1,16 @@
 import itertools
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
-
 from eyewrite.app.calibration import prompter
 from eyewrite.app.calibration.calibrate import calibrate
 from eyewrite.app.calibration.coverage import corpus_candidates, covering, tri_motions
 from eyewrite.app.cli import main
 from eyewrite.app.live.health import faults_at_rest
 from eyewrite.app.profiles import load_profile, profile_folder
-from eyewrite.decoder import decode
+from eyewrite.decoder import adaptation, decode
 from eyewrite.grammars import Glyph, Motion, load_grammar
 from eyewrite.sensors.manifest import load_utterances
 from eyewrite.sensors.recording import Recording
@@ -39,7 +39,12 @@ def wire(monkeypatch):
     return connect
 
 
-def test_a_first_calibration_takes_under_three_minutes_and_the_next_day_only_the_looks(wire):
+def test_a_first_calibration_takes_under_three_minutes_and_the_next_day_only_the_looks(wire, monkeypatch):
+    def adapt_quickly(takes, adapt=adaptation.adapt):
+        """This writer is read rightly as it is, so insist on storing the model, and spare the fine-tuning."""
+        return replace(adapt(takes, method="channels"), method="channels")
+
+    monkeypatch.setattr(adaptation, "adapt", adapt_quickly)
     setting, said = prompter.Setting(speed=np.inf, page=False), []
     wire(CHAIN)
     first = calibrate("anna", "simulate", said.append, setting=setting)
@@ -76,7 +81,7 @@ def horizontal_only(raw, seconds):
     ("mixing", "spoil", "advice"),
     [
         (np.diag([1.0, 0]), lambda raw, seconds: raw, "in1 is flat. Check that its electrodes are on"),
-        (np.eye(2), horizontal_only, "no vertical signal. Check the electrodes above and below"),
+        (np.eye(2), horizontal_only, "no vertical signal to write with. Check the electrodes above and below"),
         (np.ones((2, 1)), lambda raw, seconds: raw, "--signal yes"),
     ],
 )

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
 from eyewrite.app.cli import main
 from eyewrite.app.live import journal_writer
 from eyewrite.app.live.journal import decode_journal, interrupted, is_journal, read_journal

@@ -5,9 +5,9 @@ import socket
 import subprocess
 import sys
 import threading
+from unittest.mock import Mock
 
 import pytest
-
 from eyewrite.app.outputs import Update, open_output
 from eyewrite.app.outputs.background import Background
 from eyewrite.app.outputs.console import ConsoleOutput
@@ -174,6 +174,15 @@ def test_lsl_markers_reach_a_real_inlet_stamped_with_the_end_of_the_movement(tmp
     environment = os.environ | {"LSLAPICFG": str(settings)}
     done = subprocess.run([sys.executable, "-c", LSL], env=environment, capture_output=True, text=True, timeout=90)
     assert done.stdout == "['\\u30a2', '<speak>'] 50.0\n", done.stderr
+
+
+def test_lsl_markers_are_confined_to_this_computer_before_the_stream_opens(monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "pylsl", library := Mock())
+    monkeypatch.delenv("LSLAPICFG", raising=False)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    open_output("lsl")
+    name, (settings,), _ = library.mock_calls[0]
+    assert name == "set_config_content" and "ResolveScope = machine" in settings
 
 
 KEYS = """

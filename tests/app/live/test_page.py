@@ -6,7 +6,6 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-
 from eyewrite.app.live.board import Board
 from eyewrite.app.live.journal import decode_journal
 from eyewrite.app.live.showing import showing
@@ -169,7 +168,8 @@ CONTRASTS = """() => {
         .reduce((sum, v, i) => sum + v * [0.2126, 0.7152, 0.0722][i], 0.05);
     const ground = node => { const colour = getComputedStyle(node).backgroundColor;
                              return colour === "rgba(0, 0, 0, 0)" ? ground(node.parentElement) : colour; };
-    return [...document.querySelectorAll("body *")].map(node => light(getComputedStyle(node).color) / light(ground(node)))
+    return [...document.querySelectorAll("body *")]
+        .map(node => light(getComputedStyle(node).color) / light(ground(node)))
         .map(ratio => Math.max(ratio, 1 / ratio));
 }"""
 
