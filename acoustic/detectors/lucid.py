@@ -17,6 +17,7 @@ PACES = (9, 12, 16, 21, 28, 37, 49, 65, 85)  # frames a look: 0.18 to 1.7 s
 WAYS = {"left": (1,), "right": (-1,), "either": (1, -1)}
 HOP = FRAME_RATE // 2  # frames between decisions
 USUAL_SECONDS, USUAL_RANK = 120, 12  # "recent large movements" are the liveliest tenth of two minutes
+OVER_CALM = 3.0  # REM sleep is still between its bursts; the slow waves of deep sleep never are, and stay under this
 KEPT = (USUAL_SECONDS + 20) * FRAME_RATE
 GRAIN = 64  # frames are rounded to 1/64 microvolt, so that sums are exact and do not depend on where a chunk began
 
@@ -85,8 +86,7 @@ class LucidSigns:
             return []
         found = []
         for candidate in sorted(each for pace in PACES for each in self._candidates(pace, until)):
-            measured, swing = self._measure(candidate)
-            if sign_shape.evidence(measured) <= self.settings.strictness:
+            if (swing := self._swing_of_sign(candidate)) is None:
                 continue
             first, last = candidate.times[0], candidate.times[-1]
             if not self._signs or first > self._signs[-1][1]:  # else the same sign, or more looks than four
@@ -122,19 +122,28 @@ class LucidSigns:
                 if sign_shape.is_possible(wide[times] * np.sign(sign_shape.STEPS)):
                     yield _Candidate(base + times[2] + after, pace, way, tuple(base + time for time in times))
 
-    def _measure(self, candidate: _Candidate) -> tuple[sign_shape.Traits, float]:
-        """A candidate's traits, and its swing in microvolts."""
+    def _swing_of_sign(self, candidate: _Candidate) -> float | None:
+        """Microvolts from left to right, or None if the candidate is no sign."""
         (width, _, _), (before, after) = _reach(candidate.pace), _context(candidate.pace)
         base = candidate.times[2] - before
         frames = candidate.way * self._frames[base - self._origin :][: before + after]
         wide, times = edges(frames, width), np.array(candidate.times) - base
-        measured = sign_shape.traits(frames, wide, times, width, self._usual(candidate.times[0]), self.settings.lively)
-        return measured, float(np.ptp(frames[times[0] : times[-1]]))
+        calm, usual = self._background(candidate.times[0])
+        if np.abs(wide[times[1:4]]).mean() < OVER_CALM * calm:
+            return None
+        measured = sign_shape.traits(frames, wide, times, width, usual, self.settings.lively)
+        if sign_shape.evidence(measured) <= self.settings.strictness:
+            return None
+        return float(np.ptp(frames[times[0] : times[-1]]))
 
-    def _usual(self, now: int) -> float:
-        """The size of the large movements before frame `now`. Signs do not count, or a run of them would go unheard."""
+    def _background(self, now: int) -> tuple[float, float]:
+        """The largest edge of a calm and of a lively second before frame `now`.
+
+        Signs do not count, or a run of them would go unheard.
+        """
         base = now - USUAL_SECONDS * FRAME_RATE
         sizes = np.abs(edges(self._frames[base - self._origin : now - self._origin], FRAME_RATE // 5))
         for first, last in self._signs:
             sizes[max(0, first - HOP - base) : max(0, last + HOP - base)] = 0
-        return float(np.sort(sizes.reshape(USUAL_SECONDS, FRAME_RATE).max(axis=1))[-USUAL_RANK])
+        seconds = np.sort(sizes.reshape(USUAL_SECONDS, FRAME_RATE).max(axis=1))
+        return float(seconds[USUAL_SECONDS // 4]), float(seconds[-USUAL_RANK])

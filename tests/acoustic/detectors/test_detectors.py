@@ -112,6 +112,11 @@ def test_an_endless_oscillation_gives_no_signs_once_it_is_under_way():
     assert not [sign for sign in found if 2 < sign.start < 115]
 
 
+def test_the_slow_waves_of_deep_sleep_give_no_signs():
+    waves = sosfilt(butter(2, [0.5, 2], "bandpass", fs=100, output="sos"), np.random.default_rng(0).normal(size=90_000))
+    assert not [sign for sign in run(LucidSigns(100), 50 * waves / waves.std()) if sign.start > 100]
+
+
 def test_the_product_is_that_of_the_two_band_passed_channels():
     eyes = sosfilt(butter(4, 3, fs=250, output="sos"), np.random.default_rng(0).normal(0, 300, (15_000, 2)), axis=0)
     eyes[:, 1] -= eyes[:, 0]
