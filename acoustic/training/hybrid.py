@@ -1,0 +1,201 @@
+"""Training the DNN and the CNN on a GMM's alignments, and fine-tuning them on their own.
+
+A hybrid divides the network's posteriors by the state priors. Adding the log priors to its outputs in the loss comes
+to the same, and lets takes with other priors, such as a few strokes among long rests, train it further.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn.functional import cross_entropy
+
+from ...grammars import InputError
+from ...sensors.manifest import Utterance
+from ..frontend import extract
+from ..model import Model
+from ..scorers.gmm import GmmScorer
+from . import contexts
+from .evidence import occupancy
+from .hybrid_networks import CnnNetwork, DnnNetwork
+from .sessions import simulated_session
+
+Network = DnnNetwork | CnnNetwork
+Progress = Callable[[str, int, int], None] | None
+
+# The schedule of Fang and Shinozaki 2018.
+_RATE, _MOMENTUM, _BATCH, _EPOCHS, _HELD_OUT = 0.05, 0.9, 128, 20, 0.01
+_TUNING_RATE, _TUNING_EPOCHS = 0.01, 15
+# The rest was chosen on participants 001-003 and the simulator.
+_ACOUSTIC_SCALE = 0.5
+_MIN_FRAMES = 5  # a state seen in fewer cannot be learnt
+_IMPOSSIBLE = -30.0
+_CNN_RATE, _CNN_PIECES, _CNN_FRAMES, _CNN_STEPS = 4e-3, 12, 100, (300, 6000)
+_REPLAY_SESSIONS, _REPLAY_SECONDS, _REPLAY_WEIGHT = 20, 20.0, 0.5
+_UNLABELLED = -100  # what torch's losses ignore
+
+
+@dataclass(frozen=True, eq=False)
+class _Examples:
+    """Takes end to end, each after a stretch of zeros. `labels[t]` is the pdf that is due when frame t comes in."""
+
+    frames: Tensor
+    labels: Tensor
+    context: int
+
+    @classmethod
+    def of(cls, takes: Sequence[tuple[np.ndarray, np.ndarray]], context: int, spare: int = 0) -> "_Examples":
+        """From each take's frames with their look-ahead and its pdfs. `spare` zeros at each end let pieces overhang."""
+        frames, labels = [], []
+        for values, pdfs in takes:
+            frames.append(np.pad(values, ((context, 0), (0, 0))))
+            labels.append(np.pad(pdfs, (len(frames[-1]) - len(pdfs), 0), constant_values=_UNLABELLED))
+        joined = np.pad(np.concatenate(labels).astype(np.int64), spare, constant_values=_UNLABELLED)
+        return cls(
+            torch.tensor(np.pad(np.concatenate(frames), ((spare, spare), (0, 0)))), torch.tensor(joined), context
+        )
+
+    def shuffled(self) -> Tensor:
+        """The labelled frames in a random order."""
+        labelled = torch.nonzero(self.labels >= 0)[:, 0]
+        return labelled[torch.randperm(len(labelled))]
+
+    def pieces(self, middles: Tensor, length: int = 1) -> tuple[Tensor, Tensor]:
+        """(n, context + length, dimension) frames and their (n, length) labels."""
+        index = (middles - length // 2)[:, None] + torch.arange(-self.context, length)
+        return self.frames[index], self.labels[index[:, self.context :]]
+
+    def log_priors(self, pdfs: int) -> Tensor:
+        counts = torch.bincount(self.labels[self.labels >= 0], minlength=pdfs) + 0.1
+        return (counts / counts.sum()).log()
+
+
+def _aligned(
+    model: Model, utterances: Sequence[Utterance], lookahead: int, progress: Progress
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    takes = []
+    for done, utterance in enumerate(utterances, 1):
+        graph, found = occupancy(model, utterance)
+        if len(found.frame):
+            takes.append((model.frames(utterance.recording, lookahead), graph.pdf[found.likeliest_states()]))
+        if progress:
+            progress("Aligning the takes", done, len(utterances))
+    if not takes:
+        raise InputError("no take is long enough for its transcript; check the texts and the rate")
+    return takes
+
+
+def _loss(network: Network, frames: Tensor, labels: Tensor, log_priors: Tensor) -> Tensor:
+    return cross_entropy((network(frames) + log_priors).flatten(0, 1), labels.flatten())
+
+
+def _descend(network: Network, optimiser: torch.optim.Optimizer, loss: Tensor) -> None:
+    optimiser.zero_grad()
+    loss.backward()
+    torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0)  # an artefact in a batch must not undo an epoch
+    optimiser.step()
+
+
+def train_hybrid(
+    kind: str, gmm: Model, utterances: Sequence[Utterance], seed: int = 0, progress: Progress = None
+) -> Model:
+    """Put a "dnn" or a "cnn" in place of a trained GMM's mixtures, keeping its features, tying and transitions."""
+    torch.manual_seed(seed)
+    pdfs = gmm.topology.pdfs
+    network = DnnNetwork(gmm.features.dimension, pdfs) if kind == "dnn" else CnnNetwork(pdfs)
+    takes = _aligned(gmm, utterances, network.lookahead, progress)
+    counts = np.bincount(np.concatenate([labels for _, labels in takes]), minlength=pdfs)
+    stand_in = _stand_ins(gmm, counts)
+    examples = _Examples.of([(frames, stand_in[labels]) for frames, labels in takes], network.context, _CNN_FRAMES)
+    network.fit_input(examples.pieces(examples.shuffled()[:20_000])[0].numpy())
+    torch.set_flush_denormal(True)  # the momentum of a dead unit decays into denormals, which are many times slower
+    try:
+        (_train_dnn if kind == "dnn" else _train_cnn)(network, examples, examples.log_priors(pdfs), progress)
+    finally:
+        torch.set_flush_denormal(False)
+    with torch.no_grad():
+        unknown = torch.tensor(counts == 0)
+        network.output.weight[unknown], network.output.bias[unknown] = 0, _IMPOSSIBLE
+        for parameter in (network.output.weight, network.output.bias):
+            parameter.copy_(parameter[torch.tensor(stand_in)])
+    return replace(gmm, scorer=network.export(), acoustic_scale=_ACOUSTIC_SCALE)
+
+
+def _stand_ins(gmm: Model, counts: np.ndarray) -> np.ndarray:
+    """For each pdf itself; but for a saccade's that is too rare to learn, the nearest at the same position."""
+    assert isinstance(gmm.scorer, GmmScorer)
+    mixtures, starts = gmm.scorer, gmm.scorer.first[:-1]
+    means = np.add.reduceat(mixtures.weights[:, None] * mixtures.means, starts)
+    spread = mixtures.variances.mean(axis=0)
+    stand_in = np.arange(len(counts))
+    for position in range(contexts.STATES):
+        pdfs = np.unique(gmm.topology.tying.ravel()[contexts.IS_SACCADE & (position == contexts.POSITION)])
+        known = pdfs[counts[pdfs] >= min(_MIN_FRAMES, counts[pdfs].max())]
+        stand_in[pdfs] = known[((means[pdfs, None] - means[known]) ** 2 / spread).sum(axis=2).argmin(axis=1)]
+    return stand_in
+
+
+def _train_dnn(network: Network, examples: _Examples, log_priors: Tensor, progress: Progress) -> None:
+    """The rate is halved after each epoch that does worse on the held-out frames than the one before."""
+    optimiser = torch.optim.SGD(network.parameters(), _RATE, _MOMENTUM)
+    order = examples.shuffled()
+    held_out, kept = order.tensor_split([1 + int(_HELD_OUT * len(order))])
+    before = np.inf
+    for epoch in range(_EPOCHS):
+        for batch in kept[torch.randperm(len(kept))].split(_BATCH):
+            _descend(network, optimiser, _loss(network, *examples.pieces(batch), log_priors))
+        with torch.no_grad():
+            loss = _loss(network, *examples.pieces(held_out), log_priors).item()
+        optimiser.param_groups[0]["lr"] *= 0.5 if loss > before else 1
+        before = loss
+        if progress:
+            progress("Training the DNN", epoch + 1, _EPOCHS)
+
+
+def _train_cnn(network: Network, examples: _Examples, log_priors: Tensor, progress: Progress) -> None:
+    """Adam for twenty epochs, as in the thesis, on pieces of a few seconds whose two channels vary in gain."""
+    labelled = examples.shuffled()
+    steps = int(np.clip(_EPOCHS * len(labelled) / (_CNN_PIECES * _CNN_FRAMES), *_CNN_STEPS))
+    optimiser = torch.optim.Adam(network.parameters())
+    rates = torch.optim.lr_scheduler.OneCycleLR(optimiser, _CNN_RATE, total_steps=steps, pct_start=0.1)
+    for step in range(steps):
+        frames, labels = examples.pieces(labelled[torch.randint(len(labelled), (_CNN_PIECES,))], _CNN_FRAMES)
+        gains = (0.15 * torch.randn(_CNN_PIECES, 1, 2)).exp().repeat(1, 1, frames.shape[2] // 2)
+        _descend(network, optimiser, _loss(network, frames * gains, labels, log_priors))
+        rates.step()
+        if progress:
+            progress("Training the CNN", step + 1, steps)
+
+
+def fine_tune(model: Model, utterances: Sequence[Utterance], seed: int = 0, progress: Progress = None) -> Model:
+    """Adapt a DNN or a CNN to one person.
+
+    On simulated sessions of every kind of path it is held to what it said before (Li and Hoiem 2016), so that it
+    forgets no motion that the takes leave out.
+    """
+    torch.manual_seed(seed)
+    twin = DnnNetwork if model.scorer.kind == "dnn" else CnnNetwork
+    network, before = twin.of(model.scorer.tensors), twin.of(model.scorer.tensors)
+    examples = _Examples.of(_aligned(model, utterances, twin.lookahead, None), twin.context, _CNN_FRAMES)
+    log_priors, labelled = examples.log_priors(model.topology.pdfs), examples.shuffled()
+    rng = np.random.default_rng(seed)
+    sessions = (simulated_session(rng, _REPLAY_SECONDS).recording for _ in range(_REPLAY_SESSIONS))
+    replayed = [extract(model.features, session.samples, session.rate) for session in sessions]
+    replay = _Examples.of([(frames, np.zeros(len(frames))) for frames in replayed], twin.context, _CNN_FRAMES)
+    anywhere = replay.shuffled()
+
+    count, length = (_BATCH, 1) if twin is DnnNetwork else (_CNN_PIECES // 2, _CNN_FRAMES)
+    steps = int(np.clip(_TUNING_EPOCHS * len(labelled) / (count * length), 100, 5000 if length == 1 else 400))
+    optimiser = torch.optim.SGD(network.parameters(), _TUNING_RATE, _MOMENTUM)
+    for step in range(steps):
+        optimiser.param_groups[0]["lr"] = _TUNING_RATE * min(1, 2 * (1 - step / steps))
+        frames, _ = replay.pieces(anywhere[torch.randint(len(anywhere), (count,))], length)
+        with torch.no_grad():
+            remembered = before(frames).flatten(0, 1).softmax(dim=1)
+        loss = _loss(network, *examples.pieces(labelled[torch.randint(len(labelled), (count,))], length), log_priors)
+        _descend(network, optimiser, loss + _REPLAY_WEIGHT * cross_entropy(network(frames).flatten(0, 1), remembered))
+        if progress:
+            progress("Fine-tuning the network", step + 1, steps)
+    return replace(model, scorer=network.export())

@@ -1,0 +1,170 @@
+"""Adapting a model to one person, and checking by cross-validation that it helps."""
+
+import importlib
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..acoustic.model import Model, load_model
+from ..acoustic.training.channels import ChannelSearch
+from ..acoustic.training.evidence import motion_count
+from ..acoustic.training.gmm_adaptation import adapt_map, adapt_mllr
+from ..grammars.errors import InputError, require
+from ..sensors.manifest import Utterance
+from .take_reading import Reading, Readings, error_rate, read_take, suspects
+
+METHODS = ("auto", "channels", "mllr", "map", "finetune")
+UNCHANGED = "none"
+_FOLDS = 3
+_ENOUGH_MOTIONS = 20  # for more than the channel map's three numbers; one take of each Katakana stroke has 32
+_STEPS = (60, 300)  # of the default network's fine-tuning, between which it takes one for each motion
+_FOLD_STEPS = 0.5  # the share of those that a fold gets
+
+Progress = Callable[[str, int, int], None] | None
+Plan = tuple[str, ...]  # the methods that follow the channel map
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    """What `adapt` found.
+
+    Attributes:
+        model: The adapted model, or the one that it started from if nothing measured better.
+        method: What was applied, such as "channels+finetune"; "none" if nothing was.
+        error_before: Errors for each symbol, over the takes that were kept.
+        error_after: The same, with each take read by a model that was adapted without it.
+        set_aside: Names of the takes that do not match their prompts.
+        held_out: False if there were too few takes to hold any out, so that `error_after` is a hope.
+    """
+
+    model: Model
+    method: str
+    error_before: float
+    error_after: float
+    set_aside: tuple[str, ...] = ()
+    held_out: bool = True
+
+
+def adapt(
+    utterances: Sequence[Utterance],
+    model: Model | str | os.PathLike[str] | None = None,
+    method: str = "auto",
+    progress: Progress = None,
+    *,
+    seed: int = 0,
+) -> Adaptation:
+    """Adapt `model` (the shipped one if None) to one person's takes, which need transcripts but no timings.
+
+    Every method starts with the channel map. What did best on held-out takes is then fitted to all of them.
+
+    Args:
+        method: "channels" for the map alone; "mllr" or "map" for a GMM; "finetune" for a network, which needs
+            torch; "auto" tries those that suit the model, the amount of data and what is installed.
+    """
+    start, report = load_model(model), progress or (lambda stage, done, total: None)
+    takes = [replace(take, name=take.name or f"take {number}") for number, take in enumerate(utterances, 1)]
+    plans = _plans(start, method, sum(map(motion_count, takes)))
+    report("Checking the takes", 0, 1)
+    search, before = ChannelSearch(start, takes), _read(start, takes)
+    mapped = search.fit(takes)
+    first_look = before if mapped is start else _read(mapped, takes)
+    doubtful = suspects(first_look)
+
+    held_out = len(takes) >= _FOLDS
+    after: dict[Plan, dict[Utterance, Reading]] = {plan: {} for plan in plans}
+    for done, fold in enumerate(_folds(takes) if held_out else [takes]):
+        report("Trying it on held-out takes", done, _FOLDS if held_out else 1)
+        learnt = [take for take in takes if take not in doubtful and not (held_out and take in fold)]
+        fitted = search.fit(learnt) if learnt else start
+        for plan in plans:
+            candidate = apply_methods(fitted, plan, learnt, seed, effort=_FOLD_STEPS)
+            after[plan] |= {take: before[take] for take in fold} if candidate is start else _read(candidate, fold)
+
+    # A take is cleared if the model as it was, or any that was adapted without it, finds its prompt in it.
+    aside = [take for take in takes if all(seen[take].unmatched for seen in (first_look, *after.values()))]
+    kept = [take for take in takes if take not in aside]
+    names = tuple(take.name for take in aside)
+    error_before = error_rate(before[take] for take in kept or takes)
+    if 2 * len(kept) >= len(takes):  # or those that match may do so by chance
+        mapped = search.fit(kept)
+        for plan in sorted(plans, key=lambda plan: _standing(after[plan], kept)):
+            if _standing(after[plan], kept) >= _standing(before, kept):
+                break
+            adapted = apply_methods(mapped, plan, kept, seed, progress=progress)
+            if adapted is not start and _standing(_read(adapted, kept), kept) <= _standing(before, kept):
+                used = "+".join(("channels",) * (mapped is not start) + plan)
+                adapted = replace(adapted, description=f"{start.description} Adapted ({used}).".strip())
+                error_after = error_rate(after[plan][take] for take in kept)
+                return Adaptation(adapted, used, error_before, error_after, names, held_out)
+    return Adaptation(start, UNCHANGED, error_before, error_before, names, held_out)
+
+
+def apply_methods(
+    model: Model,
+    methods: Sequence[str],
+    utterances: Sequence[Utterance],
+    seed: int = 0,
+    effort: float = 1.0,
+    progress: Progress = None,
+) -> Model:
+    """Apply "mllr", "map" and "finetune" in the order given, with no checks. `effort` scales a fine-tuning."""
+    motions = sum(map(motion_count, utterances))
+    for method in methods if motions else ():
+        if method != "finetune":
+            model = {"mllr": adapt_mllr, "map": adapt_map}[method](model, utterances)
+        elif model.scorer.kind == "tcn":
+            from ..acoustic.training import tcn_takes
+
+            steps = round(effort * np.clip(motions, *_STEPS))
+            model = tcn_takes.fine_tune(model, utterances, seed=seed, steps=steps, progress=progress)
+        else:
+            from ..acoustic.training import hybrid
+
+            model = hybrid.fine_tune(model, utterances, seed, progress)
+    return model
+
+
+def _plans(model: Model, method: str, motions: int) -> list[Plan]:
+    """What to try, the simplest first."""
+    kind = model.scorer.kind
+    if method not in METHODS:
+        raise InputError(f"there is no method '{method}'; choose from {', '.join(METHODS)}")
+    if not motions:
+        raise InputError("no take has a transcript, so there is nothing to adapt to; fill in the text column")
+    if method == "channels" or (method == "auto" and motions < _ENOUGH_MOTIONS):
+        return [()]
+    if method == "auto" and kind == "gmm":
+        return [(), ("mllr",), ("mllr", "map")]
+    if method == "auto":
+        return [(), ("finetune",)] if _has_torch() else [()]
+    if (method == "finetune") == (kind == "gmm"):
+        others = "mllr, map" if kind == "gmm" else "finetune"
+        raise InputError(f"{method} does not apply to a {kind} model; choose {others}, channels or auto")
+    if method == "finetune":
+        require("torch", "train", "Fine-tuning")
+    return [(), (method,)]
+
+
+def _has_torch() -> bool:
+    try:
+        importlib.import_module("torch")
+    except ImportError:
+        return False
+    return True
+
+
+def _folds(takes: Sequence[Utterance]) -> list[list[Utterance]]:
+    """Takes of the same text are dealt to different folds, so that each is judged by what the others taught."""
+    ordered = sorted(takes, key=lambda take: take.text)
+    return [ordered[fold::_FOLDS] for fold in range(_FOLDS)]
+
+
+def _read(model: Model, takes: Sequence[Utterance]) -> Readings:
+    return {take: read_take(model, take) for take in takes}
+
+
+def _standing(readings: Readings, takes: Sequence[Utterance]) -> tuple[int, float]:
+    """Lower is better: by errors, and between equals by how well the transcripts fit."""
+    return sum(readings[take].errors for take in takes), sum(readings[take].misfit for take in takes)
