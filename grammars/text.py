@@ -74,7 +74,7 @@ def detect_encoding(data: bytes, name: object, whole: bool = True) -> str:
             raise InputError(f"{name}: is {kind}, not plain text; save or unpack it as CSV or plain text")
     if utf16 := _unmarked_utf16(data):
         return utf16
-    sample = data[:65536].rstrip(b"\0")  # a power cut can leave zeros at the end of a good file
+    sample = re.sub(b"\0{256,}", b"", data[:65536]).rstrip(b"\0")  # a power cut can leave zeros in a good file
     if len(sample) - len(sample.translate(None, _CONTROLS)) > 0.02 * len(sample):
         raise InputError(f"{name}: holds binary data, not text; check that it is the right file")
     if _decoded(data, "utf-8", whole) is not None:

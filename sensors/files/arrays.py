@@ -1,6 +1,8 @@
 """NumPy and MATLAB files: one matrix, or one variable for each channel, perhaps with a rate and names beside them."""
 
 import shutil
+import subprocess
+import sys
 import tempfile
 import warnings as python_warnings
 import weakref
@@ -16,7 +18,6 @@ from .columns import assign_columns
 from .contents import BLOCK_VALUES, Block, Blocks, Contents, blaming, check_size
 from .names import fold, is_time, part_of, split_unit, unit_named
 
-MAX_MATLAB_BYTES = 2 << 30  # scipy reads a variable whole; it is also the format's own limit for one
 _MAX_UNPACKED_BYTES = 64 << 30  # 24 hours of 64 channels at 1 kHz are 44 GB
 _HELD_BYTES = 1 << 22  # a larger member of an archive is unpacked to disk
 _RATE_NAMES = ("rate", "fs", "sfreq", "srate", "sr", "fsample", "samplerate", "samplingrate", "samplingfrequency", "hz")
@@ -56,28 +57,27 @@ def _load_archive(path: Path, file: str) -> dict[str, Any]:
     return variables
 
 
-def _flatten(variables: dict[str, Any]) -> dict[str, Any]:
-    """Lift the fields of structs, as EEGLAB and FieldTrip save them, to the top."""
-    flat: dict[str, Any] = {}
-    for name, value in variables.items():
-        if isinstance(value, dict):
-            flat = _flatten(value) | flat
-        elif isinstance(value, list):
-            flat[name] = [entry.get("labels", "") if isinstance(entry, dict) else "" for entry in value]
-        elif not name.startswith("__"):
-            flat[name] = value
-    return flat
-
-
 def _load_matlab(path: Path, file: str, start: bytes) -> dict[str, Any]:
+    if not start.startswith(b"MATLAB") and b"\0" not in start[:4]:  # version 4 has no mark, but starts with a zero
+        raise ValueError("it does not begin as one")
     if start.startswith(b"MATLAB 7.3"):
         raise InputError(f"{file}: is in MATLAB's HDF5 format, version 7.3; save it again with save(..., '-v7')")
-    from scipy.io import loadmat, whosmat
-
-    claimed = sum(8 * float(np.prod(shape, dtype=float)) for _, shape, _ in whosmat(path))
-    if max(claimed / 2, path.stat().st_size) > MAX_MATLAB_BYTES:
-        raise InputError(f"{file}: holds or claims more than the 2 GB that a MATLAB file may; save it as EDF or .npy")
-    return _flatten(loadmat(path, simplify_cells=True))
+    with tempfile.TemporaryDirectory(prefix="eyewrite-") as folder:
+        archive = Path(folder, "converted.npz")
+        # -P keeps this folder's modules from hiding the standard library's.
+        command = [
+            sys.executable,
+            "-P",
+            "-W",
+            "ignore",
+            str(Path(__file__).with_name("matlab.py")),
+            str(path),
+            str(archive),
+        ]
+        child = subprocess.run(command, capture_output=True, text=True, errors="replace", stdin=subprocess.DEVNULL)
+        if child.returncode:
+            raise ValueError(child.stderr.strip().rpartition("\n")[2].partition(": ")[2] or "scipy cannot parse it")
+        return _load_archive(archive, file)
 
 
 def _find(variables: dict[str, Any], names: Sequence[str]) -> list[np.ndarray]:

@@ -97,7 +97,7 @@ def decimal_style(columns: Iterable[Iterable[str]], separator: str) -> Decimals:
     """Which mark parts off the decimals. "1,234" proves nothing, but "0,004" and "12,5" do."""
     proven, seen, grouping = set(), set(), set()
     for column in columns:
-        doubtful, whole = set(), False
+        doubtful, whole = set[str](), False
         for cell in column:
             if (value := number(cell)) is None or math.isnan(value):
                 continue

@@ -14,6 +14,7 @@ from .names import is_counter, is_time, part_of, split_unit, unit_named
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")  # a space stands for any run of white space; the first wins a tie
 _SAMPLE_CELLS = 1500  # looked at to judge a separator
+_PLAIN_NAME = re.compile("heog.*veog|veog.*heog", re.I)
 _COMMENT = re.compile(r'\s*"?(#(?![A-Z/0]+[!?]|N/A\b|##+[,;\t])|%|//|```)')
 
 
@@ -132,6 +133,11 @@ def _first_data_line(lines: list[str], separator: str, numeric: list[int]) -> in
 def _find_header(lines: list[str], separator: str, numeric: list[int]) -> tuple[int, list[str] | None, list[str]]:
     """The index of the first line below the header, the header's cells, and those of a row of units."""
     first = _first_data_line(lines, separator, numeric)
+    if not any(map(_PLAIN_NAME.search, lines[:first])):  # the rows of numbers may be settings, above the real header
+        below = (
+            index + 1 for index, line in enumerate(lines[:50]) if _PLAIN_NAME.search(line) and not is_comment(line)
+        )
+        first = max(first, next(below, 0))
     above = {index: _header_cells(lines[index], separator, numeric[-1] + 1) for index in range(first)}
     ranks = {index: _header_rank(cells, numeric, is_comment(lines[index])) for index, cells in above.items()}
     candidates = [(rank, index) for index, rank in ranks.items() if rank]
@@ -170,6 +176,12 @@ def sniff(lines: list[str], file: str) -> Dialect:
     body = body[:: max(1, len(body) * min(100, len(body[0]) // 6 + 1) // _SAMPLE_CELLS)] if body else []
     separator = _choose_separator(body) if body else ","
     rows = [split_cells(line, separator) for line in body]
+    if (
+        len(full) <= 64
+        and max(map(len, rows), default=0) > 300
+        and not any(map(part_of, split_cells(full[0], separator)[1:]))
+    ):
+        raise InputError(f"{file}: seems to hold one channel a row; transpose it, so that each row is one sample")
     check_size(file, max(map(len, rows), default=1))
     columns = [
         [_kind(row[place]) for row in rows[:60] if place < len(row)] for place in range(max(map(len, rows), default=0))

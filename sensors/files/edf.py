@@ -131,7 +131,7 @@ def open_edf(path: Path, file: str) -> Contents:
         cause = "the file is cut off" if held < claimed else "the recording was not closed properly"
         warnings.append(f"{cause}: its header claims {claimed} records, and it holds {held}")
 
-    channels = []
+    channels: list[Channel] = []
     for signal in signals:
         voltage = unit_named(units[signal]) in (*MICROVOLTS, "counts") or not units[signal]
         auxiliary = is_auxiliary(labels[signal]) or not (voltage or "eog" in labels[signal].lower())

@@ -38,18 +38,23 @@ class Mender:
     _in_gap: bool = False
 
     def drop_spikes(self, values: np.ndarray) -> None:
-        """Replace lone samples far outside the signal, as a corrupt packet gives, by their neighbours' mean."""
+        """Replace lone samples far outside the signal, as a corrupt packet gives, by their neighbours' median."""
         if len(values) < 50:
             return
         for column in values.T:
             sample = column[:: max(1, len(column) // 2000)]
             if len(sample := sample[np.isfinite(sample)]) < 50 or not (span := np.ptp(np.percentile(sample, [2, 98]))):
                 continue
-            rows = np.flatnonzero(np.abs(np.diff(column[1:-2])) > 3 * span) + 2
-            around = column[rows[:, None] + [-2, -1, 1, 2]]
-            rows = rows[np.abs(column[rows] - around[:, 1]) > 5 * np.ptp(around, axis=1)]
-            column[rows] = (column[rows - 1] + column[rows + 1]) / 2
-            self.spikes += len(rows)
+            jumps = np.flatnonzero(np.abs(np.diff(column)) > 3 * span)
+            rows = np.union1d(jumps, jumps + 1)
+            rows = rows[(rows >= 3) & (rows < len(column) - 3)]
+            around = column[rows[:, None] + np.arange(-3, 4)]
+            middle = np.median(around, axis=1)
+            # Five of the seven must agree, so that two bad packets in a row go but a step or a blink stays.
+            spread = np.sort(np.abs(around - middle[:, None]), axis=1)[:, 4]
+            wild = np.abs(column[rows] - middle) > np.maximum(3 * span, 5 * spread)
+            column[rows[wild]] = middle[wild]
+            self.spikes += int(wild.sum())
 
     def spread(self, pieces: Iterable[tuple[np.ndarray, np.ndarray]], stretch: float) -> Iterator[np.ndarray]:
         """Put NaN rows where samples were lost. `stretch` turns the clock's samples into samples at `rate`."""

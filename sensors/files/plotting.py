@@ -26,14 +26,16 @@ def plot_outline(description: Description, outline: Outline, path: str | os.Path
         raise InputError(f"{path}: a plot cannot be saved as .{kind}; end the name in .png, .svg or .pdf")
     axes = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
     times = np.repeat(np.arange(len(outline.low)) * outline.stride / description.rate, 2)
-    roles = {description.horizontal: "horizontal\n", description.vertical: "vertical\n"}
+    roles = {description.horizontal: f"horizontal ({description.horizontal})"}
+    roles[description.vertical] = f"vertical ({description.vertical})"
     for place, (name, axis) in enumerate(zip(names, axes, strict=True)):
         axis.plot(times, np.column_stack([outline.low[:, place], outline.high[:, place]]).ravel(), linewidth=0.6)
         for start, length in description.gaps:
             axis.axvspan(start, start + length, color="tab:red", alpha=0.2)
-        axis.set_ylabel(roles.get(name, "") + textwrap.fill(name, 14), rotation=0, ha="right", parse_math=False)
+        axis.set_ylabel(textwrap.fill(roles.get(name, name), 14), rotation=0, ha="right", parse_math=False)
         axis.ticklabel_format(axis="y", useOffset=False)
         axis.spines[["top", "right"]].set_visible(False)
+    figure.align_ylabels()
     axes[-1].set(xlabel="seconds", xlim=(0, description.seconds))
     scale = "µV" if set(description.units) & set(MICROVOLTS) else "values as stored"
     title = f"{Path(description.file).name}: {description.format}, {description.rate:.5g} Hz, {scale}"

@@ -187,6 +187,9 @@ class Reader:
                 blinks += count_blinks(derived, self.rate)
             yield derived
         self.findings = monitor.findings()
+        if sum(finding.kind == "missing" for finding in self.findings) == len(channels) and not self.contents.verbatim:
+            names = ", ".join(channel.name for channel in channels[:8])
+            raise InputError(f"{self.file}: holds no numbers in {names}; check the export, or choose with --channels")
         warnings += mender.warnings() + [finding.message for finding in self.findings]
         if self._pair:
             warnings += [self._with_remedy(finding, blinks) for finding in judge_blinks(blinks, self.names)]

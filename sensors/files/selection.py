@@ -64,7 +64,7 @@ def _look_up(word: str, channels: Sequence[Channel], file: object) -> int | None
 
 def _parse_one(text: str, channels: Sequence[Channel], file: object) -> Derivation:
     """Names may hold hyphens themselves, so the longest name that fits is taken at each point."""
-    rest, terms = text.strip(), []
+    rest, terms = text.strip(), list[tuple[int, int]]()
     if rest.lower() == "none":
         return Derivation()
     while rest or not terms:

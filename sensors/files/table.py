@@ -52,8 +52,8 @@ def _read(
     wanted = [columns.places[index] for index in chosen]
     # A row of zeros is told from a quiet channel by all the electrodes, not only the chosen ones.
     electrodes = [p for p, c in zip(columns.places, columns.channels, strict=True) if c.kind == "signal"]
-    places = sorted({*wanted, *(electrodes if export.zero_rows else ()), columns.time, columns.counter} - {None})  # type: ignore[type-var]
-    parser = RowParser(dialect, places, columns.time, columns.time_unit == "clock")  # type: ignore[arg-type]
+    places = sorted({*wanted, *(electrodes if export.zero_rows else ()), columns.time, columns.counter} - {None})
+    parser = RowParser(dialect, places, columns.time, columns.time_unit == "clock")
 
     def block(lines: list[str], first: int) -> Block:
         skipped = max(0, dialect.start + 1 - first)
@@ -61,7 +61,8 @@ def _read(
         values = rows[:, [places.index(place) for place in wanted]]
         if export.zero_rows:
             zero = ~rows[:, [places.index(place) for place in electrodes]].any(axis=1)
-            values[zero & (zero.mean() < 0.5 if len(zero) else False)] = np.nan
+            if 2 * np.sum(zero) < len(rows):  # or else the electrodes are simply flat
+                values[zero] = np.nan
         time, counter = (None if p is None else rows[:, places.index(p)] for p in (columns.time, columns.counter))
         return Block(values, time, counter)
 

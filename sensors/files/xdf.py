@@ -132,7 +132,7 @@ class _Spool:
 
 def open_xdf(path: Path, file: str) -> Contents:
     with _pyxdf(file) as (pyxdf, _):
-        streams = []
+        streams: list[_Stream] = []
         for summary in pyxdf.resolve_streams(path):
             if summary["channel_format"] != "string":
                 check_size(file, summary["channel_count"], summary["nominal_srate"] or None)

@@ -173,6 +173,13 @@ def test_an_eeglab_struct_is_understood(tmp_path):
     same(read_recording(tmp_path / "r.mat"))
 
 
+def test_a_matlab_file_that_crashes_scipy_is_only_refused(tmp_path, saved):
+    savemat(tmp_path / "r.mat", {"data": SAMPLES})
+    data = (tmp_path / "r.mat").read_bytes()
+    with pytest.raises(InputError, match="damaged"):
+        read_recording(saved(data.replace(b"data\x09\x00", b"data\x09\x7f")), 250)
+
+
 def test_a_large_archive_is_read_from_disk(tmp_path):
     np.savez(tmp_path / "r.npz", data=np.tile(SAMPLES, (300, 1)), rate=250)
     np.testing.assert_array_equal(read_recording(tmp_path / "r.npz").samples, np.tile(SAMPLES, (300, 1)))

@@ -53,6 +53,8 @@ ORDINARY = {
     "quoted decimal commas": re.sub(r"(-?\d+)\.(\d+)", r'"\1,\2"', PLAIN),
     "thousands": table("time;heog;veog", "{t:.3f};{h:,.2f};{v:,.2f}").translate(str.maketrans(",.", ".,")),
     "titles": table("Ann, 3 May 2024,,\nAge,34,\n\n# baud rate 9600\ntime,heog,veog\n,,"),
+    "settings above": "1,2,3\n" * 4 + PLAIN,
+    "zeros after a power cut": PLAIN + "\0" * 4096,
     "blank rows": PLAIN.replace("\n", "\n\n") + ",,\n" * 9,
     "comments": PLAIN.replace("\n0.400", "\n# cough\n0.400"),
     "pandas index": table(",time,heog,veog", "{i},{t},{h},{v}"),
@@ -134,7 +136,9 @@ def test_loc_and_roc_alone_give_a_zero_vertical_channel_and_a_warning(saved):
         ("# rate: 1e12\n" + PLAIN, {}, "claims a sampling rate"),
         (PLAIN.replace(".", ","), {}, "both separator and decimal mark"),
         (table(row="-{t},{h},{v}"), {}, "backwards"),
-        ("1," * 3000 + "1\n", {}, "3001 channels"),
+        (("1," * 3000 + "1\n") * 2, {}, "transpose"),
+        (("1," * 3000 + "1\n") * 70, {}, "3001 channels"),
+        (table(row="{t},left,up"), {}, "no numbers in heog, veog"),
     ],
     ids=lambda value: str(value)[:20],
 )
@@ -175,9 +179,7 @@ def test_a_journal_reads_exactly_as_written_up_to_where_it_was_killed(saved, hol
     samples = SAMPLES / 1000
     samples[holes] = np.nan
     rows = "".join(f"{i / 243.65:.4f},{h!r},{v!r}\n" for i, (h, v) in enumerate(samples.tolist()))
-    recording = read_recording(
-        saved(f"# rate: 243.65\n# a further remark\ntime,heog,veog\n{rows}1.6417,0.123456,0.123456")
-    )
+    recording = read_recording(saved(f"# rate: 243.65\n# mapped\ntime,heog,veog\n{rows}1.6417,0.123456,0.123456"))
     assert recording.rate == 243.65
     np.testing.assert_array_equal(recording.samples, samples)
 
