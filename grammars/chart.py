@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from .errors import require
@@ -112,14 +113,22 @@ def _card(label: str, glyph: Glyph, corner: Point, from_centre: bool) -> Iterato
         min(19 if max(map(len, label.split()), default=1) == 1 else 14, (CARD_WIDTH - 8) / ems),
     )
     yield from _path(glyph, (middle, corner[1] + 34 + STEP), from_centre)
-    caption = "strokes " + " ".join(glyph.stroke_names) if glyph.stroke_names else str(glyph)
-    for row, line in enumerate(textwrap.wrap(caption, 19, max_lines=3, placeholder=" …")):
-        yield _Text((middle, corner[1] + 52 + 2 * STEP + 10 * row), line, 8.5, FAINT)
+    caption = "strokes " + ", ".join(glyph.stroke_names) if glyph.stroke_names else str(glyph)
+    for row, line in enumerate(textwrap.wrap(caption, 18, max_lines=3, placeholder=" …")):
+        yield _Text((middle, corner[1] + 52 + 2 * STEP + 10 * row), line.replace(" ", "\u2002"), 8.5, FAINT)
 
 
 def _sections(grammar: Grammar) -> Iterator[tuple[str, list[tuple[str, Glyph]]]]:
     between = "" if grammar.words else " "
-    yield "", [(between.join(_NAMES.get(n, n) for n in names), glyph) for glyph, names in grammar.keys.items()]
+    named = {
+        name: Glyph((stroke,))
+        for glyph in grammar.symbols.values()
+        for name, stroke in zip(glyph.stroke_names, glyph.strokes, strict=False)
+    }
+    if named:
+        yield "Strokes", sorted(named.items(), key=lambda card: (len(card[0]), card[0]))
+    heading = "Symbols" if named else ""
+    yield heading, [(between.join(_NAMES.get(n, n) for n in names), glyph) for glyph, names in grammar.keys.items()]
     if grammar.commands:
         yield "Commands", list(grammar.commands.items())
     if grammar.positions:
@@ -129,7 +138,7 @@ def _sections(grammar: Grammar) -> Iterator[tuple[str, list[tuple[str, Glyph]]]]
 
 def _sheet(grammar: Grammar) -> tuple[int, int, list[_Mark]]:
     """Width and height in pixels, and the marks in the order of drawing."""
-    columns = 9 if len(grammar.keys) > 50 else 7 if len(grammar.keys) > 12 else 6
+    columns = 10 if len(grammar.keys) > 50 else 7 if len(grammar.keys) > 12 else 6
     from_centre = all(glyph.path[-1] is Motion.C for glyph in grammar.symbols.values())
     advice = "Start at the dot and follow the arrows with your eyes. Numbers give the order of the strokes."
     marks: list[_Mark] = [
@@ -164,7 +173,7 @@ def _element(mark: _Mark) -> str:
 
 def _printable(text: str) -> str:
     """A symbol may be a control character, which XML forbids."""
-    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
+    return re.sub("[\0-\x1f\ufffe\uffff]", lambda control: repr(control[0])[1:-1], text)
 
 
 def glyph_svg(glyph: Glyph, from_centre: bool = False) -> str:
@@ -229,7 +238,7 @@ def save_chart(grammar: Grammar, path: Path) -> None:
     axes.set_axis_off()
     points = 0.72  # to a pixel, at 100 pixels an inch
     for layer, mark in enumerate(marks):
-        style = {"color": mark.colour, "zorder": layer}
+        style: dict[str, Any] = {"color": mark.colour, "zorder": layer}
         if isinstance(mark, _Disc):
             axes.add_artist(patches.Circle(mark.centre, mark.radius, linewidth=0, **style))
         elif isinstance(mark, _Text):
@@ -237,6 +246,6 @@ def save_chart(grammar: Grammar, path: Path) -> None:
             text = _printable(mark.text if len(fonts) > 1 else _romanised(mark.text))
             axes.text(*mark.at, text, parse_math=False, **font, **style)
         else:
-            outline = {"closed": not mark.width, "fill": not mark.width, "linewidth": mark.width * points}
-            axes.add_artist(patches.Polygon(mark.points, capstyle="round", **outline, **style))
+            style |= {"closed": not mark.width, "fill": not mark.width, "linewidth": mark.width * points}
+            axes.add_artist(patches.Polygon(mark.points, capstyle="round", **style))
     figure.savefig(path, dpi=150)

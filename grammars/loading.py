@@ -33,6 +33,7 @@ _SETTINGS: dict[str, type] = {
     "symbols": dict,
     "commands": dict,
 }
+_TYPOGRAPHY = str.maketrans("“”„\u00a0\u3000", '"""  ')  # what word processors and web pages put into a file
 _FORMS = {int: "a whole number", str: "text in quotes", list: "a list in brackets", dict: "a [table]"}
 
 
@@ -55,10 +56,17 @@ def _built_in(name: str) -> Grammar:
     return _read(Path(__file__).parent / "data" / f"{name}.toml")
 
 
+def _toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(text.translate(_TYPOGRAPHY))
+
+
 def _read(path: Path) -> Grammar:
     text = read_text(path)
     try:
-        return _parse(tomllib.loads(text), path)
+        return _parse(_toml(text), path)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f'{path}: not valid TOML ({error}); write each symbol under [symbols] as "name" = "NW SE"'

@@ -3,6 +3,7 @@
 import string
 import unicodedata
 from itertools import product
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -128,3 +129,9 @@ def test_without_a_japanese_font_a_chart_names_the_kana(tmp_path, monkeypatch):
     monkeypatch.setattr(chart, "installed_fonts", lambda: ["DejaVu Sans"])
     chart.save_chart(grammar_of({"ツ": "N S", "ッ": "N S", "ー": "W E"}), tmp_path / "chart.png")
     assert (tmp_path / "chart.png").stat().st_size
+
+
+@pytest.mark.parametrize("name", ["latin", "katakana", "grid", "gestures"])
+def test_the_charts_in_the_manual_are_current(name):
+    chart_file = Path(__file__).parents[2] / "docs" / "images" / f"{name}.svg"
+    assert chart_file.read_text(encoding="utf-8") == chart_svg(load_grammar(name)), "redraw it: eyewrite grammar chart"

@@ -82,6 +82,10 @@ def test_a_file_from_windows_reads_the_same(tmp_path, encoding):
     assert paths(grammar.glyphs("はい いいえ")) == ["N C", "S C"]
 
 
+def test_curly_quotes_and_no_break_spaces_from_a_word_processor_are_read(tmp_path):
+    assert paths(written(tmp_path, "[symbols]\n“thank you”\u00a0= “N C”").glyphs("thank you")) == ["N C"]
+
+
 def test_a_language_model_is_found_beside_the_file(tmp_path):
     assert written(tmp_path, 'lm = "own.arpa"\n[symbols]\na = "N S"').lm == str(tmp_path / "own.arpa")
 
