@@ -11,10 +11,11 @@ import numpy as np
 
 LOOK_MICROVOLTS = 200.0  # what a look from the centre to an edge becomes; the middle of the range seen in real writers
 AXES = ("horizontal", "vertical")
-USABLE_CORRELATION = 0.85  # below this the error of a look is over half its size, and neighbouring cells blur
+USABLE_CORRELATION = 0.7  # below this a look is no larger than its error. Uneven simulated writers reach 0.8
 _COARSE_RATE = 50.0  # Hz; averaging down to this removes most hum and muscle noise and keeps a saccade's edge
 _BLINK_SECONDS = 0.6  # a running median this long removes a blink (up to half as long) and keeps a step
-_EDGE_SECONDS = 0.12  # a step is measured between this long before and this long after the middle of the saccade
+_EDGE_SECONDS = 0.1  # about as long as a saccade across the grid
+_FAST = 0.25  # of the peak speed in a window; the decay of an AC-coupled amplifier stays under 0.1
 _REACTION = (0.05, 0.6)  # seconds from the jump of a dot to the saccade after it, at the least and the most
 _OUTLIER = 3.0  # times the median residual: a look that was missed, or made the wrong way
 _FOLLOWS = 0.5  # share of a channel's steps that gaze must explain; noise gets there once in 128 fits of 16 looks
@@ -61,7 +62,7 @@ class GazeFit:
 
 
 def measure_steps(samples: np.ndarray, rate: float, windows: Sequence[tuple[float, float]]) -> np.ndarray:
-    """The step of every channel at the largest saccade in each window.
+    """The step of every channel in each window: the sum of its saccades, as one look may take several.
 
     Args:
         samples: (n, channels), NaN where missing.
@@ -70,7 +71,7 @@ def measure_steps(samples: np.ndarray, rate: float, windows: Sequence[tuple[floa
     Returns:
         (windows, channels), NaN where the signal was missing.
     """
-    from scipy.ndimage import maximum_filter1d, median_filter
+    from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
     block = max(1, round(rate / _COARSE_RATE))
     rate /= block
@@ -81,19 +82,19 @@ def measure_steps(samples: np.ndarray, rate: float, windows: Sequence[tuple[floa
         known = np.flatnonzero(~missing[:, channel])
         coarse[:, channel] = np.interp(np.arange(len(coarse)), known, coarse[known, channel]) if len(known) else 0.0
     level = median_filter(coarse, size=(round(_BLINK_SECONDS * rate) | 1, 1), mode="nearest")
-    edge = round(_EDGE_SECONDS * rate)
-    padded = np.pad(level, ((edge, edge), (0, 0)), mode="edge")
-    steps = padded[2 * edge :] - padded[: -2 * edge]
+    change = np.diff(level, axis=0, prepend=level[:1])
+    edge = round(_EDGE_SECONDS * rate) | 1
     # In units of its own noise, an open input with large swings cannot choose the moment.
     noise = np.median(np.abs(coarse[2:] - coarse[:-2]), axis=0)
-    size = np.square(steps / np.maximum(noise, max(0.1 * np.median(noise), 1e-12))).sum(axis=1)
-    long_gap = median_filter(missing, size=(edge | 1, 1))
-    steps[maximum_filter1d(long_gap, 2 * edge + 1, axis=0)] = np.nan
+    noise = np.maximum(noise, max(0.1 * np.median(noise), 1e-12))
+    speed = np.linalg.norm(uniform_filter1d(change, edge, axis=0) / noise, axis=1)
+    change[median_filter(missing, size=(edge, 1))] = np.nan  # a lost packet is bridged, and a longer gap is not
     found = np.full((len(windows), samples.shape[1]), np.nan)
     for number, (start, end) in enumerate(windows):
-        first, last = max(0, round(start * rate)), min(len(size), round(end * rate))
+        first, last = max(0, round(start * rate)), min(len(speed), round(end * rate))
         if first < last:
-            found[number] = steps[first + np.argmax(size[first:last])]
+            fast = maximum_filter1d(speed[first:last] >= _FAST * speed[first:last].max(), 3)
+            found[number] = (change[first:last] * fast[:, None]).sum(axis=0)
     return found
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..acoustic.gaze_map import AXES, LOOK_MICROVOLTS, GazeFit, correlation, fit_gaze_map, follow_target
+from ..acoustic.gaze_map import AXES, LOOK_MICROVOLTS, correlation, fit_gaze_map, follow_target
 from ..grammars import InputError
 from ..sensors.files import open_channels
 from ..sensors.quality import assess
@@ -68,15 +68,6 @@ class TargetRun:
         ]
 
 
-def _verdict(fit: GazeFit) -> str:
-    faults = [
-        f"{'no' if r < 0.7 else 'poor'} {axis} signal"
-        for axis, r in zip(AXES, fit.correlation, strict=True)
-        if axis in fit.lacking
-    ]
-    return ", ".join(faults) or "both axes"
-
-
 def run(out: Path, folder: Path, progress: Callable[[str, int, int], None] | None = None) -> Report:
     """Fit the gaze map on the first half of each run in --folder, and measure it on the second half.
 
@@ -104,7 +95,7 @@ def run(out: Path, folder: Path, progress: Callable[[str, int, int], None] | Non
                 rows.append(
                     {"run": path.name, "channels": channels, "looks fitted": looks, "looks held out": len(asked)}
                     | {f"r {axis}": r for axis, r in zip(AXES, correlation(mapped, asked), strict=True)}
-                    | {"verdict": _verdict(fit)}
+                    | {"verdict": ", ".join(f"no {axis} signal" for axis in fit.lacking) or "both axes"}
                 )
                 if usable is None and looks == half:
                     plot.plot(asked, mapped, ".", label=AXES)

@@ -22,6 +22,7 @@ from .prompter import Prompter, Setting, open_prompter
 PROMPTING_SECONDS = 130.0  # no prompt starts later, which leaves time for the last one and the fit in three minutes
 MOST_SYMBOLS = 16
 FEWEST_SYMBOLS = 4
+ROUGH_CORRELATION = 0.9  # the sound Traumschreiber runs give 0.97 and more
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Calibration:
     def summary(self) -> list[str]:
         horizontal, vertical = self.fit.correlation
         lines = [f"The signal follows the looks: r = {horizontal:.2f} horizontally and {vertical:.2f} vertically."]
+        if min(horizontal, vertical) < ROUGH_CORRELATION:
+            lines.append("That is rough. If it misreads, press the electrodes on and calibrate again.")
         if self.errors:
             lines.append(f"Error on the prompted symbols: {self.errors[0]:.0%} before, {self.errors[1]:.0%} after.")
         name = self.profile.name if self.profile.name.isalnum() else f'"{self.profile.name}"'

@@ -53,10 +53,10 @@ def nine_looks(prompter: Prompter, faults: Sequence[Fault]) -> GazeFit:
     windows, jumps = [], []
     for number, place in enumerate(ORDER):
         prompter.board.show(done=number, total=len(ORDER), advice=[])
-        start = sum(map(len, pieces)) / rate
-        pieces.append(prompter.look(place))
-        half = len(pieces[-1]) / rate / 2
-        windows += [(start + 0.1, start + half), (start + half + 0.1, start + 2 * half)]
+        for answer in prompter.look(place):
+            start = sum(map(len, pieces)) / rate
+            windows.append((start + 0.1, start + len(answer) / rate))
+            pieces.append(answer)
         jumps += [place.position, np.negative(place.position)]
     pieces.append(prompter.listen(0.5))
     steps = measure_steps(np.concatenate(pieces), rate, windows)

@@ -105,16 +105,22 @@ class Prompter:
         while self._voice and not self._voice.idle and self.seconds - began < LONGEST_SAYING_SECONDS:
             self.listen(0.1)
 
-    def look(self, place: Motion) -> np.ndarray:
-        """Ask for a look to `place` and then one back to the centre. Each has half of the samples."""
+    def look(self, place: Motion) -> list[np.ndarray]:
+        """Ask for a look to `place` and then one back to the centre. Returns the raw samples of each."""
         seconds = LOOK_SECONDS * self.pace
-        if isinstance(self.source, Performer):
-            self.source.perform([Glyph(((place,),))], hold=seconds - 0.8)
-        halves = []
-        for target in (place, Motion.C):
+        both = self._have_simulator_write([Glyph(((place,),))], hold=seconds - 0.8)
+        answers = []
+        for target, wait in ((place, seconds), (Motion.C, max(seconds, both - seconds))):
             self.show(DIRECTIONS[target].capitalize(), place=int(target), looking=True)
-            halves.append(self.listen(seconds))
-        return np.concatenate(halves)
+            answers.append(self.listen(wait))
+        return answers
+
+    def _have_simulator_write(self, glyphs: Sequence[Glyph], hold: float | None = None) -> float:
+        """The seconds that it will take; 0 if the source is a person."""
+        if not isinstance(self.source, Performer):
+            return 0.0
+        self._ahead = self._ahead[:0]  # rest that was read early would make its answer late
+        return self.source.perform(glyphs, hold=hold)
 
     def take(self, name: str, glyphs: Sequence[Glyph], gaze_map: GazeMap) -> np.ndarray:
         """Show what to write, give the sign, and return the (n, 2) gaze until the eyes have come to rest."""
@@ -122,17 +128,12 @@ class Prompter:
         aloud = f"{name}: {directions(glyphs[0])}." if len(glyphs) == 1 else name
         self.tell(f"Next: {name}", aloud=aloud, tiles=shown)
         self.show(f"Now: {name}", aloud="Now.", tiles=shown, writing=True)
-        seconds = self.allowance(glyphs)
-        if isinstance(self.source, Performer):
-            seconds = max(seconds, self.source.perform(glyphs) + len(self._ahead) / self.source.rate)
+        seconds = self.pace * (LEAD_SECONDS + MOTION_SECONDS * sum(len(glyph.path) for glyph in glyphs))
+        seconds = max(seconds, self._have_simulator_write(glyphs))
         gaze = gaze_map.apply(self.listen(seconds))
         while len(gaze) < 2 * seconds * self.source.rate and self._is_moving(gaze):
             gaze = np.concatenate([gaze, gaze_map.apply(self.listen(0.2))])
         return gaze
-
-    def allowance(self, glyphs: Sequence[Glyph]) -> float:
-        """Seconds given for writing these glyphs, unless the eyes are still moving then."""
-        return self.pace * (LEAD_SECONDS + MOTION_SECONDS * sum(len(glyph.path) for glyph in glyphs))
 
     def _is_moving(self, gaze: np.ndarray) -> bool:
         recent = gaze[-round(STILL_SECONDS * self.pace * self.source.rate) :]

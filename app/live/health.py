@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...acoustic.gaze_map import GazeMap
-from ...sensors.quality import Monitor
+from ...sensors.quality import DEFAULTS, Monitor
 
 WINDOW_SECONDS = 4.0
 _LOOSE_MICROVOLTS = 2000.0  # a swing that no eye makes: the largest real looks are about 400 µV from the centre
@@ -49,12 +49,12 @@ def _tenths(samples: np.ndarray, rate: float) -> np.ndarray:
     return np.where(known, means, 0.0)[known[:, known.any(axis=0)].all(axis=1)]
 
 
-def _faults(samples: np.ndarray, rate: float, names: Sequence[str], loose: np.ndarray) -> list[Fault]:
-    """The worst fault of each channel that has one, the worst first."""
+def _faults(samples: np.ndarray, rate: float, names: Sequence[str], **known: np.ndarray) -> list[Fault]:
+    """The worst fault of each channel that has one, the worst first. `known` is a mask of channels for a kind."""
     monitor = Monitor(rate, [str(channel) for channel in range(len(names))])
     monitor.feed(samples)
     found = [(int(finding.channel), _KINDS[finding.kind]) for finding in monitor.findings() if finding.kind in _KINDS]
-    found += [(int(channel), "loose") for channel in np.flatnonzero(loose)]
+    found += [(int(channel), kind) for kind, mask in known.items() for channel in np.flatnonzero(mask)]
     worst: dict[int, Fault] = {}
     for channel, kind in sorted(found, key=lambda pair: list(_ADVICE).index(pair[1])):
         worst.setdefault(channel, Fault(channel, names[channel], kind))
@@ -68,7 +68,7 @@ def faults_at_rest(samples: np.ndarray, rate: float, names: Sequence[str]) -> li
     if len(tenths) > 2:
         restless = np.median(np.abs(np.diff(tenths, axis=0)), axis=0) > _RESTLESS_MICROVOLTS
         loose = restless | (np.ptp(tenths, axis=0) > _LOOSE_MICROVOLTS)
-    return _faults(samples, rate, names, loose)
+    return _faults(samples, rate, names, loose=loose)
 
 
 class Health:
@@ -83,6 +83,7 @@ class Health:
         self._pieces: list[np.ndarray] = []
         self._count = 0
         self._swings: deque[np.ndarray] = deque(maxlen=150)  # ten minutes
+        self._seconds: deque[np.ndarray] = deque(maxlen=12)  # each channel's swing in each of the last seconds
 
     def feed(self, raw: np.ndarray) -> None:
         self._pieces.append(raw[:, self._used])
@@ -97,12 +98,19 @@ class Health:
         loose = np.zeros(len(self._names), dtype=bool)
         if len(tenths := _tenths(window, self._rate)):
             swing = np.ptp(tenths, axis=0)
+            self._seconds.extend(np.ptp(tenths[start : start + 10], axis=0) for start in range(0, len(tenths), 10))
             if self._swings:
                 usual = np.quantile(self._swings, 0.75, axis=0)
                 loose = swing > np.maximum(_LOOSE_MICROVOLTS, _LOOSE_FACTOR * usual)
             if not loose.any():
                 self._swings.append(swing)
-        self.faults = _faults(window, self._rate, self._names, loose)
+        self.faults = _faults(window, self._rate, self._names, loose=loose, flat=self._dead())
+
+    def _dead(self) -> np.ndarray:
+        """The channels that show only noise while another moves in most seconds, which blinks alone do not make it."""
+        if len(self._seconds) != self._seconds.maxlen:
+            return np.zeros(len(self._names), dtype=bool)
+        return np.median(self._seconds, axis=0).max() * DEFAULTS.dead_share > np.quantile(self._seconds, 0.9, axis=0)
 
     def verdicts(self) -> list[str]:
         """One word for each axis: "good", a kind of fault, or "unused"."""

@@ -12,7 +12,7 @@ from eyewrite.app.live.signals import Signal
 from eyewrite.app.profiles import Profile, save_profile
 from eyewrite.grammars import load_grammar
 from eyewrite.sensors.files import write_recording
-from eyewrite.sensors.simulator import simulate
+from eyewrite.sensors.simulator import simulate, simulate_idle
 from eyewrite.sensors.sources import Status
 
 QUIET = ["--speed", "inf", "--no-page", "--no-speech"]
@@ -127,6 +127,16 @@ def test_a_fault_is_told_for_the_axis_that_it_spoils(spoil, verdict):
     for chunk in np.split(samples, 30):
         health.feed(chunk)
     assert health.verdicts() == ["good", verdict]
+
+
+def test_a_channel_of_mere_noise_is_flat_while_the_eyes_write_but_not_while_they_only_blink():
+    writing = simulate("some more words").recording.samples
+    writing[:, 1] = np.random.default_rng(0).normal(0, 2, len(writing))
+    for samples, verdicts in [(writing, ["good", "flat"]), (simulate_idle(30).recording.samples, ["good", "good"])]:
+        health = Health(250, ("heog", "veog"), GazeMap(np.eye(2)))
+        for chunk in np.split(samples[:5000], 20):
+            health.feed(chunk)
+        assert health.verdicts() == verdicts
 
 
 def test_the_buttons_correct_in_each_grammars_own_units():
