@@ -10,10 +10,12 @@ const QUALITY = {
 const LISTENING = { yes: "Listening for yes", call: "Listening for a call", lucid: "Listening for lucid signs" };
 const GONE = "eyewrite is not running. This page goes on by itself when it is started again.";
 const OFFERED_CHARACTERS = 160;
+const PAUSE_MILLISECONDS = 2500;
 const [SMALLEST_TILE, LARGEST_TILE] = [36, 130]; // pixels
 
 let asleep = false;
 let announced = null;
+let candidatesTimer;
 
 function showText({ text = "", partial = "" }) {
   setText("text", text);
@@ -33,7 +35,10 @@ function showCandidates(words) {
   const hadFocus = row.contains(document.activeElement);
   row.replaceChildren(...words.slice(0, 6).map((word) =>
     element("button", { onclick: () => send({ do: "choose", value: word }) }, word.trim() || "space")));
-  row.hidden = !words.length;
+  // Other letters would flicker past after every symbol, so they wait until the writer pauses.
+  row.hidden = words.every((word) => word.length === 1);
+  clearTimeout(candidatesTimer);
+  candidatesTimer = setTimeout(() => (row.hidden = !words.length), PAUSE_MILLISECONDS);
   if (hadFocus) (row.hidden ? byId("speak") : row.firstChild).focus();
 }
 

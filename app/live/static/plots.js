@@ -31,8 +31,9 @@ function frame(axis) {
   const [low, high] = [quantile(values, 0.03), quantile(values, 0.97)];
   const noise = quantile(values.slice(1).map((value, index) => Math.abs(value - values[index])), 0.5);
   reach[axis] = Math.max(reach[axis], (high - low) / 2, QUIET_SCALE * noise, 1e-9);
-  // While looks go both ways the centre lies midway; otherwise it is where the gaze mostly is.
-  const centre = high - low > 1.5 * reach[axis] ? (low + high) / 2 : quantile(values, 0.5);
+  // While writing fills the grid the centre lies midway; otherwise it is where the gaze mostly rests.
+  const busy = quantile(values, 0.85) - quantile(values, 0.15) > 1.2 * reach[axis];
+  const centre = busy ? (low + high) / 2 : quantile(values, 0.5);
   return (point) => (point[axis] - centre) / reach[axis];
 }
 
