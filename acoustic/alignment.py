@@ -27,9 +27,10 @@ class Alignment(NamedTuple):
 def within_stroke(stroke: Sequence[Motion], index: int) -> dict[Motion, float]:
     """What may come between a stroke's motion at `index` and its next: a blink, or a halt halfway along the line.
 
-    A gesture that ends at the centre takes no halts, because with them it would be a run of shorter gestures.
+    A gesture that ends at the centre takes no halt between two sides, which would make it a run of plain looks.
     """
-    halfway = stroke[index].halfway_to(stroke[index + 1]) if stroke[-1] is not Motion.C else None
+    plain_looks = stroke[-1] is Motion.C and 0 in stroke[index].position
+    halfway = None if plain_looks else stroke[index].halfway_to(stroke[index + 1])
     return {Motion.BLINK: 6.0} | ({} if halfway is None else {halfway: _HALT_COST})
 
 

@@ -13,6 +13,7 @@ from ..grammars.motions import PLACES
 from .settings import SearchSettings
 
 HUB = 0  # the node of the plan between symbols
+_ASLEEP_WANDER_COST = 5.0
 _BLINK_COST = 2.5
 _AMBIGUOUS_BLINK_COST = 6.0  # where a blink is also a stroke, writers hold natural ones back
 
@@ -43,7 +44,8 @@ def lexicon_plan(glyphs: Sequence[Glyph], settings: SearchSettings, frame_second
     blink = _AMBIGUOUS_BLINK_COST if blinks_write else _BLINK_COST
     stray = dict.fromkeys(PLACES, settings.wake_odds if asleep else settings.stray_cost)
     plan = Plan(final={HUB: 0.0})
-    plan.allow(HUB, {**stray, **BETWEEN_STROKES, Motion.BLINK: blink, Motion.WANDER: settings.wander_cost})
+    wander = _ASLEEP_WANDER_COST if asleep else settings.wander_cost
+    plan.allow(HUB, {**stray, **BETWEEN_STROKES, Motion.BLINK: blink, Motion.WANDER: wander})
 
     between = {**BETWEEN_STROKES, Motion.BLINK: blink + 1}
     children: dict[tuple, int] = {}
