@@ -14,6 +14,7 @@ SHAPE = (len(PLACES), len(Motion), len(Motion), STATES)
 # A context is an index into the flattened tying table. These give its parts.
 ORIGIN, MOTION, FOLLOWER, POSITION = (axis.ravel() for axis in np.indices(SHAPE))
 COUNT = len(ORIGIN)
+REST = int(np.ravel_multi_index((Motion.C, Motion.SIL, Motion.SIL, 0), SHAPE))
 IS_SACCADE = (MOTION < Motion.BLINK) & (MOTION != ORIGIN)
 
 _XY = np.array([motion.position if motion.is_place else (0, 0) for motion in Motion])
@@ -38,13 +39,13 @@ def context_graph(glyphs: Sequence[Glyph]) -> StateGraph:
     return transcript_graph(glyphs, _UNTIED)
 
 
-def tie(graph: StateGraph, topology: Topology) -> StateGraph:
+def tie(graph: StateGraph, topology: Topology, transition_scale: float = 1.0) -> StateGraph:
     """A context graph with the pdfs and the transition costs of `topology`."""
     pdf = topology.tying.ravel()[graph.pdf]
     source = np.repeat(np.arange(len(pdf)), np.diff(graph.first))
     transition = np.where(graph.target == source, topology.stay_cost[pdf[source]], topology.leave_cost[pdf[source]])
-    cost = graph.cost + transition * (source > 0)
-    final = graph.final + topology.leave_cost[pdf]
+    cost = graph.cost + transition_scale * transition * (source > 0)
+    final = graph.final + transition_scale * topology.leave_cost[pdf]
     return graph._replace(pdf=pdf, cost=cost.astype(np.float32), final=final.astype(np.float32))
 
 

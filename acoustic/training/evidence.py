@@ -1,5 +1,6 @@
 """How well a take fits its transcript: the odds against it among all the ways in which eyes could have moved."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -14,6 +15,12 @@ from .forward_backward import Occupancy, forward_backward
 # What a motion costs, in a transcript or out of it; about how often each comes. Index -1 is for no motion.
 _ONSET_COST = np.array([*[2.1] * 9, 2.5, 1.0, 5.0, 0.0], dtype=np.float32)
 _FREE_BEAM = 25.0
+_BEAM = 40.0
+# Neighbouring frames share most of their evidence, so likelihoods overstate it.
+ALIGNING_SCALE = 0.25
+# Decoding takes less still. A motion must be worth about as much as the decoder's stray look (7 nats), or that and the
+# beam lose good paths to any motion that fits a little better. Chosen on participants 001-003 and the simulator.
+ACOUSTIC_SCALES = {"gmm": 0.06, "dnn": 0.08, "cnn": 0.07}
 _HOPELESS = 1e4  # stands for a transcript that no path can hold
 
 
@@ -47,8 +54,9 @@ def motion_count(utterance: Utterance) -> int:
 
 def occupancy(model: Model, utterance: Utterance) -> tuple[StateGraph, Occupancy]:
     """The graph of a take's transcript, and where the take is in it at each frame."""
+    model = replace(model, acoustic_scale=max(model.acoustic_scale, ALIGNING_SCALE))
     graph = _forced_graph(_glyphs(utterance), model.topology, model.acoustic_scale)
-    return graph, forward_backward(graph, model.scores(utterance.recording))
+    return graph, forward_backward(graph, model.scores(utterance.recording), _BEAM)
 
 
 def mismatch(model: Model, utterance: Utterance) -> float:

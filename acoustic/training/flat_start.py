@@ -21,7 +21,8 @@ from .forward_backward import Occupancy, forward_backward
 _SPEED, _ALONG, _ACROSS = 1.0, 0.55, 0.35
 _STILL = ((0.6, 0.06), (0.35, 0.15), (0.05, 0.5))  # weight and deviation: quiet, noisy, and a stray movement
 _WEIGHT = 0.7  # of these rough scores against the costs of the transcript
-_TRIAL_FRAMES = 6000  # enough to tell the orientations apart
+_BEAM = 60.0
+_TRIAL_FRAMES, _TRIAL_TAKE_FRAMES = 5000, 750  # enough to tell the orientations apart
 _ORIENTATIONS = [(turn, mirrored) for mirrored in (False, True) for turn in (1, -1, 1j, -1j)]
 
 
@@ -45,15 +46,19 @@ def first_occupancies(
     """Posteriors over each recording's context graph, at the frame rate of `features`."""
     speeds = [_speed(recording, features) for recording in recordings]
 
-    def align(index: int, turn: complex, mirrored: bool) -> Occupancy:
-        speed = turn * (speeds[index].conj() if mirrored else speeds[index])
-        return forward_backward(contexts.tie(graphs[index], _TOPOLOGY), _scores(speed))
+    def align(graph: StateGraph, speed: np.ndarray, turn: complex, mirrored: bool) -> Occupancy:
+        return forward_backward(graph, _scores(turn * (speed.conj() if mirrored else speed)), _BEAM)
 
-    order = np.random.default_rng(0).permutation(len(speeds))
-    trial = order[: 1 + np.searchsorted(np.cumsum([len(speeds[index]) for index in order]), _TRIAL_FRAMES)]
-    costs = np.array([[align(index, *orientation).cost for index in trial] for orientation in _ORIENTATIONS])
-    best = _ORIENTATIONS[np.argmin(np.nan_to_num(costs, posinf=1e9).sum(axis=1))]
-    return [align(index, *best) for index in range(len(speeds))]
+    costs, frames = np.zeros(len(_ORIENTATIONS)), 0
+    for index in np.random.default_rng(0).permutation(len(speeds)):
+        # Only the start of a take, free to end anywhere, so that no orientation fails and none takes long.
+        graph, speed = contexts.tie(graphs[index], _TOPOLOGY), speeds[index][:_TRIAL_TAKE_FRAMES]
+        unfinished = graph._replace(final=np.zeros_like(graph.final))
+        costs += [align(unfinished, speed, *orientation).cost for orientation in _ORIENTATIONS]
+        if (frames := frames + len(speed)) > _TRIAL_FRAMES:
+            break
+    best = _ORIENTATIONS[np.argmin(costs)]
+    return [align(contexts.tie(graph, _TOPOLOGY), speed, *best) for graph, speed in zip(graphs, speeds, strict=True)]
 
 
 def _speed(recording: Recording, features: Features) -> np.ndarray:

@@ -13,12 +13,18 @@ from ..model import Model
 from ..scorers.gmm import GmmScorer
 from ..topology import StateGraph, Topology
 from . import contexts
+from .evidence import ACOUSTIC_SCALES, ALIGNING_SCALE
 from .flat_start import first_occupancies
 from .forward_backward import Occupancy, forward_backward
 from .mixtures import Shares, gaussian_moments, reestimate, single_gaussians, split
+from .rests import still_frames
 from .tying import mono_motion_tying, predicted_moments, tri_motion_tying
 
 CONTEXTS = ("tri", "mono")
+# Nats a frame for staying in any state but the rest, as in Kaldi's boosting of silence. The rest is a broad mixture,
+# so without it a long rest would be spent in some narrow stay, reached by a saccade that was never made.
+_HANDICAP = 1.5
+_BEAM = 40.0
 _REST_GAUSSIANS = 4  # from the start, or a saccade's broad Gaussian would explain a restless rest better than its own
 
 
@@ -32,15 +38,13 @@ class GmmSchedule:
         tying_passes: Passes of Baum-Welch with single Gaussians, each with a new tree.
         passes: Passes after each doubling of the mixtures.
         floor: Added to every variance, as a share of the variance of all frames.
-        acoustic_scale: Neighbouring frames share most of their evidence, so their likelihoods overstate it.
     """
 
     context: str = "tri"
     gaussians: int = 16
     tying_passes: int = 3
     passes: int = 2
-    floor: float = 0.01
-    acoustic_scale: float = 0.25
+    floor: float = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +67,18 @@ class _Statistics:
             raise InputError("no take holds a look that fits its transcript; check the texts, the rate and the lengths")
         return statistics
 
-    def shares(self, pdfs: np.ndarray) -> Shares:
-        return Shares(self.frame, pdfs[self.context], self.weight)
+    def shares(self, pdfs: np.ndarray, resting: np.ndarray) -> Shares:
+        """The `resting` frames belong to no take, and go to the rest."""
+        rest = np.full(len(resting), pdfs[contexts.REST]), np.ones(len(resting))
+        own = self.frame, pdfs[self.context], self.weight
+        return Shares(*(np.concatenate(pair) for pair in zip(own, (resting, *rest), strict=True)))
 
     def topology(self, pdfs: np.ndarray) -> Topology:
         """One made-up stay and one leaving keep every transition possible."""
         stays, counts = (np.bincount(pdfs[self.context], part, pdfs.max() + 1) for part in (self.staying, self.weight))
-        return contexts.topology_of(pdfs, (stays + 1) / (counts + 2))
+        topology = contexts.topology_of(pdfs, (stays + 1) / (counts + 2))
+        topology.stay_cost[1:] += _HANDICAP
+        return topology
 
 
 def train_gmm(
@@ -85,7 +94,8 @@ def train_gmm(
         graphs.append(graph_of(tuple(utterance.grammar.glyphs(utterance.text))))
         parts.append(extract(features, utterance.recording.samples, utterance.recording.rate))
         report("Preparing the takes", len(parts), len(utterances))
-    frames, starts = np.concatenate(parts), np.cumsum([0, *map(len, parts)])
+    frames, starts = np.concatenate(parts + still_frames(utterances, features)), np.cumsum([0, *map(len, parts)])
+    resting = np.arange(starts[-1], len(frames))
     found = first_occupancies([utterance.recording for utterance in utterances], graphs, features)
     statistics = _Statistics.of(found, graphs, starts)
     spread = frames.var(axis=0, dtype=np.float64)
@@ -99,19 +109,21 @@ def train_gmm(
         report("Training the GMM", done, len(sizes))
         if size == 1:
             pdfs, prior, gmm = _tie_states(frames, statistics, schedule.context, floor)
-        shares = statistics.shares(pdfs)
+        shares = statistics.shares(pdfs, resting)
         most = np.full(len(prior), min(size, schedule.gaussians))
         most[0] = max(most[0], min(_REST_GAUSSIANS, schedule.gaussians))
         gmm = _grow(gmm, frames, shares, most, prior, floor)
         topology, score = statistics.topology(pdfs), gmm.stream()
         found = [
-            forward_backward(contexts.tie(graph, topology), score(part) * np.float32(schedule.acoustic_scale))
+            forward_backward(
+                contexts.tie(graph, topology, ALIGNING_SCALE), score(part) * np.float32(ALIGNING_SCALE), _BEAM
+            )
             for graph, part in zip(graphs, parts, strict=True)
         ]
         statistics = _Statistics.of(found, graphs, starts)
-    gmm = reestimate(gmm, frames, statistics.shares(pdfs), prior, floor)
+    gmm = reestimate(gmm, frames, statistics.shares(pdfs, resting), prior, floor)
     report("Training the GMM", len(sizes), len(sizes))
-    return Model(features, statistics.topology(pdfs), gmm, schedule.acoustic_scale)
+    return Model(features, statistics.topology(pdfs), gmm, ACOUSTIC_SCALES["gmm"])
 
 
 def _tie_states(
@@ -120,7 +132,7 @@ def _tie_states(
     """The pdf of each context, the predicted moments of each pdf, and a Gaussian for each."""
     ones = np.ones((contexts.COUNT, frames.shape[1]))
     untied = GmmScorer(np.arange(contexts.COUNT + 1), ones[:, 0], ones, ones)
-    seen = gaussian_moments(untied, frames, statistics.shares(np.arange(contexts.COUNT)))
+    seen = gaussian_moments(untied, frames, statistics.shares(np.arange(contexts.COUNT), np.arange(0)))
     predicted = predicted_moments(seen)
     pdfs = tri_motion_tying(seen + predicted, floor) if context == "tri" else mono_motion_tying()
     members = pdfs == np.arange(pdfs.max() + 1)[:, None]

@@ -18,8 +18,9 @@ from ..frontend import extract
 from ..model import Model
 from ..scorers.gmm import GmmScorer
 from . import contexts
-from .evidence import occupancy
+from .evidence import ACOUSTIC_SCALES, occupancy
 from .hybrid_networks import CnnNetwork, DnnNetwork
+from .rests import magnified_noise, still_frames
 from .sessions import simulated_session
 
 Network = DnnNetwork | CnnNetwork
@@ -29,7 +30,6 @@ Progress = Callable[[str, int, int], None] | None
 _RATE, _MOMENTUM, _BATCH, _EPOCHS, _HELD_OUT = 0.05, 0.9, 128, 20, 0.01
 _TUNING_RATE, _TUNING_EPOCHS = 0.01, 15
 # The rest was chosen on participants 001-003 and the simulator.
-_ACOUSTIC_SCALE = 0.5
 _MIN_FRAMES = 5  # a state seen in fewer cannot be learnt
 _IMPOSSIBLE = -30.0
 _CNN_RATE, _CNN_PIECES, _CNN_FRAMES, _CNN_STEPS = 4e-3, 12, 100, (300, 6000)
@@ -106,6 +106,9 @@ def train_hybrid(
     pdfs = gmm.topology.pdfs
     network = DnnNetwork(gmm.features.dimension, pdfs) if kind == "dnn" else CnnNetwork(pdfs)
     takes = _aligned(gmm, utterances, network.lookahead, progress)
+    rest = gmm.topology.tying.flat[contexts.REST]
+    for frames in still_frames(utterances, gmm.features) + magnified_noise(gmm.features):
+        takes.append((frames, np.full(len(frames) - network.context, rest)))
     counts = np.bincount(np.concatenate([labels for _, labels in takes]), minlength=pdfs)
     stand_in = _stand_ins(gmm, counts)
     examples = _Examples.of([(frames, stand_in[labels]) for frames, labels in takes], network.context, _CNN_FRAMES)
@@ -120,7 +123,7 @@ def train_hybrid(
         network.output.weight[unknown], network.output.bias[unknown] = 0, _IMPOSSIBLE
         for parameter in (network.output.weight, network.output.bias):
             parameter.copy_(parameter[torch.tensor(stand_in)])
-    return replace(gmm, scorer=network.export(), acoustic_scale=_ACOUSTIC_SCALE)
+    return replace(gmm, scorer=network.export(), acoustic_scale=ACOUSTIC_SCALES[kind])
 
 
 def _stand_ins(gmm: Model, counts: np.ndarray) -> np.ndarray:
