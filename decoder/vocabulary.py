@@ -5,7 +5,6 @@ recompiles nothing.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -71,21 +70,52 @@ class _Arcs:
     """Collects arcs a column at a time."""
 
     def __init__(self) -> None:
-        self._blocks: list[np.ndarray] = []
+        self._blocks: list[Sequence[np.ndarray]] = []
 
     def add(self, *columns: float | Sequence[float] | np.ndarray) -> None:
         """The columns are node, label, target, token, output and cost; single numbers are repeated."""
-        self._blocks.append(np.column_stack(np.broadcast_arrays(*map(np.atleast_1d, columns))))
+        self._blocks.append(np.broadcast_arrays(*map(np.atleast_1d, columns)))
 
     def pack(self, nodes: int, final: Sequence[int], commands: Sequence[str | None], closing: int = -1) -> Transducer:
-        table = np.concatenate(self._blocks)
-        rows = (table[:, 0] * len(commands) + table[:, 1]).astype(np.int64)
-        table = table[np.argsort(rows, kind="stable")]
-        first = np.append(0, np.cumsum(np.bincount(rows, minlength=nodes * len(commands)))).astype(np.int32)
-        target, token, output = (table[:, column].astype(np.int32) for column in (2, 3, 4))
-        cost = table[:, 5].astype(np.float32)
+        def column(index: int, dtype: str = "i4") -> np.ndarray:
+            return np.concatenate([block[index] for block in self._blocks], dtype=dtype, casting="unsafe")
+
+        rows = column(0) * len(commands) + column(1)
+        order = np.argsort(rows, kind="stable")
+        first = np.zeros(nodes * len(commands) + 1, np.int32)
+        np.add.at(first, rows + 1, np.int32(1))
+        np.cumsum(first, out=first)
+        target, token, output, cost = column(2)[order], column(3)[order], column(4)[order], column(5, "f4")[order]
         is_command = np.array([command is not None for command in commands])
         return Transducer(first, target, token, output, cost, np.isin(np.arange(nodes), final), is_command, closing)
+
+
+class _Tree(NamedTuple):
+    """The prefix tree of a list of key sequences. All but `ends` go by node, from the first one after the reserved."""
+
+    parent: np.ndarray
+    label: np.ndarray
+    first_word: np.ndarray  # the first in the list that passes through the node
+    keys: list[str]
+    ends: np.ndarray  # by word: its last node
+
+
+def _prefix_tree(keyed: Sequence[str], reserved: int, labels: int) -> _Tree:
+    """Grown a level at a time, because a loop over the letters of 40,000 words would delay every start."""
+    lengths = np.fromiter(map(len, keyed), int, len(keyed))
+    codes, starts = np.frombuffer("".join(keyed).encode("utf-32-le"), "<u4"), np.cumsum(lengths) - lengths
+    ends, keys = np.full(len(keyed), ROOT), []
+    branches, first_words = [np.zeros(0, int)], [np.zeros(0, int)]
+    for depth in range(lengths.max(initial=0)):
+        longer = np.flatnonzero(lengths > depth)
+        steps = ends[longer] * labels + codes[starts[longer] + depth]
+        level, firsts, inverse = np.unique(steps, return_index=True, return_inverse=True)
+        ends[longer] = reserved + len(keys) + inverse
+        branches.append(level)
+        first_words.append(longer[firsts])
+        keys += [keyed[word][: depth + 1] for word in first_words[-1].tolist()]
+    parent, label = np.divmod(np.concatenate(branches), labels)
+    return _Tree(parent, label, np.concatenate(first_words), keys, ends)
 
 
 def _labels(grammar: Grammar, isolated: bool) -> tuple[tuple[Glyph, ...], tuple[str | None, ...]]:
@@ -136,30 +166,19 @@ def word_vocabulary(
     unigram = settings.lm_weight * scored * lm.tables.cost[: len(lm.tokens)].astype(float)
     alphabet = set(grammar.symbols).union(grammar.silent) - {" "}
 
+    by_cost = np.argsort(lm.tables.cost[: len(lm.tokens)], kind="stable").tolist()
+    keyed = {
+        token: keys
+        for token in by_cost
+        if alphabet.issuperset(word := lm.tokens[token]) and (keys := word.translate(table))
+    }
     reserved = SPELLING + 1 + len(grammar.keys)
-    node_of = {"": ROOT}
-    parents, likeliest, ends = [ROOT] * reserved, [0] * reserved, defaultdict(list)
-    for token in np.argsort(lm.tables.cost[: len(lm.tokens)], kind="stable").tolist():
-        word = lm.tokens[token]
-        if alphabet.issuperset(word) and (keys := word.translate(table)):
-            known = len(keys)
-            while keys[:known] not in node_of:
-                known -= 1
-            for length in range(known + 1, len(keys) + 1):
-                node_of[keys[:length]] = len(parents)
-                parents.append(node_of[keys[: length - 1]])
-                likeliest.append(token)
-            ends[node_of[keys]].append(token)
-    keys_of = [""] * (reserved - 1) + list(node_of)
-    promised = unigram[likeliest] * (np.arange(len(parents)) >= reserved)
+    tree, tokens = _prefix_tree(list(keyed.values()), reserved, len(glyphs)), np.fromiter(keyed, int, len(keyed))
+    nodes, inner, likeliest = tree.ends, reserved + np.arange(len(tree.keys)), tokens[tree.first_word]
+    promised = np.append(np.zeros(reserved), unigram[likeliest])
 
-    arcs, inner = _Arcs(), np.arange(reserved, len(parents))
-    above = np.array(parents)[inner]
-    arcs.add(
-        above, [ord(keys[-1]) for keys in keys_of[reserved:]], inner, KEEP, SILENT, promised[inner] - promised[above]
-    )
-    nodes = np.repeat(list(ends), [len(tokens) for tokens in ends.values()]).astype(int)
-    tokens = np.array([token for group in ends.values() for token in group], dtype=int)
+    arcs = _Arcs()
+    arcs.add(tree.parent, tree.label, inner, KEEP, SILENT, promised[inner] - promised[tree.parent])
     owed = settings.symbol_cost - promised[nodes] + (0 if scored else math.log(len(lm.tokens)))
     arcs.add(nodes, space, DONE if isolated else ROOT, tokens if scored else KEEP, tokens + 2, owed)
     arcs.add(ROOT, space, ROOT, KEEP, SILENT, settings.command_cost)
@@ -190,5 +209,5 @@ def word_vocabulary(
                 arcs.add(SPELLING + 1 + label, glyphs.index(position), SPELLING, KEEP, len(outputs), _SPELLING_COST)
                 outputs.append(letter)
     final = [DONE] if isolated else [ROOT, SKIP, SPELLING]
-    words = [lm.tokens[token] for token in likeliest]
-    return Vocabulary(arcs.pack(len(parents), final, commands, space), glyphs, commands, outputs, keys_of, words)
+    keys_of, words = [""] * reserved + tree.keys, [""] * reserved + [lm.tokens[token] for token in likeliest.tolist()]
+    return Vocabulary(arcs.pack(len(keys_of), final, commands, space), glyphs, commands, outputs, keys_of, words)

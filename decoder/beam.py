@@ -1,0 +1,87 @@
+"""The search's working memory, as records in arrays of fixed size, and how the kernels over it are compiled.
+
+Indices are unsigned, which spares numba its test for a negative index at every access.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numba import njit
+
+# The kernels allocate nothing, so they can do without reference counts, which would cost more than their work.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+kernel = njit(cache=True, **_OPTIONS)
+# For what only kernels call. A real call would copy some hundred words of array descriptions, and a way in from
+# Python would take longer to compile than the function itself.
+inlined = njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+
+Record: TypeAlias = Any  # one element of an array of records: a view, whose fields are attributes
+NEVER = 2**62
+
+
+def record(**fields: str) -> np.dtype:
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+# A live path.
+TOKEN = record(
+    cost="f4",  # less `STATUS.spent`
+    promised="f4",  # the part of the cost that was paid ahead for a half-written symbol
+    state="u4",  # in the graph
+    history="u4",  # in the language model
+    node="u4",  # in the vocabulary
+    trace="u4",  # its newest
+    began="i8",  # the frame at which its current symbol began
+)
+# Something that a path has written but that is not yet committed. It starts with `search.Written` and its parent.
+TRACE = record(
+    output="i4",
+    label="i4",
+    start="i8",
+    end="i8",
+    place="i4",
+    after="i4",
+    parent="u4",
+    first="u4",  # its oldest uncommitted ancestor
+    deadline="i8",
+    due="i8",  # the earliest deadline in its line
+    line="i8",  # a hash of what its line has pending; 0 for nothing
+    margin="f4",  # how much worse the best path without this symbol was
+    moved="u4",  # scratch space for collecting
+)
+STATUS = record(
+    frame="i8",  # the next to search
+    tokens="i8",  # how many there are
+    traces="i8",
+    best="i8",  # token
+    next_due="i8",  # no trace is due before this frame
+    serial="i8",  # of the first token of the bank being filled; it only ever grows
+    spent="f8",  # what has been taken out of the tokens' costs to keep them small
+)
+CACHED = record(key="i8", cost="f4")
+
+
+class Beam(NamedTuple):
+    """All that the search changes."""
+
+    status: np.ndarray  # STATUS (1,)
+    tokens: np.ndarray  # TOKEN (2, capacity): two banks, used in turn by frames
+    slots: np.ndarray  # int64 (a power of two,): a hash table of serial numbers, in which older ones count as empty
+    traces: np.ndarray  # TRACE
+    histogram: np.ndarray  # int64 (64,): scratch space for pruning
+    prospects: np.ndarray  # CACHED (a power of two,): what half-written symbols will cost
+    exits: np.ndarray  # CACHED (states,): the cheapest way out of each state in this frame
+
+
+def empty_beam(tokens: int, traces: int, prospects: int, states: int) -> Beam:
+    beam = Beam(
+        status=np.zeros(1, STATUS),
+        tokens=np.zeros((2, tokens), TOKEN),
+        slots=np.zeros(2 << tokens.bit_length(), np.int64),
+        traces=np.zeros(traces, TRACE),
+        histogram=np.zeros(64, np.int64),
+        prospects=np.zeros(prospects, CACHED),
+        exits=np.zeros(states, CACHED),
+    )
+    beam.status["serial"], beam.traces["due"][0], beam.prospects["key"] = 1, NEVER, -1
+    return beam
