@@ -15,6 +15,7 @@ RECIPES = {
     "gestures": "Closed-eye gestures: the thesis's CNN, CNN-HMM and the default.",
     "english": "Everyday English by simulated writers, in Latin letters and on the grid.",
     "idle": "False output an hour, and wake gestures heard.",
+    "speed": "The search against Kaldi, streaming, the command line, and training.",
     "language-models": "Build the language models that ship, with their perplexity.",
     "default-model": "Train the model that ships.",
     "gaze-map": "The map from raw channels to gaze, on real Traumschreiber runs.",

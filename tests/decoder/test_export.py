@@ -1,0 +1,52 @@
+"""The static graph, searched by Kaldi's FasterDecoder, against our own search over the parts."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from eyewrite.acoustic import load_model
+from eyewrite.decoder import SearchSettings
+from eyewrite.grammars import load_grammar
+from eyewrite.lm import train_lm
+from eyewrite.recipes.speed_search import Rivals
+from eyewrite.sensors.simulator import simulate_glyphs
+
+pytest.importorskip("kaldifst")
+pytest.importorskip("kaldi_decoder")
+
+SETTINGS = SearchSettings(max_active=20_000, lm_weight=0.8)
+KANA = ("ハイ", "イイエ", "ハハノイエ", "ニクノイエ", "エノニク")
+WORDS = ("go home", "in good time", "i am in", "i am gone", "go in", "i go home in time")  # go and in share keys
+GRID = load_grammar("grid")
+CASES = {
+    "katakana": (load_grammar("katakana"), [list(line) for line in KANA], 3, "ハハノニクエイ"),
+    "grid": (replace(GRID, commands={}), [line.split() for line in WORDS], 3, "i am home in good"),
+    "grid with commands": (GRID, [line.split() for line in WORDS], 2, "i am<delete> good<speak> <spell>zo"),
+}
+
+
+@pytest.fixture(scope="module", params=CASES)
+def case(request, tmp_path_factory):
+    grammar, corpus, order, text = CASES[request.param]
+    lm, model = train_lm([corpus], "word" if grammar.words else "character", order).model, load_model()
+    glyphs = grammar.glyphs(text) + ([grammar.symbols[" "]] if grammar.words else [])
+    scores = model.scores(simulate_glyphs(glyphs, blinking=False).recording)
+    return Rivals(grammar, lm, model, SETTINGS, tmp_path_factory.mktemp("fst") / "graph.fst"), scores
+
+
+def test_openfst_reads_the_graph_as_it_was_written(case):
+    import kaldifst
+
+    rivals, _ = case
+    fst = kaldifst.StdVectorFst(rivals.fst)
+    assert (fst.start, fst.num_states) == (0, rivals.states)
+    assert sum(map(fst.num_arcs, range(fst.num_states))) == rivals.arcs
+
+
+@pytest.mark.parametrize("noise", [0, 3, 6])
+def test_with_a_wide_beam_both_decoders_find_the_same_path_and_cost(case, noise):
+    rivals, clean = case
+    scores = [clean + np.random.default_rng(noise).normal(0, noise, clean.shape).astype(np.float32)]
+    (ours,), (theirs,) = rivals.ours(scores, 32.0)(), rivals.theirs(scores, 32.0)()
+    assert ours.outputs == theirs.outputs and len(ours.outputs) >= 3
+    assert ours.cost == pytest.approx(theirs.cost, abs=0.02)

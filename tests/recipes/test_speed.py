@@ -1,0 +1,35 @@
+import json
+
+import numpy as np
+import pytest
+from eyewrite.app.cli import main
+from eyewrite.lm import train_lm
+from eyewrite.recipes.speed_search import narrowest_beam
+from eyewrite.recipes.speed_signal import _next_token, unbroken_writing
+
+
+def test_a_beam_that_is_good_by_luck_is_not_chosen():
+    assert narrowest_beam({4: 9.0, 6: 1.0, 8: 2.5, 10: 1.9, 12: 2.0}, bound=2.0) == 10
+
+
+def test_tokens_are_drawn_as_often_as_the_model_says():
+    lm, rng = train_lm([[list("abcab"), list("abba"), list("cc")]], order=3).model, np.random.default_rng(0)
+    state = lm.state_after(list("ab"))
+    drawn = np.bincount([_next_token(lm, state, rng) for _ in range(2000)], minlength=len(lm.tokens)) / 2000
+    assert drawn == pytest.approx([np.exp(-lm.step(state, token)[0]) for token in range(len(lm.tokens))], abs=0.04)
+
+
+def test_unbroken_writing_is_as_long_as_asked():
+    assert unbroken_writing("grid", 90, seed=0).seconds == 90
+
+
+def test_the_recipe_measures_only_the_chosen_parts_and_keeps_no_stage(tmp_path, monkeypatch):
+    monkeypatch.setattr("eyewrite.recipes.speed._STREAM_SECONDS", 20)
+    assert main(["recipe", "speed", "-o", str(tmp_path), "--parts", "stream", "--repeats", "1"]) == 0
+    assert [row["unit"] for row in json.loads((tmp_path / "speed.json").read_text())["rows"]] == ["x real time", "ms"]
+    assert {path.name for path in tmp_path.iterdir()} == {"speed.json", "speed.md"}
+
+
+def test_an_unknown_part_is_refused(tmp_path, capsys):
+    assert main(["recipe", "speed", "-o", str(tmp_path), "--parts", "serach"]) == 2
+    assert "choose from search," in capsys.readouterr().err
