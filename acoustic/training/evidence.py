@@ -20,7 +20,7 @@ _BEAM = 40.0
 ALIGNING_SCALE = 0.25
 # Decoding takes less still. A motion must be worth about as much as the decoder's stray look (7 nats), or that and the
 # beam lose good paths to any motion that fits a little better. Chosen on participants 001-003 and the simulator.
-ACOUSTIC_SCALES = {"gmm": 0.06, "dnn": 0.08, "cnn": 0.07}
+ACOUSTIC_SCALES = {"gmm": 0.06, "dnn": 0.08, "cnn": 0.1}
 _HOPELESS = 1e4  # stands for a transcript that no path can hold
 
 

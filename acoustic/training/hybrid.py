@@ -32,7 +32,8 @@ _TUNING_RATE, _TUNING_EPOCHS = 0.01, 15
 # The rest was chosen on participants 001-003 and the simulator.
 _MIN_FRAMES = 5  # a state seen in fewer cannot be learnt
 _IMPOSSIBLE = -30.0
-_CNN_RATE, _CNN_PIECES, _CNN_FRAMES, _CNN_STEPS = 4e-3, 12, 100, (300, 6000)
+_CNN_RATE, _CNN_PIECES, _CNN_FRAMES, _CNN_STEPS = 4e-3, 12, 100, (800, 6000)
+_TUNING_STEPS = {"dnn": (100, 5000), "cnn": (100, 400)}
 _REPLAY_SESSIONS, _REPLAY_SECONDS, _REPLAY_WEIGHT = 20, 20.0, 0.5
 _UNLABELLED = -100  # what torch's losses ignore
 
@@ -105,8 +106,11 @@ def train_hybrid(
     torch.manual_seed(seed)
     pdfs = gmm.topology.pdfs
     network = DnnNetwork(gmm.features.dimension, pdfs) if kind == "dnn" else CnnNetwork(pdfs)
-    takes = _aligned(gmm, utterances, network.lookahead, progress)
-    rest = gmm.topology.tying.flat[contexts.REST]
+    rest, rng, takes = gmm.topology.tying.flat[contexts.REST], np.random.default_rng(seed), []
+    for frames, labels in _aligned(gmm, utterances, network.lookahead, progress):
+        # Takes begin with a rest. Half lose some of it, or the network would be deaf at the start of every stream.
+        cut = rng.integers(np.argmax(labels != rest) + 1) * rng.integers(2)
+        takes.append((frames[cut:], labels[cut:]))
     for frames in still_frames(utterances, gmm.features) + magnified_noise(gmm.features):
         takes.append((frames, np.full(len(frames) - network.context, rest)))
     counts = np.bincount(np.concatenate([labels for _, labels in takes]), minlength=pdfs)
@@ -190,7 +194,7 @@ def fine_tune(model: Model, utterances: Sequence[Utterance], seed: int = 0, prog
     anywhere = replay.shuffled()
 
     count, length = (_BATCH, 1) if twin is DnnNetwork else (_CNN_PIECES // 2, _CNN_FRAMES)
-    steps = int(np.clip(_TUNING_EPOCHS * len(labelled) / (count * length), 100, 5000 if length == 1 else 400))
+    steps = int(np.clip(_TUNING_EPOCHS * len(labelled) / (count * length), *_TUNING_STEPS[model.scorer.kind]))
     optimiser = torch.optim.SGD(network.parameters(), _TUNING_RATE, _MOMENTUM)
     for step in range(steps):
         optimiser.param_groups[0]["lr"] = _TUNING_RATE * min(1, 2 * (1 - step / steps))

@@ -1,0 +1,133 @@
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from eyewrite.acoustic import load_model
+from eyewrite.acoustic.training.channels import ChannelSearch
+from eyewrite.acoustic.training.evidence import mismatch
+from eyewrite.acoustic.training.trainer import train
+from eyewrite.decoder import adaptation, decode
+from eyewrite.decoder.adaptation import adapt
+from eyewrite.grammars import InputError, load_grammar
+from eyewrite.recipes.metrics import error_counts
+from eyewrite.sensors.manifest import Utterance
+from eyewrite.sensors.recording import Recording
+from eyewrite.sensors.simulator import simulate
+from eyewrite.sensors.writer import Writer
+
+STROKES = [str(number) for number in range(1, 13)]
+GESTURES = "up left down-right lucid-sign up-left right down lower-rectangle"
+# Upward looks are weak and leak into the other channel, which no linear map undoes.
+ODD = Writer(gains=(200, 210, 110, 220), lid_leak=0.6, saccade=0.15)
+
+
+def takes(texts, grammar="strokes", mixing=((1, 0), (0, 1)), seed=0, writer=None):
+    grammar = load_grammar(grammar)
+    made = (simulate(text, grammar, seed=seed + i, rate=64, writer=writer) for i, text in enumerate(texts))
+    signals = (Recording(one.recording.samples @ np.transpose(mixing), 64) for one in made)
+    return [Utterance(*pair, "", grammar, f"{i}.csv") for i, pair in enumerate(zip(signals, texts, strict=True))]
+
+
+def errors(model, tested):
+    read = [decode(take.recording, take.grammar, model=model).text for take in tested]
+    return error_counts([take.text for take in tested], read, "word").errors
+
+
+def turned(degrees):
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return np.array([[cos, -sin], [sin, cos]])
+
+
+@pytest.fixture
+def no_torch(monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+
+
+@pytest.mark.parametrize(
+    "mixing",
+    [[[0, 1], [1, 0]], [[1, 0], [0, -1]], turned(70), turned(200) @ np.diag([1, -1]), np.diag([1, 0.03]) @ turned(115)],
+    ids=["swapped", "inverted", "rotated", "mirrored", "unequal"],
+)
+def test_the_channel_map_undoes_any_wiring_from_six_takes_without_torch(mixing, no_torch):
+    result = adapt(takes(["1", "2", "3", "4", "6", "9"], mixing=mixing))
+    assert result.method == "channels" and result.error_after == 0 < result.error_before and not result.set_aside
+    product = result.model.channel_map @ mixing
+    assert np.allclose(product / np.sqrt(np.linalg.det(product)), np.eye(2), atol=0.35)
+    assert errors(result.model, takes([GESTURES], "gestures", mixing, seed=50)) == 0
+
+
+def test_channels_that_are_right_are_left_alone():
+    own, model = takes(STROKES), load_model()
+    assert ChannelSearch(model, own).fit(own) is model
+
+
+def test_takes_that_do_not_hold_their_prompt_are_named(no_torch):
+    own = takes(STROKES, mixing=turned(90))
+    own[2], own[5] = replace(own[2], text="1"), replace(own[5], text="")
+    own[7] = replace(own[7], recording=Recording(np.full((200, 2), np.nan), 64))
+    own[9] = replace(own[9], recording=Recording(np.zeros((3, 2)), 64))
+    result = adapt(own)
+    assert result.set_aside == ("2.csv", "5.csv", "7.csv", "9.csv") and result.error_after == 0
+
+
+def test_a_method_that_measures_worse_is_not_returned(monkeypatch):
+    def harmful(model, methods, *_, **__):
+        return replace(model, channel_map=turned(60)) if methods else model
+
+    monkeypatch.setattr(adaptation, "apply_methods", harmful)
+    result = adapt(takes(STROKES[:6]), method="finetune")
+    assert result.model is load_model() and result.method == "none" and result.error_after == result.error_before
+
+
+def test_the_error_after_is_measured_on_takes_held_out_and_then_all_are_used(monkeypatch):
+    learnt = []
+
+    def spy(model, methods, utterances, *_, **__):
+        learnt.append({take.name for take in utterances})
+        return model
+
+    monkeypatch.setattr(adaptation, "apply_methods", spy)
+    own = takes(["1", "2", "3"] * 3, mixing=turned(180))
+    adapt(own, method="channels")
+    *folds, final = learnt
+    assert final == {take.name for take in own}
+    assert sorted(name for fold in folds for name in final - fold) == sorted(final)
+
+
+def test_one_take_is_enough_but_is_not_called_held_out():
+    result = adapt(takes([GESTURES], "gestures", turned(180)), method="channels")
+    assert result.method == "channels" and not result.held_out and result.error_after == 0
+
+
+@pytest.fixture(scope="module")
+def gmm():
+    return train(takes([" ".join(STROKES)] * 2) + takes([GESTURES] * 2, "gestures"), features="paper")
+
+
+@pytest.mark.parametrize("methods", [["mllr"], ["map"], ["mllr", "map"]], ids="+".join)
+def test_adapting_a_gmm_on_one_grammar_fits_the_writer_and_does_not_harm_another(gmm, methods):
+    adapted = adaptation.apply_methods(gmm, methods, takes(STROKES * 2, writer=ODD))
+    same, other = takes(STROKES, seed=50, writer=ODD), takes([GESTURES] * 3, "gestures", seed=70, writer=ODD)
+    assert sum(mismatch(adapted, take) for take in same) < sum(mismatch(gmm, take) for take in same)
+    assert errors(adapted, other) <= errors(gmm, other)
+
+
+def test_the_map_restores_the_gain_for_features_that_depend_on_it(gmm):
+    volts = np.diag([1e-6, -1e-6])
+    result = adapt(takes(["1", "2", "3", "9"], mixing=volts), gmm)
+    assert errors(result.model, takes([GESTURES], "gestures", volts, seed=50)) == 0
+
+
+def test_fine_tuning_the_default_on_one_grammar_does_not_harm_another():
+    tuned = adaptation.apply_methods(load_model(), ["finetune"], takes(STROKES, writer=ODD), effort=0.25)
+    other = takes([GESTURES], "gestures", seed=70, writer=ODD) + takes(["call my son"], "latin", writer=ODD)
+    assert not np.array_equal(tuned.scores(other[0].recording), load_model().scores(other[0].recording))
+    assert errors(tuned, other) <= errors(load_model(), other)
+
+
+def test_a_method_that_cannot_run_is_refused_with_its_remedy(gmm, no_torch):
+    own = takes(["1"])
+    for model, method, remedy in ((None, "mllr", "finetune"), (gmm, "finetune", "mllr"), (None, "finetune", "pip")):
+        with pytest.raises(InputError, match=remedy):
+            adapt(own, model, method)
