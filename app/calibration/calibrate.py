@@ -19,7 +19,7 @@ from .coverage import covering
 from .looks import REST_SECONDS, check_signal, nine_looks, require_both_axes, usable_channels
 from .prompter import Prompter, Setting, open_prompter
 
-PROMPTING_SECONDS = 130.0  # no prompt starts later, which leaves time for the last one and the fit in three minutes
+PROMPTING_SECONDS = 115.0  # no prompt starts later, which leaves time for the last one and the fit in three minutes
 MOST_SYMBOLS = 16
 FEWEST_SYMBOLS = 4
 ROUGH_CORRELATION = 0.9  # the sound Traumschreiber runs give 0.97 and more

@@ -1,5 +1,8 @@
 import http.client
+import json
 import shutil
+import subprocess
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
@@ -200,3 +203,11 @@ def test_the_prompt_page_puts_the_dot_where_the_eyes_should_go(page):
         expect(page.locator("#words")).to_have_text("Down right")
         box = page.locator(".lit").bounding_box()
         assert box["x"] > 1100 and box["y"] > 600
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium on the PATH")
+def test_the_live_recipe_sees_its_symbols_in_the_browser(tmp_path):
+    command = [sys.executable, "-m", "eyewrite.app", "recipe", "live", "--symbols", "2", "--hours", "0.01"]
+    subprocess.run([*command, "-o", str(tmp_path)], check=True, capture_output=True, timeout=300)
+    values = {row["measure"]: row["value"] for row in json.loads((tmp_path / "live.json").read_text())["rows"]}
+    assert (values["Symbols misread"], values["The journal decodes to the same text"]) == ("0 of 2", "yes")
