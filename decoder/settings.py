@@ -21,14 +21,14 @@ class SearchSettings:
         wake_cost: ...and what all of them together must outweigh.
     """
 
-    beam: float = 18.0
+    beam: float = 22.0
     max_active: int = 1000
-    lm_weight: float = 1.0
+    lm_weight: float = 1.25
     symbol_cost: float = 0.5
-    command_cost: float = 5.0
+    command_cost: float = 9.0
     stray_cost: float = 11.0
-    wander_cost: float = 15.0
+    wander_cost: float = 17.0
     linger_cost: float = 0.2
     word_linger_cost: float = 0.3
-    wake_odds: float = 2.1
-    wake_cost: float = 6.0
+    wake_odds: float = 3.0
+    wake_cost: float = 8.0

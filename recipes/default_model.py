@@ -18,6 +18,7 @@ SIMULATED_STEPS = 12_000
 REAL_STEPS = 800
 _LEG = 1000  # steps between two saved stages
 _PEAK_RATE = 4e-3
+_ACOUSTIC_SCALE = 0.6  # real eyes surprise the network more than its odds allow; chosen on 001-003, each left out
 _CREDIT = (
     "Trained on simulated EOG and on participants 001-003 of Fuming Fang and Takahiro Shinozaki "
     "(doi:10.1371/journal.pone.0192684), as edited by Hoang Anh Dau for the UCR time-series archive."
@@ -53,9 +54,10 @@ def taught_model(
     from ..acoustic.training.tcn_takes import train_on_takes
 
     key = (sorted({trial.user for trial in trials}), simulated_steps, real_steps, seed)
-    return cached_model(
+    model = cached_model(
         out, "taught", key, lambda: train_on_takes(trials, seed, progress, start=start, steps=real_steps)
     )
+    return replace(model, acoustic_scale=_ACOUSTIC_SCALE)
 
 
 def run(
