@@ -28,7 +28,7 @@ class SearchSettings:
     command_cost: float = 9.0
     stray_cost: float = 11.0
     wander_cost: float = 17.0
-    linger_cost: float = 0.2
+    linger_cost: float = 0.3
     word_linger_cost: float = 0.3
     wake_odds: float = 3.0
     wake_cost: float = 8.0

@@ -15,9 +15,10 @@ from .stroke_corpus import DEVELOPMENT, by_participant
 from .strokes import read_strokes
 
 SIMULATED_STEPS = 12_000
-REAL_STEPS = 800
+REAL_STEPS = 900
 _LEG = 1000  # steps between two saved stages
 _PEAK_RATE = 4e-3
+_FREEHAND_RATES = (2e-3, 1.6e-3)  # of the last two legs
 _ACOUSTIC_SCALE = 0.6  # real eyes surprise the network more than its odds allow; chosen on 001-003, each left out
 _CREDIT = (
     "Trained on simulated EOG and on participants 001-003 of Fuming Fang and Takahiro Shinozaki "
@@ -26,21 +27,23 @@ _CREDIT = (
 
 
 def simulated_model(out: Path, steps: int, seed: int, progress: Progress = None) -> Model:
-    """The network after the simulator alone. It has heard no real eyes."""
+    """The network after the simulator alone: `steps` on tidy writers, then two legs on freehand ones."""
     require("torch", "train", "Training a network")
     from ..acoustic.training.sessions import simulated_session
     from ..acoustic.training.tcn import Schedule, train_tcn
 
-    legs, model = -(-steps // _LEG), None
-    for leg in range(legs):
+    tidy_legs = -(-steps // _LEG)
+    rates = [_PEAK_RATE * min(1, 1.25 * (tidy_legs - leg) / tidy_legs) for leg in range(tidy_legs)] + [*_FREEHAND_RATES]
+    model = None
+    for leg, rate in enumerate(rates):
 
         def report(_: str, done: int, total: int, leg: int = leg) -> None:
             if progress:
-                progress("Training on the simulator", leg * total + done, legs * total)
+                progress("Training on the simulator", leg * total + done, len(rates) * total)
 
-        rate = _PEAK_RATE * min(1, 1.25 * (legs - leg) / legs)
-        schedule = Schedule(steps // legs, rate, decay=float(leg == legs - 1), seed=1000 * seed + leg)
-        train = partial(train_tcn, [(simulated_session, 1.0)], schedule, model, report)
+        last = leg in (tidy_legs - 1, len(rates) - 1)
+        schedule = Schedule(steps // tidy_legs, rate, decay=float(last), seed=1000 * seed + leg)
+        train = partial(train_tcn, [(partial(simulated_session, tidy=leg < tidy_legs), 1.0)], schedule, model, report)
         model = cached_model(out, f"simulated-{leg}", (steps, seed), train)
     assert model is not None
     return model

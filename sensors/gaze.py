@@ -29,25 +29,28 @@ class Gaze:
         self.place = Motion.C
         self.motions: list[TimedMotion] = []
         self._position = 0j
-        self._habits: dict[tuple[Motion, ...], complex] = {}  # where this writer puts each stroke
+        self._habits: dict[tuple[Motion, ...], list[complex]] = {}
         self._shifts: list[tuple[float, float, complex]] = []  # start, duration, displacement
         self._pulses: list[tuple[float, float, float]] = []  # start, duration, height: blinks and twitches
 
     def stroke(self, path: Sequence[Motion]) -> None:
         """Look to each place in turn, or blink."""
         size = self._spread(self.writer.size_spread)
-        offset = self._habits.setdefault(tuple(path), self._scatter(self.writer.habit))
+        if tuple(path) not in self._habits:
+            self._habits[tuple(path)] = self._habit(path)
+        offsets = self._habits[tuple(path)]
         sweeping = _is_round(path) and self.rng.random() < self.writer.sweep
         for index, motion in enumerate(path):
             if motion is Motion.BLINK:
                 self.blink(deliberate=True)
             elif sweeping and index:
-                self._sweep(motion, size)
+                self._sweep(motion, size, offsets[index])
             elif motion is not self.place:
                 halfway = self.place.halfway_to(motion)
                 if index and halfway is not None and self.rng.random() < self.writer.halts:
-                    self.look(halfway, size, offset + self._scatter(0.12), haste=self.rng.uniform(0.3, 1.0))
-                self.look(motion, size, offset)
+                    offset = (offsets[index - 1] + offsets[index]) / 2 + self._scatter(0.12)
+                    self.look(halfway, size, offset, haste=self.rng.uniform(0.3, 1.0))
+                self.look(motion, size, offsets[index])
         if sweeping:
             self.now += self._fixation()
 
@@ -168,6 +171,25 @@ class Gaze:
         target = (complex(x, y) * (self.writer.corners if corner else 1) + complex(*self.writer.bias[place])) * size
         return target + self._scatter(self.writer.aim * (1 + corner * (0.1 + self.writer.sag)))
 
+    def _habit(self, path: Sequence[Motion]) -> list[complex]:
+        """How far from each of its places this writer always draws a stroke.
+
+        People draw a shape, and do not visit cells: they centre it, slant it, stretch it and cut its last line short.
+        """
+        writer, rng = self.writer, self.rng
+        offset = self._scatter(writer.habit)
+        if Motion.BLINK in path or not writer.freehand:
+            return [offset] * len(path)
+        ideal = np.array([complex(*motion.position) for motion in path])
+        drawn = ideal + [self._scatter(0.7 * writer.habit) for _ in path] + offset
+        if len(path) > 1 and path[-1] is not Motion.C:
+            middle = complex(ideal.real.max() + ideal.real.min(), ideal.imag.max() + ideal.imag.min()) / 2
+            drawn -= middle * min(1.2, writer.freehand * rng.uniform(0, 2))
+            drawn *= np.exp(0.16j * writer.freehand * rng.standard_normal())
+            drawn.imag *= self._spread(0.2 * writer.freehand)
+            drawn[-1] += (drawn[-2] - drawn[-1]) * min(0.45, abs(0.2 * writer.freehand * rng.standard_normal()))
+        return [0j if motion is Motion.C else complex(error) for motion, error in zip(path, drawn - ideal, strict=True)]
+
     def _arrive(self, place: Motion, start: float) -> None:
         self.place = place
         self.motions.append(TimedMotion(place, start, self.now))
@@ -189,9 +211,9 @@ class Gaze:
         self._shift(target, duration)
         self.now += duration
 
-    def _sweep(self, place: Motion, size: float) -> None:
+    def _sweep(self, place: Motion, size: float, offset: complex) -> None:
         """A quarter of a circle, as a run of small saccades that melt into each other."""
-        start, origin, target = self.now, self._position, self._aim(place, size)
+        start, origin, target = self.now, self._position, self._aim(place, size) + offset
         pieces = int(self.rng.integers(2, 5))
         duration = max(0.13, (self._fixation() + self.writer.saccade) * self.rng.uniform(0.45, 1.0))
         bulge, melt = self.rng.uniform(0.1, 0.5), self.rng.uniform(0.6, 1.8)

@@ -22,7 +22,8 @@ class Writer:
         blinks: Natural blinks a minute at rest; fewer come while writing.
         aim: Scatter of each look around its place.
         bias: This person's lasting error at each of the nine places, as (x, y).
-        habit: Lasting error in where each stroke as a whole is put.
+        habit: Lasting error in where each stroke and each of its points is put.
+        freehand: How much strokes are drawn as shapes rather than from cell to cell, from 0 to about 1.
         corners: How far out the corners are on each axis.
         touch: The stay on an outer place against the stay on the centre.
         size_spread: How much the size of the writing changes from stroke to stroke.
@@ -56,6 +57,7 @@ class Writer:
     aim: float = 0.06
     bias: tuple[tuple[float, float], ...] = ((0.0, 0.0),) * 9
     habit: float = 0.03
+    freehand: float = 0.0
     corners: float = 0.9
     touch: float = 1.0
     size_spread: float = 0.06
@@ -103,6 +105,7 @@ class Writer:
             aim=rng.uniform(0.02, 0.15),
             bias=tuple((float(x), float(y)) for x, y in bias),
             habit=rng.uniform(0, 0.13) + sometimes(0.12, 0, 0.12),
+            freehand=sometimes(0.5, 0, 0.6),
             corners=rng.uniform(0.72, 1.08),
             touch=1 - sometimes(0.3, -0.5, 0.7),
             size_spread=rng.uniform(0.02, 0.18) + sometimes(0.15, 0, 0.2),

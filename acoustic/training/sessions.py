@@ -39,8 +39,8 @@ def _draw_glyph(subject: str, rng: np.random.Generator) -> Strokes:
     return [[PLACES[index] for index in (np.cumsum(hops) + rng.integers(len(PLACES))) % len(PLACES)]]
 
 
-def simulated_session(rng: np.random.Generator, seconds: float) -> Simulation:
-    """A new person at a new amplifier, for at least `seconds`."""
+def simulated_session(rng: np.random.Generator, seconds: float, tidy: bool = False) -> Simulation:
+    """A new person at a new amplifier, for at least `seconds`. A `tidy` one goes from cell to cell."""
     subject = str(rng.choice(list(_SUBJECTS), p=list(_SUBJECTS.values())))
     closed_eyes = rng.random() < (0.55 if subject in ("gestures", "grid") else 0.06)
     # Short gestures can be flicked far faster than writing, and a device's stated rate can be far off.
@@ -48,6 +48,12 @@ def simulated_session(rng: np.random.Generator, seconds: float) -> Simulation:
     closed_eyes, seconds = closed_eyes and pace == 1, seconds * pace
     writer = Writer.random(rng, closed_eyes)
     amplifier = Amplifier.random(rng)
+    if tidy:
+        writer = replace(writer, freehand=0.0)
+    elif subject == "strokes" and rng.random() < 0.7:
+        # Katakana writers draw by their handwriting, and make their blink stroke long and firm.
+        width = max(writer.blink_width, rng.uniform(0.2, 0.75))
+        writer = replace(writer, freehand=rng.uniform(0.3, 1.2), blink_width=width)
     if pace > 1:
         stay, saccade = pace * log_uniform(rng, 0.05, 0.2), min(writer.saccade, 0.05 * pace)
         plain = {"twitch": 0.0, "halts": 0.0, "undershoot": 0.05, "blink_flatness": 0.0, "touch": 1.0}
@@ -58,7 +64,7 @@ def simulated_session(rng: np.random.Generator, seconds: float) -> Simulation:
     resting, wandering = rng.choice([0.02, 0.02, 0.1, 0.6]), rng.choice([0, 0, 0.02, 0.12])
     resting = max(resting, rng.choice([0, 0.8, 0.8])) if pace > 1 else resting
     late = _opening(gaze, closed_eyes)
-    if rng.random() < 0.04:
+    if rng.random() < (0.04 if tidy else 0.08):
         gaze.rest(rng.uniform(0.3, 1) * seconds)
     elif rng.random() < 0.07:
         _wander(gaze, rng.uniform(0.3, 1) * seconds, closed_eyes)

@@ -28,7 +28,7 @@ class Variation:
     Attributes:
         gain: Deviation of the logarithm of one channel's gain against the other's.
         crosstalk: Deviation of the share of each channel that is added to the other.
-        strangers: Chance of a mirror image, and of another person's leak through the eyelid.
+        strangers: Chance of a mirror image, of another person's leak through the eyelid, and of their aim.
         amplifiers: Chance of passing it through a random amplifier.
     """
 
@@ -121,12 +121,26 @@ def _varied(session: Simulation, variation: Variation, rng: np.random.Generator)
             if motion.is_place:
                 raised[int((start + end) / 2 * rate) :] = (motion.position[1] > 0) * rng.uniform(0.5, 1.3)
         samples[:, 0] += rng.normal(20, 90) * lag(raised, log_uniform(rng, 0.08, 0.35), rate)
-    if rng.random() < variation.strangers:
+    if rng.random() < 2 * variation.strangers:
+        samples += _another_hand(motions, len(samples), rate, rng)
+    if rng.random() < 0.6 * variation.strangers:
         samples[:, 0] *= -1
         motions = [timed._replace(motion=_mirrored(timed.motion)) for timed in motions]
     mixing = np.diag([1, np.exp(rng.normal(0, variation.gain))]) + rng.normal(0, variation.crosstalk, (2, 2))
     amplifier = Amplifier.random(rng) if rng.random() < variation.amplifiers else Amplifier(noise=1, background=1)
     return Simulation(Recording(amplifier.record(samples @ mixing, rate, rng), rate), motions, [])
+
+
+def _another_hand(motions: Sequence[TimedMotion], count: int, rate: float, rng: np.random.Generator) -> np.ndarray:
+    """Microvolts that move each place of a take a little, during the very saccades that lead to it."""
+    lasting, fresh = rng.normal(0, rng.uniform(10, 40), (9, 2)), rng.uniform(5, 30)
+    lasting[Motion.C] = 0
+    times, levels = [0.0], [np.zeros(2)]
+    for motion, start, end in motions:
+        if motion.is_place:
+            times += [start, end]
+            levels += [levels[-1], lasting[motion] + rng.normal(0, fresh, 2)]
+    return np.column_stack([np.interp(np.arange(count) / rate, times, axis) for axis in np.transpose(levels)])
 
 
 def _mirrored(motion: Motion) -> Motion:
