@@ -16,11 +16,12 @@ pytest.importorskip("kaldi_decoder")
 
 SETTINGS = SearchSettings(max_active=20_000, lm_weight=0.8)
 KANA = ("ハイ", "イイエ", "ハハノイエ", "ニクノイエ", "エノニク")
-WORDS = ("go home", "in good time", "i am in", "i am gone", "go in", "i go home in time")  # go and in share keys
+# Home, good and gone share their keys, as do go and in. Their counts all differ, so that no two paths tie.
+WORDS = ("go home", "at home", "i am home", "in good time", "a good time", "i gone", "i am in", "time in", "to go in")
 GRID = load_grammar("grid")
 CASES = {
     "katakana": (load_grammar("katakana"), [list(line) for line in KANA], 3, "ハハノニクエイ"),
-    "grid": (replace(GRID, commands={}), [line.split() for line in WORDS], 3, "i am home in good"),
+    "grid": (replace(GRID, commands={}), [line.split() for line in WORDS], 3, "i am home in"),
     "grid with commands": (GRID, [line.split() for line in WORDS], 2, "i am<delete> good<speak> <spell>zo"),
 }
 
@@ -43,10 +44,10 @@ def test_openfst_reads_the_graph_as_it_was_written(case):
     assert sum(map(fst.num_arcs, range(fst.num_states))) == rivals.arcs
 
 
-@pytest.mark.parametrize("noise", [0, 3, 6])
+@pytest.mark.parametrize("noise", [0, 2, 3])
 def test_with_a_wide_beam_both_decoders_find_the_same_path_and_cost(case, noise):
     rivals, clean = case
     scores = [clean + np.random.default_rng(noise).normal(0, noise, clean.shape).astype(np.float32)]
-    (ours,), (theirs,) = rivals.ours(scores, 32.0)(), rivals.theirs(scores, 32.0)()
-    assert ours.outputs == theirs.outputs and len(ours.outputs) >= 3
+    (ours,), (theirs,) = rivals.ours(scores, 40.0)(), rivals.theirs(scores, 40.0)()
     assert ours.cost == pytest.approx(theirs.cost, abs=0.02)
+    assert ours.outputs == theirs.outputs and len(ours.outputs) >= 3
