@@ -52,13 +52,14 @@ def test_the_dnn_has_the_layers_of_the_paper():
 @pytest.fixture(scope="module")
 def taught():
     texts = [" ".join(np.random.default_rng(seed).permutation(list(GESTURES.symbols))) for seed in range(3)]
-    takes = [Utterance(simulate(t, GESTURES, seed=i, rate=64).recording, t, "", GESTURES) for i, t in enumerate(texts)]
+    made = [simulate(text, GESTURES, seed=i, rate=64, rest=(0.0, 0.5, 1.5)[i]) for i, text in enumerate(texts)]
+    takes = [Utterance(one.recording, text, "", GESTURES) for one, text in zip(made, texts, strict=True)]
     return train(takes), takes
 
 
 @pytest.mark.parametrize("kind", ["dnn", "cnn"])
 def test_a_hybrid_learns_from_the_gmm_and_fine_tuning_forgets_no_gesture(kind, taught, monkeypatch):
-    monkeypatch.setattr(hybrid, "_CNN_STEPS", (160, 160))
+    monkeypatch.setattr(hybrid, "_CNN_STEPS", (100, 100))
     monkeypatch.setattr(hybrid, "_TUNING_STEPS", {"dnn": (60, 60), "cnn": (25, 25)})
     text = "up lucid-sign down-left right upper-rectangle"
     recording = simulate(text, GESTURES, seed=9).recording
