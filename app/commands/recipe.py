@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ...grammars import InputError
+from ...grammars.errors import InputError, require
 from ...recipes import RECIPES
 from ..progress import progress_bar
 
@@ -38,6 +38,7 @@ def recipe(context: typer.Context) -> None:
 
 def _as_command(name: str, run: Callable[..., Any]) -> Callable[..., None]:
     def call(out: Path, **options: Any) -> None:
+        require("matplotlib", "train", "A recipe")  # now, and not when the long work is done
         out.mkdir(parents=True, exist_ok=True)
         with progress_bar() as progress:
             report = run(out, **options, progress=progress)
