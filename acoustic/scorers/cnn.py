@@ -58,7 +58,7 @@ class CnnScorer:
 
     def stream(self) -> ScoreFrames:
         tensors = self.tensors
-        trunk = [_Block(*layer, dilation=dilation) for layer, dilation in zip(self._layers, DILATIONS, strict=True)]
+        trunk = [_Block(dilation, *layer) for layer, dilation in zip(self._layers, DILATIONS, strict=True)]
         head = Convolution(tensors["head.weight"], tensors["head.bias"])
 
         def score(frames: np.ndarray) -> np.ndarray:
@@ -75,7 +75,7 @@ class CnnScorer:
 class _Block:
     """Convolution, rectification, normalisation and pooling, all causal."""
 
-    def __init__(self, weight: np.ndarray, bias: np.ndarray, scale: np.ndarray, shift: np.ndarray, dilation: int):
+    def __init__(self, dilation: int, weight: np.ndarray, bias: np.ndarray, scale: np.ndarray, shift: np.ndarray):
         self._convolve, self._scale, self._shift = Convolution(weight, bias, dilation), scale, shift
         self._past = np.zeros((2 * dilation, len(bias)), dtype=np.float32)
 

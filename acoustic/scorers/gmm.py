@@ -43,7 +43,7 @@ class GmmScorer:
         return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
 
     @cached_property
-    def _tables(self) -> tuple[np.ndarray, ...]:
+    def _tables(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Made from the weights as they are stored, so that saving a model changes none of its scores."""
         stored = self.tensors
         variances = stored["variances"].astype(np.float64)
