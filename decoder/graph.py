@@ -14,7 +14,7 @@ from .settings import SearchSettings
 
 HUB = 0  # the node of the plan between symbols
 _ASLEEP_WANDER_COST = 5.0
-_BLINK_COST = 2.5
+_BLINK_COST = 3.7  # any cheaper, and a quick real look upwards passes for a blink
 _AMBIGUOUS_BLINK_COST = 6.0  # where a blink is also a stroke, writers hold natural ones back
 
 
