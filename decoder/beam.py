@@ -13,7 +13,7 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 kernel = njit(cache=True, **_OPTIONS)
 # For what only kernels call. A real call would copy some hundred words of array descriptions, and a way in from
 # Python would take longer to compile than the function itself.
-inlined = njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+inlined = njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})
 
 Record: TypeAlias = Any  # one element of an array of records: a view, whose fields are attributes
 NEVER = 2**62

@@ -121,7 +121,7 @@ def _offer(
     status, traces, mask = beam.status[0], beam.traces, np.uint32(len(beam.slots) - 1)
     tokens = beam.tokens[~status.frame & 1]
     slot = (state + ((history * 104729 + node) * 6364136223846793005 >> 40)) & mask
-    rivals, seat = 0, 0
+    rivals, seat = 0, np.uint32(0)
     while beam.slots[slot] >= status.serial:
         number = np.uint32(beam.slots[slot] - status.serial)
         held = tokens[number]
@@ -167,7 +167,7 @@ def _write(
             price, history = ngram_step(space.lm, history, words.token[arc])
             total += limits.lm_weight * price
         elif words.token[arc] == FORGET:
-            history = 0
+            history = np.int64(0)
         if total > best + limits.beam or status.traces == len(beam.traces):
             continue
         number, node = token.trace, np.uint32(words.target[arc])
@@ -180,7 +180,7 @@ def _write(
         if _offer(
             beam, limits.nbest, state, np.uint32(history), node, number, began, np.float32(total), _NOTHING, best
         ):
-            best = min(best, np.float32(total))
+            best = min(best, np.float32(total))  # type: ignore[assignment]
             status.traces += number == status.traces
             status.next_due = min(status.next_due, beam.traces[number].due)
     return best

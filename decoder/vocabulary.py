@@ -104,7 +104,8 @@ def _prefix_tree(keyed: Sequence[str], reserved: int, labels: int) -> _Tree:
     """Grown a level at a time, because a loop over the letters of 40,000 words would delay every start."""
     lengths = np.fromiter(map(len, keyed), int, len(keyed))
     codes, starts = np.frombuffer("".join(keyed).encode("utf-32-le"), "<u4"), np.cumsum(lengths) - lengths
-    ends, keys = np.full(len(keyed), ROOT), []
+    ends = np.full(len(keyed), ROOT)
+    keys: list[str] = []
     branches, first_words = [np.zeros(0, int)], [np.zeros(0, int)]
     for depth in range(lengths.max(initial=0)):
         longer = np.flatnonzero(lengths > depth)

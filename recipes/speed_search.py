@@ -33,7 +33,8 @@ OURS = "eyewrite"
 _PEERS = {"FasterDecoder": 20, "FasterDecoder, min_active 0": 0}
 _BEAMS = (*(half / 2 for half in range(8, 25)), 13.0, 14.0, 15.0, 16.0)
 SAME_RATE = 0.2  # points of CER, within which two error rates count as the same
-_NEVER, _FOREVER = 1e9, 2**40
+_NEVER = 1e4  # a cost; if no path can end properly, float32 must still tell the best of them
+_FOREVER = 2**40
 
 
 class Reading(NamedTuple):

@@ -28,7 +28,8 @@ def _next_token(lm: LanguageModel, state: int, rng: np.random.Generator) -> int:
 
 
 def _draw_sentence(grammar: Grammar, lm: LanguageModel, rng: np.random.Generator) -> str:
-    state, tokens = lm.start, []
+    state = lm.start
+    tokens: list[str] = []
     for _ in range(_LONGEST):
         token = _next_token(lm, state, rng)
         if token == END_INDEX and tokens:
@@ -57,7 +58,8 @@ def written_sentences(name: str, seed: int, one_writer: bool = False) -> Iterato
 
 def unbroken_writing(name: str, seconds: float, seed: int) -> Recording:
     """Sentence after sentence by one person, for just so long."""
-    pieces, missing = [], round(seconds * RATE)
+    pieces: list[np.ndarray] = []
+    missing = round(seconds * RATE)
     sentences = written_sentences(name, seed, one_writer=True)
     while missing:
         samples = next(sentences)[1].samples[:missing]
