@@ -114,6 +114,8 @@ def _plot(path: Path, searches: dict[str, dict[str, Any]]) -> None:
                 _, rate, spent = found["matched"][decoder]
                 axes.plot(spent, rate, "o", color=line.get_color(), fillstyle="none", markersize=12)
             axes.set(title=f"{name}: beams, with the compared ones ringed", xlabel="CPU µs a frame", ylabel="CER %")
+            axes.minorticks_off()
+            axes.xaxis.set_major_formatter("{x:g}")
             axes.legend()
 
 
