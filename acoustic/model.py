@@ -3,9 +3,9 @@
 import json
 import os
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from functools import cache, reduce
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -83,13 +83,12 @@ class Model:
 
 
 class ScoreStream:
-    """One stream's way through a model. With several `vertical_gains`, the scores are the mean over them."""
+    """One stream's way through a model."""
 
-    def __init__(self, model: Model, rate: float, vertical_gains: Sequence[float] = (1.0,)) -> None:
+    def __init__(self, model: Model, rate: float) -> None:
         self._model, self._rate = model, rate
-        self._gains = [np.array([1.0, gain]) for gain in vertical_gains]
-        self._front_ends = [FrontEnd(model.features, rate) for _ in vertical_gains]
-        self._scorers = [model.scorer.stream() for _ in vertical_gains]
+        self._front_end = FrontEnd(model.features, rate)
+        self._score = model.scorer.stream()
         self._gaps = np.zeros(0, dtype=bool)  # of the frames that the scorer has seen but not yet scored
         self._frames = 0
         self.samples = 0
@@ -97,22 +96,19 @@ class ScoreStream:
     def feed(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From (n, 2) samples to the (frames, pdfs) scores that they complete, and which frames lie in a gap."""
         self.samples += len(samples)
-        mapped = self._model.map_channels(samples)
-        return self._scores([end.feed(mapped * gain) for end, gain in zip(self._front_ends, self._gains, strict=True)])
+        return self._scores(*self._front_end.feed(self._model.map_channels(samples)))
 
     def finish(self) -> tuple[np.ndarray, np.ndarray]:
         """The same for the last frames, whose look-ahead lies past the end."""
         total = frame_count(self._model.features, self.samples, self._rate) + self._model.scorer.lookahead
-        return self._scores([end.coast(max(0, total - self._frames)) for end in self._front_ends])
+        return self._scores(*self._front_end.coast(max(0, total - self._frames)))
 
-    def _scores(self, views: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
-        frames, gaps = views[0]
+    def _scores(self, frames: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not len(frames):
             return np.empty((0, self._model.topology.pdfs), dtype=np.float32), gaps
         early = max(0, self._model.scorer.lookahead - self._frames)
         self._frames += len(frames)
-        total = reduce(np.add, (score(own) for score, (own, _) in zip(self._scorers, views, strict=True)))
-        scores = total[early:] * np.float32(self._model.acoustic_scale / len(views))
+        scores = self._score(frames)[early:] * np.float32(self._model.acoustic_scale)
         gaps = np.concatenate([self._gaps, gaps])
         self._gaps = gaps[len(scores) :]
         return scores, gaps[: len(scores)]

@@ -27,9 +27,6 @@ _BLOCK = 16_384  # samples handled at once, whatever the caller's chunks, to bou
 _UNFINISHED_COST = 4.0  # a stream that stops in the middle of a symbol
 _ENDING_COST = 3.0  # the most that a stream pays for stopping where no sentence would
 _CUT_SHORT = 0.6  # seconds; a symbol that ends so near a gap may be the start of a longer one
-# One symbol is too little for the default network to learn the vertical gain, so it is read at several. These were
-# chosen on participants 001-003, each left out.
-_ISOLATED_GAINS = (1.0, 1.5, 2.2)
 _UNBOUNDED = 2**40
 
 
@@ -68,8 +65,7 @@ class Recognizer:
     ) -> None:
         self.grammar, self.rate, self.model = load_grammar(grammar), rate, load_model(model)
         self._settings, self._isolated, self._nbest = settings or SearchSettings(), isolated, nbest
-        guessing = isolated and self.model.scorer.kind == "tcn"
-        self._stream = ScoreStream(self.model, rate, _ISOLATED_GAINS if guessing else (1.0,))
+        self._stream = ScoreStream(self.model, rate)
         self._language = Language(self.grammar, lm, phrases, self._settings, isolated)
         self._editor = Editor(self.grammar, self._language.alternatives, text)
         self._limits = self._make_limits(max_delay)
