@@ -41,7 +41,7 @@ _TESTS = {
 
 
 def writer_errors(
-    test: str, number: int, sentences: Sequence[str], model: Path | None, seed: int, **options: object
+    test: str, number: int, sentences: Sequence[str], model: Path | None, seed: int
 ) -> list[tuple[int, int]]:
     """The (errors, length) of each sentence by one writer, each decoded from a cold start."""
     grammar, closed_eyes, unlike, any_amplifier = _TESTS[test]
@@ -51,7 +51,7 @@ def writer_errors(
     counts = []
     for text in sentences:
         made = simulate(text, grammar, seed=rng, writer=writer, amplifier=amplifier if any_amplifier else None)
-        counts.append(error_counts([text], [decode(made.recording, grammar, model=model, **options).text]))
+        counts.append(error_counts([text], [decode(made.recording, grammar, model=model).text]))
     return [(count.errors, count.length) for count in counts]
 
 

@@ -23,22 +23,22 @@ _PEOPLE = 6
 _WAKES = 200
 
 
-def false_output(recordings: Sequence[Recording], model: Path | None, **options: Any) -> dict[str, float]:
+def false_output(recordings: Sequence[Recording], model: Path | None) -> dict[str, float]:
     """Events an hour: asleep, where all grammars share one wake gesture, and awake in each grammar."""
     hours = sum(recording.seconds for recording in recordings) / 3600
 
     def count(grammar: str, asleep: bool) -> int:
-        events = [e for r in recordings for e in decode(r, grammar, model=model, asleep=asleep, **options).events]
+        events = [e for r in recordings for e in decode(r, grammar, model=model, asleep=asleep).events]
         return sum(event.value == "wake" for event in events) if asleep else len(events)
 
     row = {"minutes": 60 * hours, "false wakes an hour": count("latin", True) / hours}
     return row | {f"{grammar}, awake": count(grammar, False) / hours for grammar in _GRAMMARS}
 
 
-def wakes_heard(model: Path | None, seed: int, count: int = _WAKES, **options: Any) -> float:
+def wakes_heard(model: Path | None, seed: int) -> float:
     """The share of simulated wake gestures that are heard, by any writer at any amplifier, straight after idling."""
     heard, wake = 0, load_grammar("latin").commands["wake"]
-    for number in range(count):
+    for number in range(_WAKES):
         rng = np.random.default_rng([seed, number, 2])
         activity = ACTIVITIES[number % len(ACTIVITIES)]
         gaze = Gaze(Writer.random(rng, closed_eyes=activity == "rem"), rng)
@@ -47,9 +47,9 @@ def wakes_heard(model: Path | None, seed: int, count: int = _WAKES, **options: A
         gaze.rest(rng.uniform(0.5, 2))
         write_glyph(gaze, wake.strokes)
         gaze.rest(2)
-        events = decode(record(gaze, 128, Amplifier.random(rng)), model=model, asleep=True, **options).events
+        events = decode(record(gaze, 128, Amplifier.random(rng)), model=model, asleep=True).events
         heard += any(event.value == "wake" for event in events)
-    return heard / count
+    return heard / _WAKES
 
 
 def simulated_idling(activity: str, seed: int, minutes: float) -> list[Recording]:

@@ -1,0 +1,74 @@
+"""The accuracy recipes at a tiny size, on a simulated stand-in for the archive's files."""
+
+import json
+
+import numpy as np
+import pytest
+from eyewrite.app.cli import main
+from eyewrite.recipes.stages import cached
+from eyewrite.recipes.stroke_corpus import by_participant
+from eyewrite.recipes.user_dependent import FOLDS, split_fold
+from eyewrite.sensors import Writer, simulate
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    """Horizontal is positive to the left, as in the archive. One trial in twelve of 006 has the wrong label."""
+    folder, rows = tmp_path_factory.mktemp("archive"), []
+    for stroke in range(1, 13):
+        samples = simulate(str(stroke), "strokes", rate=125, writer=Writer(sweep=0)).recording.samples
+        rows.append(
+            np.vstack([[-stroke, stroke], np.pad(samples, ((0, 1250 - len(samples)), (0, 0)), "edge")]) * (-1, 1)
+        )
+    for part in ("TRAIN", "TEST"):
+        table = np.array([rows[index % 12] for index in range(362)])
+        table[241::12, 0] += part == "TEST"
+        for axis, name in enumerate(("Horizontal", "Vertical")):
+            np.savetxt(folder / f"EOG{name}Signal_{part}.tsv", table[:, :, axis], fmt="%.0f", delimiter="\t")
+    return folder
+
+
+def report(out, name, *options):
+    assert main(["recipe", name, "--out", str(out), *map(str, options)]) == 0
+    assert (out / f"{name}.png").stat().st_size > 5000
+    return json.loads((out / f"{name}.json").read_text())
+
+
+def test_the_strokes_recipe_counts_each_participant(archive, tmp_path):
+    rows = {row["participant"]: row for row in report(tmp_path, "strokes", "--data", archive)["rows"]}
+    assert [rows[f"00{number}"]["trials"] for number in range(1, 7)] == [120, 120, 122, 121, 120, 121]
+    assert rows["001-003"]["accuracy %"] == 100
+    assert rows["004-006"]["worst %"] == rows["006"]["accuracy %"] == pytest.approx(100 * 110 / 121)
+
+
+def test_each_trial_is_tested_in_one_fold_and_never_trains_it(archive):
+    trials = by_participant(archive)["003"]
+    folds = [split_fold(trials, fold) for fold in range(FOLDS)]
+    assert sorted(trial.name for _, testing in folds for trial in testing) == sorted(trial.name for trial in trials)
+    assert all(
+        len({trial.name for trial in training + testing}) == len(training + testing) for training, testing in folds
+    )
+
+
+def test_the_default_model_is_taught_by_the_first_three_participants_alone(archive, tmp_path, monkeypatch):
+    heard = set()
+
+    def listen(trials, seed, progress, start, steps):
+        heard.update(trial.user for trial in trials)
+        return start
+
+    monkeypatch.setattr("eyewrite.acoustic.training.tcn_takes.train_on_takes", listen)
+    monkeypatch.setattr("eyewrite.recipes.default_model.read_strokes", lambda trials, model: [("1", "1")])
+    report(tmp_path, "default-model", "--data", archive, "--simulated-steps", 1)
+    assert heard == {"001", "002", "003"} and (tmp_path / "default.safetensors").exists()
+
+
+def test_the_english_recipe_says_that_it_is_simulated(tmp_path):
+    (tmp_path / "text").write_text("I am cold.\nThank you!\n")
+    found = report(tmp_path, "english", "--text", tmp_path / "text", "--writers", 2, "--sentences", 1, "--jobs", 1)
+    assert found["signal"] == "simulated" and len(found["rows"]) == 4 and found["rows"][0]["CER %"] < 30
+
+
+def test_a_finished_stage_is_not_run_again_unless_its_key_changes(tmp_path):
+    results = iter([1, 2])
+    assert [cached(tmp_path, "stage", key, lambda: next(results)) for key in "aaba"] == [1, 1, 2, 1]
