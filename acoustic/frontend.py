@@ -123,7 +123,7 @@ class FrontEnd:
         _describe(rows, self._past, features.lead, features.deltas, features.delta_window, features.normalise, out)
         missing = rows[self._past : self._past + count, 6].reshape(frames, features.stack).any(axis=1)
         self._rows = rows[count:].copy()
-        return out.reshape(frames, features.dimension), missing
+        return out.reshape(frames, features.dimension), np.asarray(missing)
 
 
 def frame_count(features: Features, samples: int, rate: float) -> int:

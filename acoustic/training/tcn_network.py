@@ -30,7 +30,8 @@ class TcnNetwork(nn.Module):
 
     def forward(self, frames: Tensor, state: list[Tensor]) -> tuple[Tensor, list[Tensor]]:
         """Returns the scores and the new state."""
-        count, after = frames.shape[1], []
+        count = frames.shape[1]
+        after: list[Tensor] = []
 
         def convolve(layer: nn.Module, inputs: Tensor, dilation: int) -> Tensor:
             joined = torch.cat([state[len(after)], inputs], dim=1)

@@ -71,7 +71,7 @@ def command(
     profile = load_profile(user) if user else None
     options = {
         "grammar": load_grammar(grammar or (profile.grammar if profile else "latin")),
-        "model": load_model(model or (profile and profile.model)),
+        "model": load_model(model or (profile.model if profile else None)),
         "lm": lm,
         # Readings differ only in what is not yet committed, so a list of them needs an unbounded delay.
         "max_delay": DEFAULT_MAX_DELAY if max_delay is None and nbest == 1 else max_delay,
