@@ -101,4 +101,4 @@ def test_the_window_cnn_learns_from_shifted_windows():
     rng = np.random.default_rng(0)
     assert len({shown[0].window(rng).tobytes() for _ in range(400)}) == 26  # as in Table 2
     unseen = simulate("up left left", GESTURES, seed=1, closed_eyes=True, rest=3.0).recording
-    assert read_gestures(train_window_cnn(shown, epochs=50), unseen) == ["up", "left", "left"]
+    assert read_gestures(train_window_cnn(shown, epochs=110), unseen) == ["up", "left", "left"]
