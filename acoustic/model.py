@@ -12,10 +12,10 @@ import numpy as np
 from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
-from ..grammars.errors import InputError
+from ..base.errors import InputError
+from ..base.storage import replacing
 from ..grammars.motions import PLACES, Motion
 from ..sensors.recording import Recording
-from ..sensors.storage import replacing
 from .frontend import Features, FrontEnd, extract, frame_count
 from .scorers import Scorer, load_scorer
 from .topology import Topology

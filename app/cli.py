@@ -7,6 +7,8 @@ from collections.abc import Sequence
 
 import typer
 
+from ..base.errors import InputError
+
 COMMANDS = {
     "demo": "Watch a simulated sentence being decoded.",
     "live": "Type by eye from a device.",
@@ -47,7 +49,7 @@ def _explain(error: Exception, name: str) -> str | None:
         return f"{error.format_message()} (see: eyewrite {name} --help)"
     if isinstance(error, OSError):
         return f"{error.filename}: {error.strerror}; check the path" if error.filename else str(error)
-    if isinstance(error, ValueError) and type(error).__module__.startswith("eyewrite."):
+    if isinstance(error, InputError):
         return str(error)
     return None
 

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from ..acoustic.alignment import timed_motions, transcript_graph, viterbi
+from ..base.errors import require
+from ..base.storage import replacing
 from ..decoder import Event, Recognizer
 from ..grammars import Glyph, Grammar, InputError
 from ..grammars.chart import installed_fonts
-from ..grammars.errors import require
 from ..sensors.recording import Recording
-from ..sensors.storage import replacing
 
 PLOT_SECONDS = 120.0  # of a longer recording, the start is drawn
 _ROW_SECONDS = 15.0

@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..acoustic.gaze_map import GazeMap
-from ..grammars.errors import InputError
+from ..base.errors import InputError
+from ..base.storage import replacing
 from ..grammars.text import read_lines, read_text
 from ..sensors.files import open_channels, open_recording
-from ..sensors.storage import replacing
 
 if TYPE_CHECKING:
     from ..acoustic import Model

@@ -2,7 +2,7 @@
 
 import importlib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,8 @@ from ..acoustic.model import Model, load_model
 from ..acoustic.training.channels import ChannelSearch
 from ..acoustic.training.evidence import motion_count
 from ..acoustic.training.gmm_adaptation import adapt_map, adapt_mllr
-from ..grammars.errors import InputError, require
+from ..base.errors import InputError, require
+from ..base.progress import Progress
 from ..sensors.manifest import Utterance
 from .take_reading import Reading, Readings, error_rate, read_take, suspects
 
@@ -22,7 +23,6 @@ _ENOUGH_MOTIONS = 20  # for more than the channel map's three numbers; one take 
 _STEPS = (60, 300)  # of the default network's fine-tuning, between which it takes one for each motion
 _FOLD_STEPS = 0.5  # the share of those that a fold gets
 
-Progress = Callable[[str, int, int], None] | None
 Plan = tuple[str, ...]  # the methods that follow the channel map
 
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..base.storage import replacing
 from ..lm import LanguageModel
 from ..lm.tokens import END_INDEX
-from ..sensors.storage import replacing
 from .graph import SearchGraph
 from .kernel import Limits
 from .vocabulary import FORGET, KEEP, ROOT, SPELLING, Transducer

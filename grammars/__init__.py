@@ -1,6 +1,6 @@
 """Gaze motions, the lexicon type, and the built-in alphabets."""
 
-from .errors import InputError
+from ..base.errors import InputError
 from .grammar import Glyph, Grammar
 from .loading import load_grammar
 from .motions import Motion

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
-from .errors import require
+from ..base.errors import require
 from .grammar import Glyph, Grammar
 from .motions import PLACES, Motion
 

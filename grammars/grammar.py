@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from .errors import InputError
+from ..base.errors import InputError
 from .motions import Motion
 from .text import normalise
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError
+from ..base.errors import InputError
 from .grammar import COMMANDS, Glyph, Grammar
 from .motions import PLACES, Motion
 from .text import read_text

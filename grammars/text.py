@@ -6,7 +6,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from .errors import InputError
+from ..base.errors import InputError
 
 MAX_TEXT_BYTES = 1 << 30  # ten million sentences; texts are held whole, unlike recordings
 

@@ -1,5 +1,7 @@
-"""This folder's own error, since it imports nothing from the others."""
+"""The error of this folder, which programs catch by its name."""
+
+from ..base.errors import InputError
 
 
-class LanguageModelError(ValueError):
-    """Bad input. The message is one line that names the file, the cause and the remedy."""
+class LanguageModelError(InputError):
+    """Bad input to a language model."""

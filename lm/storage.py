@@ -4,7 +4,6 @@ import codecs
 import gzip
 import json
 import os
-import secrets
 import zlib
 from functools import cache
 from pathlib import Path
@@ -13,6 +12,7 @@ import numpy as np
 import safetensors
 import safetensors.numpy
 
+from ..base.storage import replacing
 from .arpa import arpa_lines, read_arpa
 from .errors import LanguageModelError
 from .kenlm import is_kenlm_binary
@@ -51,19 +51,8 @@ def save_lm(model: LanguageModel, path: str | os.PathLike[str]) -> None:
         data = gzip.compress(data, 6, mtime=0) if target.suffix.lower() == ".gz" else data
     else:
         data = _pack(model)
-    scratch = target.parent / f".{secrets.token_hex(4)}.{target.name}"
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with open(scratch, "wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(scratch, target)
-    except OSError as error:
-        raise LanguageModelError(f"{target}: cannot be written ({error.strerror}); choose another place") from error
-    finally:
-        if os.path.exists(scratch):
-            scratch.unlink()
+    with replacing(target, LanguageModelError) as scratch:
+        scratch.write_bytes(data)
 
 
 @cache

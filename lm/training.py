@@ -1,10 +1,11 @@
 """From tokenised corpora to one model: estimate each, interpolate, prune."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 
+from ..base.progress import Progress
 from .errors import LanguageModelError
 from .kneser_ney import kneser_ney
 from .mixing import mix, tune_weights
@@ -46,7 +47,7 @@ def train_lm(
     weights: Sequence[float] | None = None,
     prune: float = 0.0,
     alphabet: Sequence[str] = (),
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress = None,
 ) -> Training:
     """Train an interpolated Kneser-Ney model on each corpus of tokenised sentences, and mix them.
 

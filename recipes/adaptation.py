@@ -3,11 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ..base.progress import Progress
 from ..grammars import InputError
 from .continuous import ADAPTED_DEFAULT, Bench, Condition, System, draw_errors
 from .continuous_corpus import load_corpus
 from .report import Report, plotting
-from .stages import Progress
 
 _METHODS = {
     "GMM, MLLR": System("gmm", methods=("mllr",)),

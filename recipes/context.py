@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from ..acoustic.training.gmm import CONTEXTS
+from ..base.progress import Progress
 from .continuous import Bench, Condition, System, draw_errors
 from .continuous_corpus import load_corpus
 from .report import Report, plotting
-from .stages import Progress
 
 
 def run(

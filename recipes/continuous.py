@@ -11,15 +11,16 @@ import numpy as np
 from ..acoustic import Model, load_model
 from ..acoustic.training.channels import ChannelSearch
 from ..acoustic.training.trainer import train
+from ..base.errors import require
+from ..base.progress import Progress
 from ..decoder import decode
 from ..decoder.adaptation import apply_methods
 from ..decoder.recognizer import DEFAULT_MAX_DELAY
-from ..grammars.errors import require
 from ..sensors.manifest import Utterance
 from .continuous_corpus import Corpus, digest
 from .metrics import error_counts
 from .participants import error_summary
-from .stages import Progress, cached, cached_model, fingerprint, in_parallel
+from .stages import cached, cached_model, fingerprint, in_parallel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,11 +6,12 @@ from functools import partial
 from pathlib import Path
 
 from ..acoustic import Model
-from ..grammars.errors import require
+from ..base.errors import require
+from ..base.progress import Progress
 from ..sensors.manifest import Utterance
 from .participants import accuracy_row
 from .report import Report, plotting
-from .stages import Progress, cached_model
+from .stages import cached_model
 from .stroke_corpus import DEVELOPMENT, by_participant
 from .strokes import read_strokes
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.progress import Progress
 from ..decoder import decode
 from ..grammars import load_grammar
 from ..sensors.amplifier import Amplifier
@@ -16,7 +17,7 @@ from .metrics import error_counts
 from .participants import error_summary
 from .report import Report, plotting
 from .sentences import load_sentences
-from .stages import Progress, cached, fingerprint, in_parallel
+from .stages import cached, fingerprint, in_parallel
 
 # Each takes one trait past anything that `Writer.random` gives, or three deviations out where it has no limit.
 UNLIKE: list[Callable[[Writer], Writer]] = [

@@ -5,13 +5,13 @@ place in the columns x and y.
 """
 
 import os
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ..acoustic.gaze_map import AXES, LOOK_MICROVOLTS, correlation, fit_gaze_map, follow_target
+from ..base.progress import Progress
 from ..grammars import InputError
 from ..sensors.files import open_channels
 from ..sensors.quality import assess
@@ -68,7 +68,7 @@ class TargetRun:
         ]
 
 
-def run(out: Path, folder: Path, progress: Callable[[str, int, int], None] | None = None) -> Report:
+def run(out: Path, folder: Path, progress: Progress = None) -> Report:
     """Fit the gaze map on the first half of each run in --folder, and measure it on the second half.
 
     It is fitted three ways: on all channels, on all channels from only 16 looks as in a calibration, and on the

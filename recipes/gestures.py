@@ -9,12 +9,13 @@ import numpy as np
 
 from ..acoustic import Model, load_model
 from ..acoustic.training.trainer import train
+from ..base.errors import require
+from ..base.progress import Progress
+from ..base.storage import replacing
 from ..grammars import InputError, load_grammar
-from ..grammars.errors import require
 from ..sensors.amplifier import Amplifier
 from ..sensors.manifest import Utterance, load_utterances
 from ..sensors.simulator import Simulation, simulate
-from ..sensors.storage import replacing
 from ..sensors.writer import Writer
 from .classes import precision_recall_f1
 from .continuous_corpus import digest
@@ -22,7 +23,7 @@ from .metrics import align, wilson_interval
 from .participants import percent_range
 from .report import Report, draw_confusions, plotting
 from .sentences import read_all
-from .stages import Progress, cached, cached_model, fingerprint, in_parallel
+from .stages import cached, cached_model, fingerprint, in_parallel
 
 _REST = 3.0  # seconds between gestures in the thesis
 _OPEN_EYES = 5  # one training run in so many, about the thesis's share

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..base.progress import Progress
 from ..decoder import decode
 from ..grammars import InputError, load_grammar
 from ..sensors.amplifier import Amplifier
@@ -16,7 +17,7 @@ from ..sensors.recording import Recording
 from ..sensors.simulator import record, simulate_idle, write_glyph
 from ..sensors.writer import Writer
 from .report import Report, plotting
-from .stages import Progress, cached, fingerprint, in_parallel
+from .stages import cached, fingerprint, in_parallel
 
 _GRAMMARS = ("latin", "katakana", "grid", "gestures")
 _PEOPLE = 6

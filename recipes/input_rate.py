@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ..base.progress import Progress
 from .continuous import Bench, Condition, System
 from .continuous_corpus import load_corpus
 from .metrics import bootstrap_interval
 from .report import Report, plotting
-from .stages import Progress
 
 
 def _row(who: str, rates: np.ndarray, table: np.ndarray, seed: int) -> dict[str, Any]:

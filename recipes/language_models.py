@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.progress import Progress
 from ..grammars import InputError, load_grammar
 from ..grammars.text import read_lines
 from ..lm import LanguageModel, save_lm
@@ -163,7 +164,7 @@ def run(
     text: Path = Path("text"),
     scowl: Path = Path("/usr/share/dict/scowl"),
     seed: int = 0,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress = None,
 ) -> Report:
     """Build english.lm, english-words.lm and katakana.lm, and report bits a token and perplexity.
 

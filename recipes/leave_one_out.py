@@ -5,11 +5,12 @@ from functools import partial
 from pathlib import Path
 
 from ..acoustic import Model
+from ..base.progress import Progress
 from ..sensors.manifest import Utterance
 from .default_model import REAL_STEPS, SIMULATED_STEPS, simulated_model, taught_model
 from .participants import accuracy_rows, plot_confusions
 from .report import Report
-from .stages import Progress, in_parallel
+from .stages import in_parallel
 from .stroke_corpus import TEST, by_participant
 from .strokes import read_strokes
 

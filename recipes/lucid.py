@@ -9,13 +9,13 @@ import numpy as np
 
 from ..acoustic.detectors import Detection, LucidSettings, LucidSigns, RemPeriods
 from ..acoustic.detectors.montage import open_sleep
+from ..base.progress import Progress
 from ..grammars import InputError
 from ..sensors.amplifier import Amplifier, lag, log_uniform
 from ..sensors.simulator import simulate, simulate_idle
 from ..sensors.writer import Writer
 from .metrics import wilson_interval
 from .report import Report, plotting
-from .stages import Progress
 
 CLEAN = Amplifier(noise=0, background=0, drift=0, hum=0)
 AMPLIFIERS = {

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from ..base.progress import Progress
 from .continuous import Bench, Condition, System, draw_errors
 from .continuous_corpus import load_corpus
 from .report import Report, plotting
-from .stages import Progress
 
 _DELAYS = (1, 2, 3, 5, 10.0, None)
 _SYSTEMS = {"default": System("default")}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from ..grammars.errors import InputError
+from ..base.errors import InputError
 from ..grammars.text import normalise
 from ..lm.tokens import close_up_japanese
 

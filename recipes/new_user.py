@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..acoustic import Model, load_model
+from ..base.progress import Progress
 from ..decoder.adaptation import adapt
 from ..sensors.manifest import Utterance
 from .participants import accuracy_rows, error_summary
 from .report import Report, plotting
 from .sentences import MANNERS, character_errors, load_sentences, splice_sentences, split_trials
-from .stages import Progress, cached, cached_model, fingerprint, in_parallel
+from .stages import cached, cached_model, fingerprint, in_parallel
 from .stroke_corpus import TEST, by_participant
 from .strokes import read_strokes
 

@@ -3,12 +3,12 @@
 import hashlib
 from pathlib import Path
 
+from ..base.progress import Progress
 from ..grammars import InputError
 from ..lm import save_lm, train_lm
 from .continuous import Bench, Condition, System, draw_errors
 from .continuous_corpus import load_corpus
 from .report import Report, plotting
-from .stages import Progress
 from .texts import natural_unit, read_corpus
 
 _ORDERS = range(1, 6)

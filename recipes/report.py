@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..grammars.errors import require
-from ..sensors.storage import replacing
+from ..base.errors import require
+from ..base.storage import replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

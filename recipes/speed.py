@@ -15,13 +15,14 @@ from typing import Any
 import numpy as np
 
 from ..acoustic import load_model
+from ..base.progress import Progress
 from ..decoder import Recognizer, decode
 from ..grammars import InputError
 from .report import Report, plotting
 from .speed_commands import Commands, Usage
 from .speed_search import OURS, PRUNING, SAME_RATE, compare_searches
 from .speed_signal import RATE, unbroken_writing
-from .stages import Progress, cached, fingerprint
+from .stages import cached, fingerprint
 
 Rows = list[dict[str, Any]]
 PARTS = "search,stream,start,long,jobs,train"

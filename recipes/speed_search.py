@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..acoustic import Model
+from ..base.errors import require
+from ..base.progress import Progress
 from ..decoder import SearchSettings
 from ..decoder.export import write_fst
 from ..decoder.graph import compile_graph
@@ -19,12 +21,10 @@ from ..decoder.kernel import Limits
 from ..decoder.language import Language
 from ..decoder.search import Search
 from ..grammars import Grammar, load_grammar
-from ..grammars.errors import require
 from ..lm import LanguageModel, load_lm
 from ..lm.pruning import prune
 from .metrics import error_counts
 from .speed_signal import written_sentences
-from .stages import Progress
 
 # The shipped models would make static graphs of many gigabytes, so both decoders get them pruned by this threshold.
 PRUNING = {"katakana": 3e-6, "grid": 1e-5}

@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ..acoustic.model import DEFAULT_MODEL, Model, load_model
-from ..grammars.errors import require
-from ..sensors.storage import replacing
-
-Progress = Callable[[str, int, int], None] | None
+from ..base.errors import require
+from ..base.progress import Progress
+from ..base.storage import replacing
 
 
 def fingerprint(model: Path | None) -> str:

@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 from platformdirs import user_cache_path
 
+from ..base.storage import replacing
 from ..grammars import InputError, load_grammar
 from ..sensors.manifest import Utterance
 from ..sensors.recording import Recording
-from ..sensors.storage import replacing
 
 # The archive says 1 kHz, but the mains line sits at 0.393 cycles a sample, and the paper resampled to 125 Hz.
 RATE = 125.0

@@ -5,11 +5,12 @@ from functools import partial
 from pathlib import Path
 
 from ..acoustic import Model, load_model
+from ..base.progress import Progress
 from ..sensors.manifest import Utterance
 from .participants import accuracy_rows, plot_confusions
 from .report import Report
 from .sentences import read_all
-from .stages import Progress, in_parallel
+from .stages import in_parallel
 from .stroke_corpus import DEVELOPMENT, TEST, by_participant
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..acoustic.detectors import Detection, Switch, SwitchExamples, SwitchSettings
+from ..base.progress import Progress
 from ..grammars import InputError, Motion
 from ..sensors.amplifier import Amplifier
 from ..sensors.gaze import Gaze
@@ -15,7 +16,6 @@ from ..sensors.simulator import record, simulate_idle
 from ..sensors.writer import Writer
 from .metrics import wilson_interval
 from .report import Report, plotting
-from .stages import Progress
 
 RATE = 250
 SECTION = 5.0  # seconds

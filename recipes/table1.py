@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..acoustic.frontend import PRESETS, Features, extract
-from ..grammars.errors import InputError, require
+from ..base.errors import InputError, require
+from ..base.progress import Progress
 from ..sensors.manifest import Utterance
 from .classes import precision_recall_f1
 from .participants import Readings, accuracy_row
 from .report import Report, plotting
-from .stages import Progress, cached, in_parallel
+from .stages import cached, in_parallel
 from .stroke_corpus import by_participant
 from .user_dependent import FOLDS, split_fold, ten_fold
 

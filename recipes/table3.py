@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from ..base.progress import Progress
 from .continuous import ADAPTED_DEFAULT, Bench, Condition, System, draw_errors
 from .continuous_corpus import load_corpus
 from .report import Report, plotting
-from .stages import Progress
 
 # Each with the paper's CER.
 _SYSTEMS = [

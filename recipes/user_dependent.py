@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from ..base.progress import Progress
 from ..sensors.manifest import Utterance
 from .default_model import REAL_STEPS, SIMULATED_STEPS, simulated_model
 from .leave_one_out import Participants, model_without
-from .stages import Progress, cached, in_parallel
+from .stages import cached, in_parallel
 from .stroke_corpus import by_participant
 from .strokes import read_strokes
 

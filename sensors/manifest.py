@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..grammars.errors import InputError
+from ..base.errors import InputError
+from ..base.storage import replacing
 from ..grammars.text import guard_cell, normalise, read_text, unguard_cell
 from .files import read_recording
 from .recording import Recording
-from .storage import replacing
 
 if TYPE_CHECKING:
     from ..grammars import Grammar

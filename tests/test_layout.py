@@ -8,13 +8,14 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
-    "grammars": set(),
-    "lm": set(),
-    "sensors": {"grammars"},
-    "acoustic": {"grammars", "sensors"},
-    "decoder": {"grammars", "lm", "sensors", "acoustic"},
-    "recipes": {"grammars", "lm", "sensors", "acoustic", "decoder"},
-    "app": {"grammars", "lm", "sensors", "acoustic", "decoder", "recipes"},
+    "base": set(),
+    "grammars": {"base"},
+    "lm": {"base"},
+    "sensors": {"base", "grammars"},
+    "acoustic": {"base", "grammars", "sensors"},
+    "decoder": {"base", "grammars", "lm", "sensors", "acoustic"},
+    "recipes": {"base", "grammars", "lm", "sensors", "acoustic", "decoder"},
+    "app": {"base", "grammars", "lm", "sensors", "acoustic", "decoder", "recipes"},
 }
 
 

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...sensors.storage import replacing
+from ...base.storage import replacing
 from .detection import Detection
 
 

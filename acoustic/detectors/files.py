@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from ...sensors.files.reader import Reader
 from .detection import Detection
 from .lucid import LucidSettings, LucidSigns

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from . import sign_shape
 from .detection import Detection
 from .sign_shape import edges

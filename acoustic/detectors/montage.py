@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from ...sensors.files.contents import Channel
 from ...sensors.files.formats import open_contents
 from ...sensors.files.names import mentions_eog, part_of

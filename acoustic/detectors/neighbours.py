@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .smoothing import FRAME_RATE, frames_of
 
 # The paper gives k = 5 and the Euclidean distance, but not the vectors. Ours are 1.6 s, thinned to ten values a second.

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .detection import Detection
 from .smoothing import FRAME_RATE, Smoother
 

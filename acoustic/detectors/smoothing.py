@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 
 FRAME_RATE = 50
 CUT_OFF = 10.0  # Hz: keeps the edge of a saccade; at order 6, 50 Hz hum falls by over 80 dB

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from . import neighbours
 from .detection import Detection
 from .neighbours import SwitchExamples

@@ -1,11 +1,12 @@
 """Training a GMM-HMM from transcripts alone: flat start, state tying, Baum-Welch and mixture splitting."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
+from ...base.progress import Progress
 from ...grammars import InputError
 from ...sensors.manifest import Utterance
 from ..frontend import Features, extract
@@ -85,7 +86,7 @@ def train_gmm(
     utterances: Sequence[Utterance],
     features: Features,
     schedule: GmmSchedule | None = None,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress = None,
 ) -> Model:
     """Train from nothing. No step is random. A take too short for its transcript is passed over."""
     schedule, report = schedule or GmmSchedule(), progress or (lambda stage, done, total: None)

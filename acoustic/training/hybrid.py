@@ -4,7 +4,7 @@ A hybrid divides the network's posteriors by the state priors. Adding the log pr
 to the same, and lets takes with other priors, such as a few strokes among long rests, train it further.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ import torch
 from torch import Tensor
 from torch.nn.functional import cross_entropy
 
+from ...base.progress import Progress
 from ...grammars import InputError
 from ...sensors.manifest import Utterance
 from ..frontend import extract
@@ -24,7 +25,6 @@ from .rests import magnified_noise, still_frames
 from .sessions import simulated_session
 
 Network = DnnNetwork | CnnNetwork
-Progress = Callable[[str, int, int], None] | None
 
 # The schedule of Fang and Shinozaki 2018.
 _RATE, _MOMENTUM, _BATCH, _EPOCHS, _HELD_OUT = 0.05, 0.9, 128, 20, 0.01

@@ -1,12 +1,13 @@
 """Training the default network on a mixture of endless sessions."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import torch
 from torch import Tensor
 
+from ...base.progress import Progress
 from ..frontend import PRESETS, Features, extract
 from ..model import Model
 from ..scorers.tcn import LOOKAHEAD, TcnScorer
@@ -83,7 +84,7 @@ def train_tcn(
     makers: Sequence[tuple[SessionMaker, float]],
     schedule: Schedule,
     start: Model | None = None,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress = None,
 ) -> Model:
     """Train from scratch, or go on from `start`.
 

@@ -1,11 +1,12 @@
 """Teaching the default network from real takes, which are few: each is stretched, bent and spliced in many ways."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...base.progress import Progress
 from ...grammars import InputError, Motion
 from ...sensors.amplifier import Amplifier, lag, log_uniform
 from ...sensors.gaze import TimedMotion
@@ -17,8 +18,6 @@ from ..alignment import timed_motions, transcript_graph, viterbi
 from ..model import Model, load_model
 from .sessions import simulated_session
 from .tcn import Schedule, train_tcn
-
-Progress = Callable[[str, int, int], None] | None
 
 
 @dataclass(frozen=True)

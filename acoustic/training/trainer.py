@@ -1,9 +1,10 @@
 """The one way from a manifest's takes to a new model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from ...grammars.errors import InputError, require
+from ...base.errors import InputError, require
+from ...base.progress import Progress
 from ...sensors.manifest import Utterance
 from ..frontend import PRESETS, Features
 from ..model import Model
@@ -17,7 +18,7 @@ def train(
     features: Features | str | None = None,
     context: str = "tri",
     seed: int = 0,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress = None,
 ) -> Model:
     """Train a model from recordings and their transcripts; no timings are needed.
 

@@ -1,12 +1,13 @@
 """The window classifier of Amo Olea 2019, exactly as in its Table 3. It is a baseline, and no scorer."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
+from ...base.progress import Progress
 from ...sensors.recording import Recording
 from ..scorers.cnn import CHANNELS, FILTERS
 from .hybrid_networks import Trunk
@@ -66,9 +67,7 @@ def examples(recording: Recording, names: Sequence[str], spans: Sequence[tuple[f
     return found
 
 
-def train_window_cnn(
-    shown: Iterable[Example], epochs: int = 20, seed: int = 0, progress: Callable[[str, int, int], None] | None = None
-) -> WindowCnn:
+def train_window_cnn(shown: Iterable[Example], epochs: int = 20, seed: int = 0, progress: Progress = None) -> WindowCnn:
     """Adam on batches of 100. The thesis shows every shift in every epoch, some 16 times as much; this draws one."""
     torch.manual_seed(seed)
     pool, rng, network = list(shown), np.random.default_rng(seed), WindowCnn()

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ...base.storage import replacing
 from ...grammars import InputError, load_grammar
 from ...sensors.manifest import Take, read_manifest, write_manifest
-from ...sensors.storage import replacing
 from ..live.journal_writer import signal_header, signal_rows
 from ..live.launch import source_flags
 from ..outputs.narration import symbol_name

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from ...sensors.files.description import Description, describe
 from ...sensors.files.plotting import plot_outline
 from ..cli import BAD_INPUT

@@ -7,11 +7,11 @@ from typing import Annotated
 
 import typer
 
+from ...base.storage import replacing
 from ...grammars import InputError, load_grammar
 from ...grammars.chart import FORMATS, save_chart
 from ...grammars.checking import check_grammar
 from ...grammars.loading import BUILT_IN
-from ...sensors.storage import replacing
 
 command = typer.Typer(add_completion=False, help="Show, check or chart an alphabet.")
 Name = Annotated[str, typer.Argument(metavar="NAME|FILE", help=f"One of {', '.join(BUILT_IN)}, or a TOML file.")]

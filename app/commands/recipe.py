@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ...grammars.errors import InputError, require
+from ...base.errors import InputError, require
 from ...recipes import RECIPES
 from ..progress import progress_bar
 

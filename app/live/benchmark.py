@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from ...grammars.errors import InputError, require
+from ...base.errors import InputError, require
+from ...base.progress import Progress
 from ...recipes.report import Report, plotting
 from ...sensors.simulator import simulate
 from ...sensors.sources import Status
 from .journal import decode_journal
 from .launch import Options, open_session
 
-Progress = Callable[[str, int, int], None]
 RATE = 250.0
 PACKET_SECONDS = 0.04  # as a Traumschreiber of the third generation sends them
 AWAY_EVERY_SECONDS, AWAY_SECONDS = 600.0, 20.0
@@ -153,7 +153,7 @@ def _endurance(hours: float, seed: int, scratch: Path, progress: Progress) -> tu
     return memory, len(session.typist.text), decode_journal(session.journal.folder).text == session.typist.text
 
 
-def run(out: Path, symbols: int = 137, hours: float = 8.0, seed: int = 0, progress: Progress | None = None) -> Report:
+def run(out: Path, symbols: int = 137, hours: float = 8.0, seed: int = 0, progress: Progress = None) -> Report:
     """Write --symbols of Latin in real time with the page open in Chromium; then replay --hours fast.
 
     The first part takes about three seconds a symbol. The second needs 30 MB of scratch disk an hour.

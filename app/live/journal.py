@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .typist import Settings, Typist
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ...base.errors import InputError
 from ...grammars import load_grammar
-from ...grammars.errors import InputError
 from ..profiles import MAPPED_MARK
 from .journal import LOG, SIGNAL, TEXT, VERSION
 from .typist import Action, Settings

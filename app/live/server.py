@@ -11,7 +11,7 @@ from typing import Any
 
 from aiohttp import WSMsgType, web
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .board import Board
 
 DEFAULT_PORT = 8765

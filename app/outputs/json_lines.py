@@ -5,7 +5,7 @@ import os
 from dataclasses import asdict
 from pathlib import Path
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .console import write_out
 from .protocol import Update
 

@@ -2,7 +2,7 @@
 
 import importlib.util
 
-from ...grammars.errors import InputError, require
+from ...base.errors import InputError, require
 from .protocol import Update
 
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from ...grammars.errors import InputError, require
+from ...base.errors import InputError, require
 from .protocol import Update
 
 _USER_SETTINGS = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")  # where liblsl looks

@@ -1,7 +1,7 @@
 """Open Sound Control over UDP: our own messages, and those that the OpenViBE plugin of AsTeRICS takes."""
 
+from ...base.errors import InputError, require
 from ...grammars import Grammar
-from ...grammars.errors import InputError, require
 from .protocol import Update
 
 OSC_PORT = 9000

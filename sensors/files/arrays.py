@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .columns import assign_columns
 from .contents import BLOCK_VALUES, Block, Blocks, Contents, blaming, check_size
 from .names import fold, is_time, part_of, split_unit, unit_named

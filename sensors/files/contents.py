@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 
 MAX_CHANNELS = 2048  # the densest EEG caps have 256, and MEG about 400
 MAX_SECONDS = 31 * 86400  # long-term monitoring lasts a week or two

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .formats import open_contents
 from .reader import Reader
 from .selection import choose_any, choose_pair, listed

@@ -7,7 +7,7 @@ import statistics
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .cells import Decimals, clock_seconds, decimal_style, number, unit_in
 from .contents import check_size
 from .names import is_counter, is_time, part_of, split_unit, unit_named

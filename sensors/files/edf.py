@@ -14,7 +14,7 @@ from pathlib import Path
 import edfio
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from ...grammars.text import detect_encoding
 from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, blaming, check_size
 from .names import MICROVOLTS, is_auxiliary, unit_named

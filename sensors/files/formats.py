@@ -8,7 +8,7 @@ import weakref
 from pathlib import Path
 from typing import Any
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .contents import Contents
 from .table import open_table
 

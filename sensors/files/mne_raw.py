@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...grammars.errors import require
+from ...base.errors import require
 from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, blaming, check_size
 from .names import MICROVOLTS, is_auxiliary, unit_named
 

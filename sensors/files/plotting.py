@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...grammars.errors import InputError, require
-from ..storage import replacing
+from ...base.errors import InputError, require
+from ...base.storage import replacing
 from .description import Description, Outline
 from .names import MICROVOLTS
 

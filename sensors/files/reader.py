@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from ..blinks import count_blinks
 from ..quality import Finding, Monitor, judge_blinks
 from ..recording import Recording

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .contents import Channel
 from .names import fold, is_anonymous, mentions_eog, part_of, split_unit
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from ...grammars.text import detect_encoding
 from .cells import clock_seconds, number
 from .columns import assign_columns

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .contents import DECODABLE_RATES, Block
 from .names import SECONDS
 

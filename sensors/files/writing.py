@@ -4,8 +4,8 @@ import os
 
 import numpy as np
 
+from ...base.storage import replacing
 from ..recording import Recording
-from ..storage import replacing
 
 _ROWS = 65536  # formatted at a time
 

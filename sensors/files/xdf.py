@@ -16,7 +16,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ...grammars.errors import InputError, require
+from ...base.errors import InputError, require
 from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, blaming, check_size
 from .names import is_auxiliary, mentions_eog, part_of
 

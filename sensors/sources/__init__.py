@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .protocol import Performer, Source, Status
 
 if TYPE_CHECKING:

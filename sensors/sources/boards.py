@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...grammars.errors import InputError, require
+from ...base.errors import InputError, require
 from .link import PULL_SECONDS, Layout, positive, split_options, with_losses
 
 OPTIONS = (

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from ..files.contents import Channel
 from .arrivals import GapFinder, arrival_rate
 from .backlog import Backlog

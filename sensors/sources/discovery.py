@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from .link import Found
 
 KINDS = ("traumschreiber", "lsl", "serial")

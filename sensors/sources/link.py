@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 
 PULL_SECONDS = 0.04  # one frame of the decoder
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...grammars.errors import InputError, require
+from ...base.errors import InputError, require
 from ..files.names import MICROVOLTS, unit_named
 from .link import PULL_SECONDS, Found, Layout, missing, with_losses
 

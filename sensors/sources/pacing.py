@@ -4,7 +4,7 @@ import math
 import threading
 import time
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 
 BLOCK_SECONDS = 0.04  # one frame of the decoder: waking more often costs processor time and shows nothing sooner
 LONGEST_READ_SECONDS = 1.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...grammars.errors import InputError
+from ...base.errors import InputError
 from ..files.contents import Channel
 from ..files.selection import Derivation, choose_any, choose_pair
 

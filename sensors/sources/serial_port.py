@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...grammars.errors import InputError, require
+from ...base.errors import InputError, require
 from ..files.names import is_counter, is_time
 from .link import PULL_SECONDS, Found, Layout, missing, positive, split_options
 

@@ -2,7 +2,7 @@ import codecs
 import unicodedata
 
 import pytest
-from eyewrite.grammars.errors import InputError
+from eyewrite.base.errors import InputError
 from eyewrite.grammars.text import guard_cell, normalise, read_lines, read_text, unguard_cell
 from hypothesis import given
 from hypothesis import strategies as st

@@ -5,7 +5,7 @@ import struct
 import edfio
 import numpy as np
 import pytest
-from eyewrite.grammars.errors import InputError
+from eyewrite.base.errors import InputError
 from eyewrite.sensors.files import open_channels, read_recording
 from hypothesis import given
 from hypothesis import strategies as st

@@ -2,7 +2,7 @@ import csv
 
 import numpy as np
 import pytest
-from eyewrite.grammars.errors import InputError
+from eyewrite.base.errors import InputError
 from eyewrite.sensors.files import write_recording
 from eyewrite.sensors.manifest import Take, load_utterances, read_manifest, write_manifest
 from eyewrite.sensors.recording import Recording

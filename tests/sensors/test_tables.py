@@ -9,7 +9,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from eyewrite.grammars.errors import InputError
+from eyewrite.base.errors import InputError
 from eyewrite.sensors.files import open_channels, open_recording, read_recording, write_recording
 from eyewrite.sensors.recording import Recording
 from hypothesis import given, settings

@@ -11,7 +11,7 @@ from bleak.backends.device import BLEDevice
 from bleak.backends.scanner import AdvertisementData
 from bleak.exc import BleakError
 
-from ....grammars.errors import InputError
+from ....base.errors import InputError
 from ..link import PULL_SECONDS, Found, Layout, missing, positive, split_options
 from . import generation1, generation2, generation3
 

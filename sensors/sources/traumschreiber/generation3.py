@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....grammars.errors import InputError
+from ....base.errors import InputError
 from ..link import Layout, missing
 
 if TYPE_CHECKING:

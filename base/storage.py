@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..grammars.errors import InputError
+from .errors import InputError
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+def replacing(path: str | os.PathLike[str], fault: type[InputError] = InputError) -> Iterator[Path]:
     """Yield a scratch path beside `path`, and move it into place only if the block ends well."""
     target = Path(path)
     scratch = target.parent / f".{secrets.token_hex(4)}.{target.name}"
@@ -21,7 +21,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             os.fsync(written.fileno())
         os.replace(scratch, target)
     except OSError as error:
-        raise InputError(f"{target}: cannot be written ({error.strerror}); choose another place") from error
+        raise fault(f"{target}: cannot be written ({error.strerror}); choose another place") from error
     finally:
         if scratch.exists():
             scratch.unlink()

@@ -1,0 +1,1 @@
+"""What every folder needs: the error type, atomic writing and the progress callback."""
