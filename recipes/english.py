@@ -10,9 +10,9 @@ import numpy as np
 from ..base.progress import Progress
 from ..decoder import decode
 from ..grammars import load_grammar
-from ..sensors.amplifier import Amplifier
-from ..sensors.simulator import simulate
-from ..sensors.writer import Writer
+from ..sensors.simulation.amplifier import Amplifier
+from ..sensors.simulation.simulator import simulate
+from ..sensors.simulation.writer import Writer
 from .metrics import error_counts
 from .participants import error_summary
 from .report import Report, plotting

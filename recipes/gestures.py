@@ -13,10 +13,10 @@ from ..base.errors import require
 from ..base.progress import Progress
 from ..base.storage import replacing
 from ..grammars import InputError, load_grammar
-from ..sensors.amplifier import Amplifier
 from ..sensors.manifest import Utterance, load_utterances
-from ..sensors.simulator import Simulation, simulate
-from ..sensors.writer import Writer
+from ..sensors.simulation.amplifier import Amplifier
+from ..sensors.simulation.simulator import Simulation, simulate
+from ..sensors.simulation.writer import Writer
 from .classes import precision_recall_f1
 from .continuous_corpus import digest
 from .metrics import align, wilson_interval

@@ -10,12 +10,12 @@ import numpy as np
 from ..base.progress import Progress
 from ..decoder import decode
 from ..grammars import InputError, load_grammar
-from ..sensors.amplifier import Amplifier
 from ..sensors.files import read_recording
-from ..sensors.gaze import ACTIVITIES, Gaze
 from ..sensors.recording import Recording
-from ..sensors.simulator import record, simulate_idle, write_glyph
-from ..sensors.writer import Writer
+from ..sensors.simulation.amplifier import Amplifier
+from ..sensors.simulation.gaze import ACTIVITIES, Gaze
+from ..sensors.simulation.simulator import record, simulate_idle, write_glyph
+from ..sensors.simulation.writer import Writer
 from .report import Report, plotting
 from .stages import cached, fingerprint, in_parallel
 

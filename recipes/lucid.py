@@ -11,9 +11,9 @@ from ..acoustic.detectors import Detection, LucidSettings, LucidSigns, RemPeriod
 from ..acoustic.detectors.montage import open_sleep
 from ..base.progress import Progress
 from ..grammars import InputError
-from ..sensors.amplifier import Amplifier, lag, log_uniform
-from ..sensors.simulator import simulate, simulate_idle
-from ..sensors.writer import Writer
+from ..sensors.simulation.amplifier import Amplifier, lag, log_uniform
+from ..sensors.simulation.simulator import simulate, simulate_idle
+from ..sensors.simulation.writer import Writer
 from .metrics import wilson_interval
 from .report import Report, plotting
 

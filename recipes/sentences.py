@@ -10,7 +10,7 @@ from ..decoder import decode
 from ..grammars import Grammar, InputError, load_grammar
 from ..grammars.text import read_lines
 from ..sensors.manifest import Utterance
-from ..sensors.splicer import Splicer
+from ..sensors.simulation.splicer import Splicer
 from .metrics import ErrorCounts, error_counts
 
 # The ways of joining strokes under which every sentence figure must hold: by way of the centre or not, and the pace.

@@ -7,10 +7,10 @@ import numpy as np
 from ..grammars import Grammar, Motion, load_grammar
 from ..lm import LanguageModel, load_lm
 from ..lm.tokens import END_INDEX, SPECIAL
-from ..sensors.amplifier import Amplifier
 from ..sensors.recording import Recording
-from ..sensors.simulator import simulate_glyphs
-from ..sensors.writer import Writer
+from ..sensors.simulation.amplifier import Amplifier
+from ..sensors.simulation.simulator import simulate_glyphs
+from ..sensors.simulation.writer import Writer
 
 RATE = 250
 _LONGEST = 40  # tokens

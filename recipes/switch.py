@@ -10,10 +10,10 @@ import numpy as np
 from ..acoustic.detectors import Detection, Switch, SwitchExamples, SwitchSettings
 from ..base.progress import Progress
 from ..grammars import InputError, Motion
-from ..sensors.amplifier import Amplifier
-from ..sensors.gaze import Gaze
-from ..sensors.simulator import record, simulate_idle
-from ..sensors.writer import Writer
+from ..sensors.simulation.amplifier import Amplifier
+from ..sensors.simulation.gaze import Gaze
+from ..sensors.simulation.simulator import record, simulate_idle
+from ..sensors.simulation.writer import Writer
 from .metrics import wilson_interval
 from .report import Report, plotting
 

@@ -1,11 +1,11 @@
 """Where samples come from: files, devices and the simulator."""
 
-from .amplifier import Amplifier
 from .files import open_recording, read_recording, write_recording
 from .manifest import Utterance, load_utterances
 from .recording import Recording
-from .simulator import simulate
-from .writer import Writer
+from .simulation.amplifier import Amplifier
+from .simulation.simulator import simulate
+from .simulation.writer import Writer
 
 __all__ = [
     "Amplifier",

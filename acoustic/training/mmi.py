@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 
 from ...grammars.motions import PLACES, Motion
-from ...sensors.gaze import TimedMotion
+from ...sensors.simulation.gaze import TimedMotion
 from ..topology import saccade_topology
 
 _TYING = saccade_topology().tying[:, :, Motion.SIL]

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...sensors.amplifier import Amplifier
 from ...sensors.manifest import Utterance
-from ...sensors.simulator import simulate_idle
-from ...sensors.writer import Writer
+from ...sensors.simulation.amplifier import Amplifier
+from ...sensors.simulation.simulator import simulate_idle
+from ...sensors.simulation.writer import Writer
 from ..frontend import Features, extract
 
 _SECONDS, _COUNT = 5.0, 30

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...base.progress import Progress
 from ...grammars import InputError, Motion
-from ...sensors.amplifier import Amplifier, lag, log_uniform
-from ...sensors.gaze import TimedMotion
 from ...sensors.manifest import Utterance
 from ...sensors.recording import Recording
-from ...sensors.simulator import Simulation
-from ...sensors.splicer import Splicer
+from ...sensors.simulation.amplifier import Amplifier, lag, log_uniform
+from ...sensors.simulation.gaze import TimedMotion
+from ...sensors.simulation.simulator import Simulation
+from ...sensors.simulation.splicer import Splicer
 from ..alignment import timed_motions, transcript_graph, viterbi
 from ..model import Model, load_model
 from .sessions import simulated_session

@@ -11,7 +11,7 @@ from rich.text import Text
 from ...decoder import Recognizer
 from ...grammars import Motion, load_grammar
 from ...grammars.motions import PLACES
-from ...sensors.simulator import simulate
+from ...sensors.simulation.simulator import simulate
 from ..progress import announcing_compilation
 
 _SENTENCES = {

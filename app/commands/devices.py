@@ -25,7 +25,7 @@ def command(
 ) -> None:
     """List the devices and streams that are there, each with the --source that opens it."""
     if boards:
-        from ...sensors.sources.boards import board_ids
+        from ...sensors.sources.brainflow_board import board_ids
 
         names = [f"brainflow:{name}" for name in sorted(board_ids())]
         print(json.dumps({"boards": names}) if as_json else "\n".join(names))

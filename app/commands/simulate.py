@@ -7,10 +7,10 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from ...sensors.amplifier import Amplifier
 from ...sensors.files import write_recording
-from ...sensors.simulator import simulate
-from ...sensors.writer import Writer
+from ...sensors.simulation.amplifier import Amplifier
+from ...sensors.simulation.simulator import simulate
+from ...sensors.simulation.writer import Writer
 
 
 def command(

@@ -68,7 +68,7 @@ def _link(kind: str, detail: str) -> "Link | None":
 
         return LslLink(detail)
     if kind == "brainflow" and detail:
-        from .boards import BoardLink
+        from .brainflow_board import BoardLink
 
         return BoardLink(detail)
     if kind == "serial" and detail:

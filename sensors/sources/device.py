@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from ..files.contents import Channel
-from .arrivals import GapFinder, arrival_rate
+from .arrival_clock import GapFinder, arrival_rate
 from .backlog import Backlog
 from .link import Layout, Link
 from .protocol import Status

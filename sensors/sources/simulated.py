@@ -9,7 +9,7 @@ import numpy as np
 
 from ...grammars import Glyph, Grammar, InputError, load_grammar
 from ...grammars.motions import Motion
-from ..simulator import Writer, simulate_glyphs, simulate_idle
+from ..simulation.simulator import Writer, simulate_glyphs, simulate_idle
 from .pacing import Pacer
 from .protocol import Status
 

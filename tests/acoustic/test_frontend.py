@@ -4,7 +4,7 @@ from eyewrite.acoustic import load_model
 from eyewrite.acoustic.frontend import PRESETS, FrontEnd, extract
 from eyewrite.acoustic.normaliser import Normaliser
 from eyewrite.acoustic.resampler import Resampler
-from eyewrite.sensors.simulator import simulate
+from eyewrite.sensors.simulation.simulator import simulate
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter

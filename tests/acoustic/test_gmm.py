@@ -15,11 +15,11 @@ from eyewrite.acoustic.training.trainer import train
 from eyewrite.acoustic.training.tying import tri_motion_tying
 from eyewrite.decoder import decode
 from eyewrite.grammars import InputError, Motion, load_grammar
-from eyewrite.sensors.gaze import Gaze
 from eyewrite.sensors.manifest import Utterance
 from eyewrite.sensors.recording import Recording
-from eyewrite.sensors.simulator import record, simulate, write_glyph
-from eyewrite.sensors.writer import Writer
+from eyewrite.sensors.simulation.gaze import Gaze
+from eyewrite.sensors.simulation.simulator import record, simulate, write_glyph
+from eyewrite.sensors.simulation.writer import Writer
 from scipy.special import logsumexp
 from scipy.stats import norm
 

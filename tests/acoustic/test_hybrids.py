@@ -9,7 +9,7 @@ from eyewrite.acoustic.training.window_cnn import FIXATION, LABELS, WindowCnn, e
 from eyewrite.decoder import decode
 from eyewrite.grammars import load_grammar
 from eyewrite.sensors.manifest import Utterance
-from eyewrite.sensors.simulator import simulate
+from eyewrite.sensors.simulation.simulator import simulate
 
 GESTURES = load_grammar("gestures")
 

@@ -8,7 +8,7 @@ from eyewrite.acoustic.scorers.tcn import TcnScorer
 from eyewrite.decoder import decode
 from eyewrite.grammars import InputError
 from eyewrite.sensors.recording import Recording
-from eyewrite.sensors.simulator import simulate
+from eyewrite.sensors.simulation.simulator import simulate
 from hypothesis import given
 from hypothesis import strategies as st
 from safetensors.numpy import save_file

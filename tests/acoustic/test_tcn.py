@@ -9,8 +9,8 @@ from eyewrite.acoustic.training.sessions import simulated_session
 from eyewrite.acoustic.training.tcn import Schedule, train_tcn
 from eyewrite.acoustic.training.tcn_network import TcnNetwork
 from eyewrite.grammars import Motion
-from eyewrite.sensors.gaze import TimedMotion
-from eyewrite.sensors.simulator import simulate
+from eyewrite.sensors.simulation.gaze import TimedMotion
+from eyewrite.sensors.simulation.simulator import simulate
 
 
 def test_the_numba_network_equals_torch_and_ignores_chunking():

@@ -4,7 +4,7 @@ from eyewrite.acoustic import load_model
 from eyewrite.acoustic.alignment import timed_motions, transcript_graph, viterbi
 from eyewrite.acoustic.topology import Topology
 from eyewrite.grammars import Motion, load_grammar
-from eyewrite.sensors.simulator import simulate
+from eyewrite.sensors.simulation.simulator import simulate
 
 UNTIED = np.arange(9 * 12 * 12 * 2, dtype=np.int32).reshape(9, 12, 12, 2)
 

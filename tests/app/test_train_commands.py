@@ -4,7 +4,7 @@ from eyewrite.app.cli import main
 from eyewrite.sensors.files import write_recording
 from eyewrite.sensors.manifest import Take, write_manifest
 from eyewrite.sensors.recording import Recording
-from eyewrite.sensors.simulator import simulate
+from eyewrite.sensors.simulation.simulator import simulate
 
 TEXTS = ["up left", "right down", "down left", "up right", "left right", "down up"]
 

@@ -13,8 +13,8 @@ from eyewrite.grammars import InputError, load_grammar
 from eyewrite.recipes.metrics import error_counts
 from eyewrite.sensors.manifest import Utterance
 from eyewrite.sensors.recording import Recording
-from eyewrite.sensors.simulator import simulate
-from eyewrite.sensors.writer import Writer
+from eyewrite.sensors.simulation.simulator import simulate
+from eyewrite.sensors.simulation.writer import Writer
 
 STROKES = [str(number) for number in range(1, 13)]
 GESTURES = "up left down-right lucid-sign up-left right down lower-rectangle"

@@ -9,7 +9,7 @@ from eyewrite.decoder import SearchSettings
 from eyewrite.grammars import load_grammar
 from eyewrite.lm import train_lm
 from eyewrite.recipes.speed_search import Rivals
-from eyewrite.sensors.simulator import simulate_glyphs
+from eyewrite.sensors.simulation.simulator import simulate_glyphs
 
 pytest.importorskip("kaldifst")
 pytest.importorskip("kaldi_decoder")

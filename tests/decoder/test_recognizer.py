@@ -8,10 +8,10 @@ import pytest
 from eyewrite.decoder import Recognizer, decode
 from eyewrite.grammars import InputError, load_grammar
 from eyewrite.lm import train_lm
-from eyewrite.sensors.amplifier import Amplifier
 from eyewrite.sensors.recording import Recording
-from eyewrite.sensors.simulator import simulate, simulate_idle
-from eyewrite.sensors.writer import Writer
+from eyewrite.sensors.simulation.amplifier import Amplifier
+from eyewrite.sensors.simulation.simulator import simulate, simulate_idle
+from eyewrite.sensors.simulation.writer import Writer
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

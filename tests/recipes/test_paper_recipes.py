@@ -12,7 +12,7 @@ from eyewrite.recipes.continuous_corpus import digest, load_corpus
 from eyewrite.recipes.whole_strokes import dtw_distance
 from eyewrite.sensors.files import write_recording
 from eyewrite.sensors.manifest import Take, Utterance, write_manifest
-from eyewrite.sensors.simulator import simulate
+from eyewrite.sensors.simulation.simulator import simulate
 from sklearn.metrics import precision_recall_fscore_support
 
 

@@ -3,11 +3,11 @@ from itertools import groupby
 import numpy as np
 import pytest
 from eyewrite.grammars import InputError, Motion, load_grammar
-from eyewrite.sensors.amplifier import Amplifier
 from eyewrite.sensors.manifest import Utterance
-from eyewrite.sensors.simulator import simulate
-from eyewrite.sensors.splicer import Splicer, locate_motions
-from eyewrite.sensors.writer import Writer
+from eyewrite.sensors.simulation.amplifier import Amplifier
+from eyewrite.sensors.simulation.simulator import simulate
+from eyewrite.sensors.simulation.splicer import Splicer, locate_motions
+from eyewrite.sensors.simulation.writer import Writer
 
 SILENT = Amplifier(noise=0, background=0, drift=0, hum=0)
 STEADY = Writer(aim=0.01, habit=0, size_spread=0, undershoot=0, sweep=0, blinks=0, gains=(200, 200, 200, 200))

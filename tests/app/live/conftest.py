@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from eyewrite.app.live.launch import Options, open_session
 from eyewrite.grammars import load_grammar
-from eyewrite.sensors.simulator import simulate_glyphs
+from eyewrite.sensors.simulation.simulator import simulate_glyphs
 from eyewrite.sensors.sources import Status
 
 

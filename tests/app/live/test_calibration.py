@@ -14,7 +14,7 @@ from eyewrite.decoder import adaptation, decode
 from eyewrite.grammars import Glyph, Motion, load_grammar
 from eyewrite.sensors.manifest import load_utterances
 from eyewrite.sensors.recording import Recording
-from eyewrite.sensors.simulator import simulate
+from eyewrite.sensors.simulation.simulator import simulate
 from eyewrite.sensors.sources.simulated import SimulatedSource
 
 QUICK = ["--source", "simulate", "--speed", "inf", "--no-page"]

@@ -13,7 +13,7 @@ from eyewrite.app.live import journal_writer
 from eyewrite.app.live.journal import decode_journal, interrupted, is_journal, read_journal
 from eyewrite.grammars import InputError
 from eyewrite.sensors.files import read_recording, write_recording
-from eyewrite.sensors.simulator import simulate
+from eyewrite.sensors.simulation.simulator import simulate
 
 VERSION_1 = Path(__file__).parent / "data" / "journal-v1"
 

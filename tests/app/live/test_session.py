@@ -12,7 +12,7 @@ from eyewrite.app.live.signals import Signal
 from eyewrite.app.profiles import Profile, save_profile
 from eyewrite.grammars import load_grammar
 from eyewrite.sensors.files import write_recording
-from eyewrite.sensors.simulator import simulate, simulate_idle
+from eyewrite.sensors.simulation.simulator import simulate, simulate_idle
 from eyewrite.sensors.sources import Status
 
 QUIET = ["--speed", "inf", "--no-page", "--no-speech"]

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from eyewrite.grammars import Glyph, InputError, Motion, load_grammar
 from eyewrite.sensors.sources import Performer, open_source, pacing, simulated
-from eyewrite.sensors.sources.arrivals import GapFinder, arrival_rate
+from eyewrite.sensors.sources.arrival_clock import GapFinder, arrival_rate
 from eyewrite.sensors.sources.backlog import Backlog
 from eyewrite.sensors.sources.device import DeviceSource, Patience
 from eyewrite.sensors.sources.link import Layout

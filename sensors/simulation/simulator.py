@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..grammars import Glyph, Grammar, InputError, Motion, load_grammar
+from ...grammars import Glyph, Grammar, InputError, Motion, load_grammar
+from ..recording import Recording
 from .amplifier import Amplifier
 from .gaze import ACTIVITIES, Gaze, TimedMotion
-from .recording import Recording
 from .writer import Writer
 
 Seed = int | np.random.Generator

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..grammars import Grammar, InputError, Motion, load_grammar
+from ...grammars import Grammar, InputError, Motion, load_grammar
+from ..manifest import Utterance
+from ..recording import Recording
 from .gaze import TimedMotion, smooth_step
-from .manifest import Utterance
-from .recording import Recording
 from .simulator import Simulation
 
 Path = tuple[Motion, ...]

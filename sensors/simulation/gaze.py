@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..grammars.motions import Motion
+from ...grammars.motions import Motion
 from .amplifier import lag, log_uniform
 from .writer import Writer
 
