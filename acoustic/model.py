@@ -16,9 +16,9 @@ from ..base.errors import InputError
 from ..base.storage import replacing
 from ..grammars.motions import PLACES, Motion
 from ..sensors.recording import Recording
-from .frontend import Features, FrontEnd, extract, frame_count
+from .frontend.features import Features, FrontEnd, extract, frame_count
+from .hmm.topology import Topology
 from .scorers import Scorer, load_scorer
-from .topology import Topology
 
 FORMAT, VERSION = "eyewrite-model", 1
 DEFAULT_MODEL = Path(__file__).parent / "data" / "default.safetensors"

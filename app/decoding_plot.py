@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..acoustic.alignment import timed_motions, transcript_graph, viterbi
+from ..acoustic.hmm.alignment import timed_motions, transcript_graph, viterbi
 from ..base.errors import require
 from ..base.storage import replacing
 from ..decoder import Event, Recognizer

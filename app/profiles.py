@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..acoustic.gaze_map import GazeMap
+from ..acoustic.frontend.gaze_map import GazeMap
 from ..base.errors import InputError
 from ..base.storage import replacing
 from ..grammars.text import read_lines, read_text

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..acoustic.hmm.evidence import motion_count
 from ..acoustic.model import Model, load_model
 from ..acoustic.training.channels import ChannelSearch
-from ..acoustic.training.evidence import motion_count
-from ..acoustic.training.gmm_adaptation import adapt_map, adapt_mllr
+from ..acoustic.training.gmm.adaptation import adapt_map, adapt_mllr
 from ..base.errors import InputError, require
 from ..base.progress import Progress
 from ..sensors.manifest import Utterance
@@ -115,14 +115,14 @@ def apply_methods(
         if method != "finetune":
             model = {"mllr": adapt_mllr, "map": adapt_map}[method](model, utterances)
         elif model.scorer.kind == "tcn":
-            from ..acoustic.training import tcn_takes
+            from ..acoustic.training.network.takes import fine_tune as tune_network
 
             steps = round(effort * np.clip(motions, *_STEPS))
-            model = tcn_takes.fine_tune(model, utterances, seed=seed, steps=steps, progress=progress)
+            model = tune_network(model, utterances, seed=seed, steps=steps, progress=progress)
         else:
-            from ..acoustic.training import hybrid
+            from ..acoustic.training.hybrid.train import fine_tune as tune_hybrid
 
-            model = hybrid.fine_tune(model, utterances, seed, progress)
+            model = tune_hybrid(model, utterances, seed, progress)
     return model
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..acoustic.alignment import BETWEEN_STROKES, within_stroke
-from ..acoustic.topology import Plan, StateGraph, Step, Topology, expand
+from ..acoustic.hmm.alignment import BETWEEN_STROKES, within_stroke
+from ..acoustic.hmm.topology import Plan, StateGraph, Step, Topology, expand
 from ..grammars import Glyph, Motion
 from ..grammars.motions import PLACES
 from .settings import SearchSettings

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
+from ..acoustic.hmm.evidence import misfit, mismatch, motion_count
 from ..acoustic.model import Model
-from ..acoustic.training.evidence import misfit, mismatch, motion_count
 from ..grammars import Glyph, Grammar
 from ..sensors.manifest import Utterance
 from .recognizer import decode

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..acoustic.training.gmm import CONTEXTS
+from ..acoustic.training.gmm.train import CONTEXTS
 from ..base.progress import Progress
 from .continuous import Bench, Condition, System, draw_errors
 from .continuous_corpus import load_corpus

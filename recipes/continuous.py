@@ -126,7 +126,7 @@ class Bench:
             return apply_methods(start, [last], takes, self.seed)
         if system.scorer == "gmm":
             return train(takes, "gmm", "paper", system.context)
-        from ..acoustic.training.hybrid import train_hybrid
+        from ..acoustic.training.hybrid.train import train_hybrid
 
         return train_hybrid(system.scorer, self._model(replace(system, scorer="gmm"), user), takes, self.seed)
 

@@ -30,8 +30,8 @@ _CREDIT = (
 def simulated_model(out: Path, steps: int, seed: int, progress: Progress = None) -> Model:
     """The network after the simulator alone: `steps` on tidy writers, then two legs on freehand ones."""
     require("torch", "train", "Training a network")
-    from ..acoustic.training.sessions import simulated_session
-    from ..acoustic.training.tcn import Schedule, train_tcn
+    from ..acoustic.training.network.sessions import simulated_session
+    from ..acoustic.training.network.train import Schedule, train_network
 
     tidy_legs = -(-steps // _LEG)
     rates = [_PEAK_RATE * min(1, 1.25 * (tidy_legs - leg) / tidy_legs) for leg in range(tidy_legs)] + [*_FREEHAND_RATES]
@@ -44,7 +44,9 @@ def simulated_model(out: Path, steps: int, seed: int, progress: Progress = None)
 
         last = leg in (tidy_legs - 1, len(rates) - 1)
         schedule = Schedule(steps // tidy_legs, rate, decay=float(last), seed=1000 * seed + leg)
-        train = partial(train_tcn, [(partial(simulated_session, tidy=leg < tidy_legs), 1.0)], schedule, model, report)
+        train = partial(
+            train_network, [(partial(simulated_session, tidy=leg < tidy_legs), 1.0)], schedule, model, report
+        )
         model = cached_model(out, f"simulated-{leg}", (steps, seed), train)
     assert model is not None
     return model
@@ -55,7 +57,7 @@ def taught_model(
 ) -> Model:
     """That network after these real trials too."""
     start = simulated_model(out, simulated_steps, seed, progress)
-    from ..acoustic.training.tcn_takes import train_on_takes
+    from ..acoustic.training.network.takes import train_on_takes
 
     key = (sorted({trial.user for trial in trials}), simulated_steps, real_steps, seed)
     model = cached_model(

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..acoustic.gaze_map import AXES, LOOK_MICROVOLTS, correlation, fit_gaze_map, follow_target
+from ..acoustic.frontend.gaze_map import AXES, LOOK_MICROVOLTS, correlation, fit_gaze_map, follow_target
 from ..base.progress import Progress
 from ..grammars import InputError
 from ..sensors.files import open_channels

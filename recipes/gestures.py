@@ -49,7 +49,7 @@ def _window_reader(
 ) -> Callable[[Sequence[Utterance]], list[str]]:
     from safetensors.torch import load_file, save_file
 
-    from ..acoustic.training.window_cnn import WindowCnn, examples, read_gestures, train_window_cnn
+    from ..acoustic.training.hybrid.window_cnn import WindowCnn, examples, read_gestures, train_window_cnn
 
     path = out / "stages" / f"window-cnn-{digest([take for take, _ in runs])}-{epochs}.safetensors"
     if not path.exists():

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..acoustic.frontend import PRESETS, Features, extract
+from ..acoustic.frontend.features import PRESETS, Features, extract
 from ..base.errors import InputError, require
 from ..base.progress import Progress
 from ..sensors.manifest import Utterance

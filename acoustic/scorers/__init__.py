@@ -6,8 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-# A scorer is a module of this folder that has a function `load(tensors, dimension, pdfs) -> Scorer`.
-KINDS = ("tcn", "gmm", "dnn", "cnn")
+# From a kind, as model files and --scorer name it, to the module of this folder whose `load(tensors, dimension, pdfs)`
+# gives that `Scorer`.
+_MODULES = {"tcn": "conv_lstm", "gmm": "gmm", "dnn": "dnn", "cnn": "cnn"}
+KINDS = tuple(_MODULES)
 
 ScoreFrames = Callable[[np.ndarray], np.ndarray]
 
@@ -17,7 +19,7 @@ class Scorer(Protocol):
 
     @property
     def kind(self) -> str:
-        """The name of its module."""
+        """One of `KINDS`."""
 
     @property
     def lookahead(self) -> int:
@@ -39,7 +41,7 @@ def load_scorer(kind: str, tensors: Mapping[str, np.ndarray], dimension: int, pd
     """Make a scorer from stored weights; raises ValueError or KeyError if they do not fit together."""
     if kind not in KINDS:
         raise ValueError(f"unknown scorer '{kind}'")
-    return importlib.import_module(f"{__name__}.{kind}").load(tensors, dimension, pdfs)
+    return importlib.import_module(f"{__name__}.{_MODULES[kind]}").load(tensors, dimension, pdfs)
 
 
 def check_shapes(tensors: Mapping[str, np.ndarray], shapes: Mapping[str, tuple[int, ...]]) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 from ...grammars import Motion
 from ...sensors.manifest import Utterance
 from ...sensors.recording import Recording
-from ..alignment import timed_motions
+from ..hmm.alignment import timed_motions
+from ..hmm.evidence import misfit, mismatch, occupancy
 from ..model import Model
-from .evidence import misfit, mismatch, occupancy
 
 _LOOK_SECONDS = 0.2
 _LOOK_MICROVOLTS = 330.0  # the largest looks of participants 001-003

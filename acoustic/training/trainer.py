@@ -6,10 +6,10 @@ from dataclasses import replace
 from ...base.errors import InputError, require
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
-from ..frontend import PRESETS, Features
+from ..frontend.features import PRESETS, Features
 from ..model import Model
 from ..scorers import KINDS
-from .gmm import CONTEXTS, GmmSchedule, train_gmm
+from .gmm.train import CONTEXTS, GmmSchedule, train_gmm
 
 
 def train(
@@ -45,13 +45,13 @@ def train(
         require("torch", "train", f"Training a {scorer}")
 
     if scorer == "tcn":
-        from .tcn_takes import train_on_takes
+        from .network.takes import train_on_takes
 
         model = train_on_takes(utterances, seed=seed, progress=progress)
     else:
         model = train_gmm(utterances, features, GmmSchedule(context), progress)
     if scorer in ("dnn", "cnn"):
-        from .hybrid import train_hybrid
+        from .hybrid.train import train_hybrid
 
         model = train_hybrid(scorer, model, utterances, seed, progress)
     minutes = sum(utterance.recording.seconds for utterance in utterances) / 60

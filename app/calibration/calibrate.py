@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...acoustic.gaze_map import GazeFit, GazeMap, fit_gaze_map
+from ...acoustic.frontend.gaze_map import GazeFit, GazeMap, fit_gaze_map
 from ...grammars import Grammar, InputError, load_grammar
 from ...recipes.gaze_map import TargetRun, has_target
 from ...sensors.manifest import Utterance

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...acoustic.gaze_map import GazeFit, fit_gaze_map, measure_steps
+from ...acoustic.frontend.gaze_map import GazeFit, fit_gaze_map, measure_steps
 from ...grammars import InputError, Motion
 from ..live.health import Fault, faults_at_rest
 from .prompter import Prompter

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...acoustic.gaze_map import LOOK_MICROVOLTS, GazeMap
+from ...acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap
 from ...grammars import Glyph, Grammar, InputError, Motion
 from ...sensors.sources import Performer, Source, open_source
 from ..live.alphabet import DIRECTIONS, directions, tiles

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ...acoustic.frontend import PRESETS
+from ...acoustic.frontend.features import PRESETS
 from ...acoustic.training.trainer import train
 from ...grammars import InputError
 from ...sensors.manifest import Utterance, load_utterances

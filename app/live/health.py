@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...acoustic.gaze_map import GazeMap
+from ...acoustic.frontend.gaze_map import GazeMap
 from ...sensors.quality import DEFAULTS, Monitor
 
 WINDOW_SECONDS = 4.0

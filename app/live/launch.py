@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...acoustic.gaze_map import GazeMap
+from ...acoustic.frontend.gaze_map import GazeMap
 from ...grammars import Grammar, InputError, load_grammar
 from ...sensors.sources import Source, open_source
 from ..outputs import Output, open_output

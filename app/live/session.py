@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...acoustic.gaze_map import GazeMap
+from ...acoustic.frontend.gaze_map import GazeMap
 from ...decoder import Event
 from ...grammars import Glyph, Grammar
 from ...sensors.sources import Performer, Source

@@ -5,7 +5,7 @@ from enum import StrEnum
 import numpy as np
 
 from ...acoustic.detectors import LucidSigns, Switch
-from ...acoustic.gaze_map import GazeMap
+from ...acoustic.frontend.gaze_map import GazeMap
 from ...decoder import Event
 
 

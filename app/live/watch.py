@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...acoustic.gaze_map import GazeMap
+from ...acoustic.frontend.gaze_map import GazeMap
 from ...sensors.sources import Source
 from .health import Health
 from .notices import Notices

@@ -2,11 +2,11 @@ import itertools
 
 import numpy as np
 import pytest
-from eyewrite.acoustic.alignment import transcript_graph, viterbi
-from eyewrite.acoustic.topology import StateGraph
-from eyewrite.acoustic.training import contexts
-from eyewrite.acoustic.training.forward_backward import forward_backward
-from eyewrite.acoustic.training.tying import mono_motion_tying
+from eyewrite.acoustic.hmm.alignment import transcript_graph, viterbi
+from eyewrite.acoustic.hmm.forward_backward import forward_backward
+from eyewrite.acoustic.hmm.topology import StateGraph
+from eyewrite.acoustic.training.gmm import contexts
+from eyewrite.acoustic.training.gmm.tying import mono_motion_tying
 from eyewrite.grammars import load_grammar
 from hmmlearn.hmm import GaussianHMM
 from scipy.stats import norm

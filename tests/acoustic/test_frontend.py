@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
-from eyewrite.acoustic.frontend import PRESETS, FrontEnd, extract
-from eyewrite.acoustic.normaliser import Normaliser
-from eyewrite.acoustic.resampler import Resampler
+from eyewrite.acoustic.frontend.features import PRESETS, FrontEnd, extract
+from eyewrite.acoustic.frontend.normaliser import Normaliser
+from eyewrite.acoustic.frontend.resampler import Resampler
 from eyewrite.sensors.simulation.simulator import simulate
 from hypothesis import given
 from hypothesis import strategies as st

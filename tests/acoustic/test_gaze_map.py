@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from eyewrite.acoustic.gaze_map import LOOK_MICROVOLTS, GazeMap, fit_gaze_map, follow_target, measure_steps
+from eyewrite.acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap, fit_gaze_map, follow_target, measure_steps
 from scipy.signal import lfilter
 
 RATE = 250

@@ -4,15 +4,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
-from eyewrite.acoustic.alignment import timed_motions
+from eyewrite.acoustic.hmm.alignment import timed_motions
+from eyewrite.acoustic.hmm.evidence import occupancy
 from eyewrite.acoustic.scorers import load_scorer
 from eyewrite.acoustic.scorers.gmm import GmmScorer
-from eyewrite.acoustic.training import contexts
-from eyewrite.acoustic.training.evidence import occupancy
-from eyewrite.acoustic.training.gmm_adaptation import mllr_means
-from eyewrite.acoustic.training.mixtures import Shares, reestimate, split
+from eyewrite.acoustic.training.gmm import contexts
+from eyewrite.acoustic.training.gmm.adaptation import mllr_means
+from eyewrite.acoustic.training.gmm.mixtures import Shares, reestimate, split
+from eyewrite.acoustic.training.gmm.tying import tri_motion_tying
 from eyewrite.acoustic.training.trainer import train
-from eyewrite.acoustic.training.tying import tri_motion_tying
 from eyewrite.decoder import decode
 from eyewrite.grammars import InputError, Motion, load_grammar
 from eyewrite.sensors.manifest import Utterance

@@ -2,10 +2,18 @@ import numpy as np
 import pytest
 import torch
 from eyewrite.acoustic.scorers import load_scorer
-from eyewrite.acoustic.training import hybrid, windows
-from eyewrite.acoustic.training.hybrid_networks import CnnNetwork, DnnNetwork
+from eyewrite.acoustic.training.hybrid import train as hybrid
+from eyewrite.acoustic.training.hybrid import windows
+from eyewrite.acoustic.training.hybrid.networks import CnnNetwork, DnnNetwork
+from eyewrite.acoustic.training.hybrid.window_cnn import (
+    FIXATION,
+    LABELS,
+    WindowCnn,
+    examples,
+    read_gestures,
+    train_window_cnn,
+)
 from eyewrite.acoustic.training.trainer import train
-from eyewrite.acoustic.training.window_cnn import FIXATION, LABELS, WindowCnn, examples, read_gestures, train_window_cnn
 from eyewrite.decoder import decode
 from eyewrite.grammars import load_grammar
 from eyewrite.sensors.manifest import Utterance

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
-from eyewrite.acoustic.scorers.tcn import TcnScorer
+from eyewrite.acoustic.scorers.conv_lstm import ConvLstmScorer
 from eyewrite.decoder import decode
 from eyewrite.grammars import InputError
 from eyewrite.sensors.recording import Recording
@@ -61,7 +61,7 @@ def test_a_damaged_file_is_refused_or_unharmed(tmp_path_factory, where, flip, in
 
 def test_tables_that_would_send_a_kernel_out_of_bounds_are_refused(tmp_path):
     model = load_model(VERSION_1)
-    short = TcnScorer({**model.scorer.tensors, "block1.weight": model.scorer.tensors["block1.weight"][:, 1:]})
+    short = ConvLstmScorer({**model.scorer.tensors, "block1.weight": model.scorer.tensors["block1.weight"][:, 1:]})
     beyond = replace(model.topology, tying=model.topology.tying + 1)
     for broken in (replace(model, scorer=short), replace(model, topology=beyond)):
         broken.save(tmp_path / "m")

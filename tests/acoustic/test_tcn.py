@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import torch
 from eyewrite.acoustic import load_model
-from eyewrite.acoustic.training import mmi
-from eyewrite.acoustic.training.sessions import simulated_session
-from eyewrite.acoustic.training.tcn import Schedule, train_tcn
-from eyewrite.acoustic.training.tcn_network import TcnNetwork
+from eyewrite.acoustic.training.network import mmi
+from eyewrite.acoustic.training.network.sessions import simulated_session
+from eyewrite.acoustic.training.network.train import Schedule, train_network
+from eyewrite.acoustic.training.network.twin import ConvLstm
 from eyewrite.grammars import Motion
 from eyewrite.sensors.simulation.gaze import TimedMotion
 from eyewrite.sensors.simulation.simulator import simulate
@@ -16,7 +16,7 @@ from eyewrite.sensors.simulation.simulator import simulate
 def test_the_numba_network_equals_torch_and_ignores_chunking():
     model = load_model()
     frames = model.frames(simulate("hello").recording)
-    network = TcnNetwork.of(model.scorer)
+    network = ConvLstm.of(model.scorer)
     expected, _ = network(torch.from_numpy(frames)[None], network.fresh_state(1))
     whole, stream = model.scorer.stream()(frames), network.export().stream()
     assert whole == pytest.approx(expected[0].detach().numpy(), abs=2e-3)
@@ -56,7 +56,7 @@ def test_training_from_scratch_learns():
     made = simulate("hello there")
 
     def loss(steps):
-        model = train_tcn([(simulated_session, 1)], Schedule(steps, 4e-3, lanes=4, frames=100))
+        model = train_network([(simulated_session, 1)], Schedule(steps, 4e-3, lanes=4, frames=100))
         scores = model.scores(made.recording)
         return mmi.loss_and_gradient(scores[None], mmi.frame_labels(made.motions, len(scores), 0.04)[None])[0]
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
-from eyewrite.acoustic.alignment import timed_motions, transcript_graph, viterbi
-from eyewrite.acoustic.topology import Topology
+from eyewrite.acoustic.hmm.alignment import timed_motions, transcript_graph, viterbi
+from eyewrite.acoustic.hmm.topology import Topology
 from eyewrite.grammars import Motion, load_grammar
 from eyewrite.sensors.simulation.simulator import simulate
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
+from eyewrite.acoustic.hmm.evidence import mismatch
 from eyewrite.acoustic.training.channels import ChannelSearch
-from eyewrite.acoustic.training.evidence import mismatch
 from eyewrite.acoustic.training.trainer import train
 from eyewrite.decoder import adaptation, decode
 from eyewrite.decoder.adaptation import adapt

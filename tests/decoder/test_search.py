@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from eyewrite.acoustic.topology import saccade_topology
+from eyewrite.acoustic.hmm.topology import saccade_topology
 from eyewrite.decoder import SearchSettings
 from eyewrite.decoder.beam import empty_beam
 from eyewrite.decoder.graph import compile_graph

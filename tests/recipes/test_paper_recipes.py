@@ -3,7 +3,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from eyewrite.acoustic.frontend import Features
+from eyewrite.acoustic.frontend.features import Features
 from eyewrite.app.cli import main
 from eyewrite.grammars import load_grammar
 from eyewrite.recipes import continuous, table1

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from eyewrite.acoustic.gaze_map import GazeMap
+from eyewrite.acoustic.frontend.gaze_map import GazeMap
 from eyewrite.app.profiles import Profile, load_profile, profile_folder, save_profile
 from eyewrite.grammars import InputError
 

@@ -2,7 +2,7 @@ import os
 
 import numpy as np
 import pytest
-from eyewrite.acoustic.gaze_map import GazeMap
+from eyewrite.acoustic.frontend.gaze_map import GazeMap
 from eyewrite.app.cli import main
 from eyewrite.app.live.benchmark import symbol_delays
 from eyewrite.app.live.corrections import with_choice, without_last

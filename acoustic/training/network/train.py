@@ -7,14 +7,14 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ...base.progress import Progress
-from ..frontend import PRESETS, Features, extract
-from ..model import Model
-from ..scorers.tcn import LOOKAHEAD, TcnScorer
-from ..topology import saccade_topology
+from ....base.progress import Progress
+from ...frontend.features import PRESETS, Features, extract
+from ...hmm.topology import saccade_topology
+from ...model import Model
+from ...scorers.conv_lstm import LOOKAHEAD, ConvLstmScorer
 from .mmi import PDFS, frame_labels, loss_and_gradient
 from .sessions import SessionMaker
-from .tcn_network import TcnNetwork
+from .twin import ConvLstm
 
 _SESSION_PIECES = (1, 1, 1, 2, 2, 3, 4, 6, 10)  # many cold starts, and some sessions long enough to learn the writer
 
@@ -80,7 +80,7 @@ def _pieces(
             yield frames[start : start + length], labels[start : start + length], start == 0
 
 
-def train_tcn(
+def train_network(
     makers: Sequence[tuple[SessionMaker, float]],
     schedule: Schedule,
     start: Model | None = None,
@@ -94,9 +94,9 @@ def train_tcn(
     torch.manual_seed(schedule.seed)
     if start is None:
         features = PRESETS["network"]
-        start = Model(features, saccade_topology(), TcnNetwork(features.dimension, PDFS).export())
-    assert isinstance(start.scorer, TcnScorer)
-    network = TcnNetwork.of(start.scorer)
+        start = Model(features, saccade_topology(), ConvLstm(features.dimension, PDFS).export())
+    assert isinstance(start.scorer, ConvLstmScorer)
+    network = ConvLstm.of(start.scorer)
     matrices = [p for name, p in network.named_parameters() if p.ndim == 2 and not name.startswith("output")]
     others = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
     optimisers = [_Muon(matrices), torch.optim.Adam(others, betas=(0.9, 0.98))]

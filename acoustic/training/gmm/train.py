@@ -6,17 +6,17 @@ from functools import cache
 
 import numpy as np
 
-from ...base.progress import Progress
-from ...grammars import InputError
-from ...sensors.manifest import Utterance
-from ..frontend import Features, extract
-from ..model import Model
-from ..scorers.gmm import GmmScorer
-from ..topology import StateGraph, Topology
+from ....base.progress import Progress
+from ....grammars import InputError
+from ....sensors.manifest import Utterance
+from ...frontend.features import Features, extract
+from ...hmm.evidence import ACOUSTIC_SCALES, ALIGNING_SCALE
+from ...hmm.forward_backward import Occupancy, forward_backward
+from ...hmm.topology import StateGraph, Topology
+from ...model import Model
+from ...scorers.gmm import GmmScorer
 from . import contexts
-from .evidence import ACOUSTIC_SCALES, ALIGNING_SCALE
 from .flat_start import first_occupancies
-from .forward_backward import Occupancy, forward_backward
 from .mixtures import Shares, gaussian_moments, reestimate, single_gaussians, split
 from .rests import still_frames
 from .tying import mono_motion_tying, predicted_moments, tri_motion_tying

@@ -7,10 +7,10 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from ...base.progress import Progress
-from ...sensors.recording import Recording
-from ..scorers.cnn import CHANNELS, FILTERS
-from .hybrid_networks import Trunk
+from ....base.progress import Progress
+from ....sensors.recording import Recording
+from ...scorers.cnn import CHANNELS, FILTERS
+from .networks import Trunk
 from .windows import HOP, LEAD, RATE, WINDOW, next_window, preprocess, resampled
 
 FIXATION = "fixation"

@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.progress import Progress
-from ...grammars import InputError, Motion
-from ...sensors.manifest import Utterance
-from ...sensors.recording import Recording
-from ...sensors.simulation.amplifier import Amplifier, lag, log_uniform
-from ...sensors.simulation.gaze import TimedMotion
-from ...sensors.simulation.simulator import Simulation
-from ...sensors.simulation.splicer import Splicer
-from ..alignment import timed_motions, transcript_graph, viterbi
-from ..model import Model, load_model
+from ....base.progress import Progress
+from ....grammars import InputError, Motion
+from ....sensors.manifest import Utterance
+from ....sensors.recording import Recording
+from ....sensors.simulation.amplifier import Amplifier, lag, log_uniform
+from ....sensors.simulation.gaze import TimedMotion
+from ....sensors.simulation.simulator import Simulation
+from ....sensors.simulation.splicer import Splicer
+from ...hmm.alignment import timed_motions, transcript_graph, viterbi
+from ...model import Model, load_model
 from .sessions import simulated_session
-from .tcn import Schedule, train_tcn
+from .train import Schedule, train_network
 
 
 @dataclass(frozen=True)
@@ -151,7 +151,7 @@ def fine_tune(
 ) -> Model:
     """Adapt a default network to one person. Simulated sessions go along, so that it forgets no other path."""
     makers = [(TakeSessions(model, utterances, SAME_PERSON), 0.7), (simulated_session, 0.3)]
-    return train_tcn(makers, Schedule(steps, 8e-4, decay=0.9, lanes=10, seed=seed), model, progress)  # type: ignore[arg-type]
+    return train_network(makers, Schedule(steps, 8e-4, decay=0.9, lanes=10, seed=seed), model, progress)  # type: ignore[arg-type]
 
 
 def train_on_takes(
@@ -165,4 +165,4 @@ def train_on_takes(
     """Train the default network on many people's takes, going on from `start` or else from the shipped model."""
     start = load_model(start)
     makers = [(TakeSessions(start, utterances, OTHER_PEOPLE), 0.42), (simulated_session, 0.58)]
-    return train_tcn(makers, Schedule(steps, 1.2e-3, decay=0.9, seed=seed), start, progress)  # type: ignore[arg-type]
+    return train_network(makers, Schedule(steps, 1.2e-3, decay=0.9, seed=seed), start, progress)  # type: ignore[arg-type]

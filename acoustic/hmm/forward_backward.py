@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from ..topology import StateGraph
+from .topology import StateGraph
 
 WIDEST_BEAM = 600.0  # nats: about what a float64 can hold
 _SMALLEST = 1e-4  # a posterior below this is not worth listing

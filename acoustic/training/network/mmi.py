@@ -1,7 +1,8 @@
 """Sequence training for the saccade topology: lattice-free maximum mutual information (Povey et al. 2016).
 
 The denominator is every possible way of moving the eyes. The numerator is the true motions, free to shift a little
-in time. A network trained so gives scores that add up to honest odds, with no state priors and no acoustic scale.
+in time. A network trained so gives scores that add up to honest odds, with no state priors.
+Real eyes surprise it more than simulated ones do, so a model still carries an acoustic scale.
 """
 
 from collections.abc import Sequence
@@ -9,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 from numba import njit
 
-from ...grammars.motions import PLACES, Motion
-from ...sensors.simulation.gaze import TimedMotion
-from ..topology import saccade_topology
+from ....grammars.motions import PLACES, Motion
+from ....sensors.simulation.gaze import TimedMotion
+from ...hmm.topology import saccade_topology
 
 _TYING = saccade_topology().tying[:, :, Motion.SIL]
 PDFS = int(_TYING.max()) + 1

@@ -9,7 +9,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from ..scorers import cnn, dnn
+from ...scorers import cnn, dnn
 
 _EPSILON = 1e-5  # what torch adds to the variance in a batch normalisation
 

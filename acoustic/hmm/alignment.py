@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from ..grammars import Glyph, Motion
-from ..sensors.simulation.gaze import TimedMotion
+from ...grammars import Glyph, Motion
+from ...sensors.simulation.gaze import TimedMotion
 from .topology import Plan, StateGraph, Step, Topology, expand
 
 # What a writer may add between strokes, as negative log probabilities.

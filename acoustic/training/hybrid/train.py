@@ -12,17 +12,17 @@ import torch
 from torch import Tensor
 from torch.nn.functional import cross_entropy
 
-from ...base.progress import Progress
-from ...grammars import InputError
-from ...sensors.manifest import Utterance
-from ..frontend import extract
-from ..model import Model
-from ..scorers.gmm import GmmScorer
-from . import contexts
-from .evidence import ACOUSTIC_SCALES, occupancy
-from .hybrid_networks import CnnNetwork, DnnNetwork
-from .rests import magnified_noise, still_frames
-from .sessions import simulated_session
+from ....base.progress import Progress
+from ....grammars import InputError
+from ....sensors.manifest import Utterance
+from ...frontend.features import extract
+from ...hmm.evidence import ACOUSTIC_SCALES, occupancy
+from ...model import Model
+from ...scorers.gmm import GmmScorer
+from ..gmm import contexts
+from ..gmm.rests import magnified_noise, still_frames
+from ..network.sessions import simulated_session
+from .networks import CnnNetwork, DnnNetwork
 
 Network = DnnNetwork | CnnNetwork
 

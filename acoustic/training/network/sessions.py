@@ -6,13 +6,13 @@ from functools import cache
 
 import numpy as np
 
-from ...grammars import Motion, load_grammar
-from ...grammars.motions import PLACES
-from ...sensors.recording import Recording
-from ...sensors.simulation.amplifier import Amplifier, log_uniform
-from ...sensors.simulation.gaze import Gaze, TimedMotion
-from ...sensors.simulation.simulator import Simulation, pause_between_glyphs, record, write_glyph
-from ...sensors.simulation.writer import Writer
+from ....grammars import Motion, load_grammar
+from ....grammars.motions import PLACES
+from ....sensors.recording import Recording
+from ....sensors.simulation.amplifier import Amplifier, log_uniform
+from ....sensors.simulation.gaze import Gaze, TimedMotion
+from ....sensors.simulation.simulator import Simulation, pause_between_glyphs, record, write_glyph
+from ....sensors.simulation.writer import Writer
 
 # Gives a labelled recording, of about the seconds asked for if it can.
 SessionMaker = Callable[[np.random.Generator, float], Simulation]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from ..scorers.gmm import GmmScorer
+from ...scorers.gmm import GmmScorer
 from .tying import mean_and_variance
 
 _FRAMES_PER_GAUSSIAN = 40.0  # fewer would not pay for its 25 parameters

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...grammars import Glyph
-from ...grammars.motions import PLACES, Motion
-from ..alignment import transcript_graph
-from ..topology import StateGraph, Topology
+from ....grammars import Glyph
+from ....grammars.motions import PLACES, Motion
+from ...hmm.alignment import transcript_graph
+from ...hmm.topology import StateGraph, Topology
 
 STATES = 4  # in each motion, as in Fang and Shinozaki 2018
 SHAPE = (len(PLACES), len(Motion), len(Motion), STATES)

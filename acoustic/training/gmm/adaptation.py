@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...grammars import Motion
-from ...sensors.manifest import Utterance
-from ..model import Model
-from ..scorers.gmm import GmmScorer
-from .evidence import occupancy
+from ....grammars import Motion
+from ....sensors.manifest import Utterance
+from ...hmm.evidence import occupancy
+from ...model import Model
+from ...scorers.gmm import GmmScorer
 from .mixtures import Shares, gaussian_moments
 
 # Chosen on participants 001-003.

@@ -9,7 +9,7 @@ import itertools
 
 import numpy as np
 
-from ...grammars import Motion
+from ....grammars import Motion
 from . import contexts
 from .contexts import FOLLOWER, FROM, IS_SACCADE, MOTION, ONWARD, ORIGIN, POSITION, TO
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from ..base.errors import InputError
+from ...base.errors import InputError
 from .normaliser import Normaliser
 from .resampler import REACH_SECONDS, Resampler
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import ndimage, signal
 
-from ...sensors.recording import Recording
-from ..scorers.cnn import three_channels
+from ....sensors.recording import Recording
+from ...scorers.cnn import three_channels
 
 RATE = 220.0  # the thesis counts in samples at this rate
 WINDOW, HOP, LEAD, HISTORY = 700, 50, 50, 3000

@@ -16,7 +16,7 @@ DILATIONS = (1, 2, 4, 8)
 
 
 @dataclass(frozen=True, eq=False)
-class TcnScorer:
+class ConvLstmScorer:
     """Weights are (taps, inputs, outputs) or (inputs, outputs); the LSTM's gates are in torch's order."""
 
     tensors: Mapping[str, np.ndarray]
@@ -43,7 +43,7 @@ class TcnScorer:
         return score
 
 
-def load(tensors: Mapping[str, np.ndarray], dimension: int, pdfs: int) -> TcnScorer:
+def load(tensors: Mapping[str, np.ndarray], dimension: int, pdfs: int) -> ConvLstmScorer:
     width, memory, hidden = (len(tensors[name]) for name in ("entry.bias", "feedback.weight", "hidden.bias"))
     weights = {
         "entry": (INPUT_TAPS, dimension, width),
@@ -55,7 +55,7 @@ def load(tensors: Mapping[str, np.ndarray], dimension: int, pdfs: int) -> TcnSco
     check_shapes(tensors, {f"{name}.weight": shape for name, shape in weights.items()})
     check_shapes(tensors, {f"{name}.bias": shape[-1:] for name, shape in weights.items()})
     check_shapes(tensors, {"feedback.weight": (memory, 4 * memory)})
-    return TcnScorer(tensors)
+    return ConvLstmScorer(tensors)
 
 
 @njit(cache=True)

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...sensors.manifest import Utterance
-from ...sensors.simulation.amplifier import Amplifier
-from ...sensors.simulation.simulator import simulate_idle
-from ...sensors.simulation.writer import Writer
-from ..frontend import Features, extract
+from ....sensors.manifest import Utterance
+from ....sensors.simulation.amplifier import Amplifier
+from ....sensors.simulation.simulator import simulate_idle
+from ....sensors.simulation.writer import Writer
+from ...frontend.features import Features, extract
 
 _SECONDS, _COUNT = 5.0, 30
 

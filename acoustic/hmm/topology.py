@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..grammars.motions import PLACES, Motion
+from ...grammars.motions import PLACES, Motion
 
 NO_LABEL = -1
 

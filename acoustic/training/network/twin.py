@@ -1,13 +1,13 @@
-"""The torch twin of `scorers.tcn`, which a test holds equal to it."""
+"""The torch twin of `scorers.conv_lstm`, which a test holds equal to it."""
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
-from ..scorers.tcn import DILATIONS, INPUT_TAPS, TcnScorer
+from ...scorers.conv_lstm import DILATIONS, INPUT_TAPS, ConvLstmScorer
 
 
-class TcnNetwork(nn.Module):
+class ConvLstm(nn.Module):
     """Maps (batch, frames, dimension) to (batch, frames, pdfs), and carries its state from call to call."""
 
     def __init__(self, dimension: int, pdfs: int, width: int = 80, memory: int = 128, hidden: int = 128) -> None:
@@ -55,7 +55,7 @@ class TcnNetwork(nn.Module):
         layers |= {f"block{i}": (f"blocks.{i}.weight", f"blocks.{i}.bias", 3) for i in range(len(DILATIONS))}
         return layers | {name: (f"{name}.weight", f"{name}.bias", 0) for name in ("hidden", "output")}
 
-    def export(self) -> TcnScorer:
+    def export(self) -> ConvLstmScorer:
         """A copy of the weights that runs without torch."""
         own = {name: tensor.numpy() for name, tensor in self.state_dict().items()}
         tensors = {"feedback.weight": own["lstm.weight_hh_l0"].T.copy()}
@@ -64,10 +64,10 @@ class TcnNetwork(nn.Module):
             tensors[f"{name}.weight"] = matrix.reshape(taps, -1, matrix.shape[1]) if taps else matrix
             tensors[f"{name}.bias"] = own[bias].copy()
         tensors["gates.bias"] += own["lstm.bias_hh_l0"]
-        return TcnScorer(tensors)
+        return ConvLstmScorer(tensors)
 
     @classmethod
-    def of(cls, scorer: TcnScorer) -> "TcnNetwork":
+    def of(cls, scorer: ConvLstmScorer) -> "ConvLstm":
         """The network that `export` would turn into this scorer."""
         tensors = scorer.tensors
         _, dimension, width = tensors["entry.weight"].shape

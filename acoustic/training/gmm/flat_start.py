@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...grammars import Motion
-from ...sensors.recording import Recording
-from ..frontend import Features, extract
-from ..topology import StateGraph
+from ....grammars import Motion
+from ....sensors.recording import Recording
+from ...frontend.features import Features, extract
+from ...hmm.forward_backward import Occupancy, forward_backward
+from ...hmm.topology import StateGraph
 from . import contexts
-from .forward_backward import Occupancy, forward_backward
 
 # Speeds are those of the normalised front end, where the middle of a look of usual size is about 1.5.
 _SPEED, _ALONG, _ACROSS = 1.0, 0.55, 0.35

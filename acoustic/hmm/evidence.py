@@ -7,10 +7,10 @@ import numpy as np
 
 from ...grammars import Glyph, Motion
 from ...sensors.manifest import Utterance
-from ..alignment import transcript_graph, transcript_plan
 from ..model import Model
-from ..topology import Plan, StateGraph, Topology, expand
+from .alignment import transcript_graph, transcript_plan
 from .forward_backward import Occupancy, forward_backward
+from .topology import Plan, StateGraph, Topology, expand
 
 # What a motion costs, in a transcript or out of it; about how often each comes. Index -1 is for no motion.
 _ONSET_COST = np.array([*[2.1] * 9, 2.5, 1.0, 5.0, 0.0], dtype=np.float32)

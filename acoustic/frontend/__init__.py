@@ -1,0 +1,1 @@
+"""From raw channels to feature frames."""

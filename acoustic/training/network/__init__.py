@@ -1,0 +1,1 @@
+"""Training the default network, on simulated sessions and real takes."""
