@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from ..acoustic.model import Model, ScoreStream, load_model
 from ..grammars import Grammar, InputError, load_grammar
 from ..sensors.recording import Recording
-from .editor import CONTEXT, Editor
 from .events import Event, Hypothesis, Transcript
-from .graph import compile_graph
-from .kernel import Limits
-from .language import Language, LanguageSource
-from .search import Search, Written
+from .graph.lexicon import compile_graph
+from .graph.vocabulary import ABANDON, ROOT, SKIP, SPELLING, Vocabulary, wake_vocabulary
+from .search.kernel import Limits
+from .search.search import Search, Written
 from .settings import SearchSettings
-from .vocabulary import ABANDON, ROOT, SKIP, SPELLING, Vocabulary, wake_vocabulary
+from .text.editor import CONTEXT, Editor
+from .text.language import Language, LanguageSource
 
 DEFAULT_MAX_DELAY = 30.0  # a slow writer takes ten seconds for one Katakana, and the next two help to read it
 _COMMAND_DELAY = 1.5  # seconds; a command needs no context, and the writer is waiting for its effect

@@ -14,7 +14,7 @@ from ..acoustic.training.trainer import train
 from ..base.errors import require
 from ..base.progress import Progress
 from ..decoder import decode
-from ..decoder.adaptation import apply_methods
+from ..decoder.adaptation.choice import apply_methods
 from ..decoder.recognizer import DEFAULT_MAX_DELAY
 from ..sensors.manifest import Utterance
 from .continuous_corpus import Corpus, digest

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..acoustic import Model, load_model
 from ..base.progress import Progress
-from ..decoder.adaptation import adapt
+from ..decoder.adaptation.choice import adapt
 from ..sensors.manifest import Utterance
 from .participants import accuracy_rows, error_summary
 from .report import Report, plotting

@@ -15,11 +15,11 @@ from ..acoustic import Model
 from ..base.errors import require
 from ..base.progress import Progress
 from ..decoder import SearchSettings
-from ..decoder.export import write_fst
-from ..decoder.graph import compile_graph
-from ..decoder.kernel import Limits
-from ..decoder.language import Language
-from ..decoder.search import Search
+from ..decoder.graph.export import write_fst
+from ..decoder.graph.lexicon import compile_graph
+from ..decoder.search.kernel import Limits
+from ..decoder.search.search import Search
+from ..decoder.text.language import Language
 from ..grammars import Grammar, load_grammar
 from ..lm import LanguageModel, load_lm
 from ..lm.pruning import prune

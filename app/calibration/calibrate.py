@@ -139,7 +139,7 @@ def calibrate(
         profile = replace(profile, names=prompter.source.names, gaze_map=fit.map)
         model = errors = None
         if full or earlier is None:
-            from ...decoder.adaptation import UNCHANGED, adapt
+            from ...decoder.adaptation.choice import UNCHANGED, adapt
 
             takes = _prompted_symbols(prompter, alphabet, fit.map, profile.name)
             prompter.show("Thank you. Rest your eyes for a moment.", stage="Learning", done=1)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ...acoustic import load_model
-from ...decoder.adaptation import METHODS, UNCHANGED, Adaptation, adapt
+from ...decoder.adaptation.choice import METHODS, UNCHANGED, Adaptation, adapt
 from ..progress import progress_bar
 from .train import Channels, Manifest, Output, Rate, Seed, check_output, load_takes
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...acoustic.frontend.gaze_map import GazeMap
 from ...decoder import Event
+from ...decoder.text.corrections import joined, with_choice, without_last
 from ...grammars import Glyph, Grammar
 from ...sensors.sources import Performer, Source
 from ..outputs import Update
@@ -18,7 +19,6 @@ from ..outputs.background import Background
 from ..outputs.narration import Narrator
 from ..outputs.speech import Voice
 from .board import Board
-from .corrections import joined, with_choice, without_last
 from .journal import Journal
 from .journal_writer import JournalWriter
 from .notices import Notices

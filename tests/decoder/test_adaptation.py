@@ -7,8 +7,9 @@ from eyewrite.acoustic import load_model
 from eyewrite.acoustic.hmm.evidence import mismatch
 from eyewrite.acoustic.training.channels import ChannelSearch
 from eyewrite.acoustic.training.trainer import train
-from eyewrite.decoder import adaptation, decode
-from eyewrite.decoder.adaptation import adapt
+from eyewrite.decoder import decode
+from eyewrite.decoder.adaptation import choice as adaptation
+from eyewrite.decoder.adaptation.choice import adapt
 from eyewrite.grammars import InputError, load_grammar
 from eyewrite.recipes.metrics import error_counts
 from eyewrite.sensors.manifest import Utterance

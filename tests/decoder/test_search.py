@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from eyewrite.acoustic.hmm.topology import saccade_topology
 from eyewrite.decoder import SearchSettings
-from eyewrite.decoder.beam import empty_beam
-from eyewrite.decoder.graph import compile_graph
-from eyewrite.decoder.kernel import Limits, ngram_step
-from eyewrite.decoder.search import Search
-from eyewrite.decoder.vocabulary import symbol_vocabulary
+from eyewrite.decoder.graph.lexicon import compile_graph
+from eyewrite.decoder.graph.vocabulary import symbol_vocabulary
+from eyewrite.decoder.search.beam import empty_beam
+from eyewrite.decoder.search.kernel import Limits, ngram_step
+from eyewrite.decoder.search.search import Search
 from eyewrite.grammars import Glyph, Grammar, Motion
 from eyewrite.lm import load_lm, train_lm
 from rapidfuzz.distance import Levenshtein
@@ -103,7 +103,9 @@ def test_a_forced_commit_does_not_change_the_best_path(parts):
 def test_paths_that_never_agree_are_committed_before_the_traces_run_out(parts, monkeypatch):
     scores = random_scores(0, 15_000)
     (roomy, *_), uncommitted = search_all(parts, scores, nbest=4, beam=12.0)
-    monkeypatch.setattr("eyewrite.decoder.search.empty_beam", lambda tokens, _, *rest: empty_beam(tokens, 1200, *rest))
+    monkeypatch.setattr(
+        "eyewrite.decoder.search.search.empty_beam", lambda tokens, _, *rest: empty_beam(tokens, 1200, *rest)
+    )
     (cramped, *_), committed = search_all(parts, scores, nbest=4, beam=12.0)
     # No path was lost for want of room. A commit that is forced for room may guess wrong, like any forced one.
     assert len(committed) > len(uncommitted) and cramped[1] == pytest.approx(roomy[1], abs=0.05)

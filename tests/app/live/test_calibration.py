@@ -10,7 +10,8 @@ from eyewrite.app.calibration.coverage import corpus_candidates, covering, tri_m
 from eyewrite.app.cli import main
 from eyewrite.app.live.health import faults_at_rest
 from eyewrite.app.profiles import load_profile, profile_folder
-from eyewrite.decoder import adaptation, decode
+from eyewrite.decoder import decode
+from eyewrite.decoder.adaptation import choice as adaptation
 from eyewrite.grammars import Glyph, Motion, load_grammar
 from eyewrite.sensors.manifest import load_utterances
 from eyewrite.sensors.recording import Recording

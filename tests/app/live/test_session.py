@@ -5,11 +5,11 @@ import pytest
 from eyewrite.acoustic.frontend.gaze_map import GazeMap
 from eyewrite.app.cli import main
 from eyewrite.app.live.benchmark import symbol_delays
-from eyewrite.app.live.corrections import with_choice, without_last
 from eyewrite.app.live.health import Health
 from eyewrite.app.live.journal import decode_journal
 from eyewrite.app.live.signals import Signal
 from eyewrite.app.profiles import Profile, save_profile
+from eyewrite.decoder.text.corrections import with_choice, without_last
 from eyewrite.grammars import load_grammar
 from eyewrite.sensors.files import write_recording
 from eyewrite.sensors.simulation.simulator import simulate, simulate_idle

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..acoustic.hmm.evidence import motion_count
-from ..acoustic.model import Model, load_model
-from ..acoustic.training.channels import ChannelSearch
-from ..acoustic.training.gmm.adaptation import adapt_map, adapt_mllr
-from ..base.errors import InputError, require
-from ..base.progress import Progress
-from ..sensors.manifest import Utterance
-from .take_reading import Reading, Readings, error_rate, read_take, suspects
+from ...acoustic.hmm.evidence import motion_count
+from ...acoustic.model import Model, load_model
+from ...acoustic.training.channels import ChannelSearch
+from ...acoustic.training.gmm.adaptation import adapt_map, adapt_mllr
+from ...base.errors import InputError, require
+from ...base.progress import Progress
+from ...sensors.manifest import Utterance
+from .misreadings import Reading, Readings, error_rate, read_take, suspects
 
 METHODS = ("auto", "channels", "mllr", "map", "finetune")
 UNCHANGED = "none"
@@ -115,12 +115,12 @@ def apply_methods(
         if method != "finetune":
             model = {"mllr": adapt_mllr, "map": adapt_map}[method](model, utterances)
         elif model.scorer.kind == "tcn":
-            from ..acoustic.training.network.takes import fine_tune as tune_network
+            from ...acoustic.training.network.takes import fine_tune as tune_network
 
             steps = round(effort * np.clip(motions, *_STEPS))
             model = tune_network(model, utterances, seed=seed, steps=steps, progress=progress)
         else:
-            from ..acoustic.training.hybrid.train import fine_tune as tune_hybrid
+            from ...acoustic.training.hybrid.train import fine_tune as tune_hybrid
 
             model = tune_hybrid(model, utterances, seed, progress)
     return model

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from ..acoustic.hmm.evidence import misfit, mismatch, motion_count
-from ..acoustic.model import Model
-from ..grammars import Glyph, Grammar
-from ..sensors.manifest import Utterance
-from .recognizer import decode
+from ...acoustic.hmm.evidence import misfit, mismatch, motion_count
+from ...acoustic.model import Model
+from ...grammars import Glyph, Grammar
+from ...sensors.manifest import Utterance
+from ..recognizer import decode
 
 # Set on participants 001-003 and the simulator, between takes with their own text and with another's.
 _TOLERATED_NATS, _TOLERATED_NATS_A_MOTION = 6.0, 2.0

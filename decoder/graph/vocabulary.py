@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..grammars import Glyph, Grammar
-from ..lm import LanguageModel
-from .settings import SearchSettings
+from ...grammars import Glyph, Grammar
+from ...lm import LanguageModel
+from ..settings import SearchSettings
 
 # Nodes. After a gap the search may be in SKIP, where the rest of a symbol or word writes nothing.
 ROOT, SKIP, DONE, SPELLING = range(4)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lm.tables import NgramTables
+from ...lm.tables import NgramTables
+from ..graph.lexicon import HUB, SearchGraph
+from ..graph.vocabulary import ROOT, SKIP, Transducer
 from . import kernel
 from .beam import NEVER, STATUS, empty_beam
-from .graph import HUB, SearchGraph
 from .traces import commit
-from .vocabulary import ROOT, SKIP, Transducer
 
 _TRACE_CAPACITY = 1 << 14
 _PROSPECTS = 1 << 15

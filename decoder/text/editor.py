@@ -4,7 +4,7 @@ import copy
 import re
 from collections.abc import Callable, Sequence
 
-from ..grammars import Grammar
+from ...grammars import Grammar
 
 # From the last few symbols to what else they might have been: (how many of them to replace, by what).
 Alternatives = Callable[[Sequence[str]], list[tuple[int, str]]]

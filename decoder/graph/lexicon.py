@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..acoustic.hmm.alignment import BETWEEN_STROKES, within_stroke
-from ..acoustic.hmm.topology import Plan, StateGraph, Step, Topology, expand
-from ..grammars import Glyph, Motion
-from ..grammars.motions import PLACES
-from .settings import SearchSettings
+from ...acoustic.hmm.alignment import BETWEEN_STROKES, within_stroke
+from ...acoustic.hmm.topology import Plan, StateGraph, Step, Topology, expand
+from ...grammars import Glyph, Motion
+from ...grammars.motions import PLACES
+from ..settings import SearchSettings
 
 HUB = 0  # the node of the plan between symbols
 _ASLEEP_WANDER_COST = 5.0

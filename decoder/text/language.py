@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from itertools import groupby
 
-from ..grammars import Grammar, InputError, Motion
-from ..lm import LanguageModel, load_lm
-from ..lm.kenlm import KenLM, is_kenlm_binary
+from ...grammars import Grammar, InputError, Motion
+from ...lm import LanguageModel, load_lm
+from ...lm.kenlm import KenLM, is_kenlm_binary
+from ..graph.vocabulary import Vocabulary, key_table, symbol_vocabulary, word_vocabulary
+from ..settings import SearchSettings
 from .editor import CONTEXT
-from .settings import SearchSettings
-from .vocabulary import Vocabulary, key_table, symbol_vocabulary, word_vocabulary
 
 LanguageSource = LanguageModel | str | os.PathLike[str] | None
 _LOOK_ALIKES = 4

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lm.tables import NgramTables
-from ..lm.tokens import END_INDEX
+from ...lm.tables import NgramTables
+from ...lm.tokens import END_INDEX
+from ..graph.lexicon import SearchGraph
+from ..graph.vocabulary import FORGET, SILENT, SPELLING, Transducer
 from .beam import Beam, Record, inlined, kernel, record
-from .graph import SearchGraph
 from .traces import SURE, contest, link, must_commit
-from .vocabulary import FORGET, SILENT, SPELLING, Transducer
 
 _CONTEST = 8.0  # a loser further behind than this changes no confidence that matters
 _SCAN = 96  # n-grams; counting through this many takes less time than the wrongly guessed branches of a bisection

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.storage import replacing
-from ..lm import LanguageModel
-from ..lm.tokens import END_INDEX
-from .graph import SearchGraph
-from .kernel import Limits
+from ...base.storage import replacing
+from ...lm import LanguageModel
+from ...lm.tokens import END_INDEX
+from ..search.kernel import Limits
+from .lexicon import SearchGraph
 from .vocabulary import FORGET, KEEP, ROOT, SPELLING, Transducer
 
 # OpenFst's ConstFst on disk. Written directly, since kaldifst takes minutes to add ten million arcs one by one.

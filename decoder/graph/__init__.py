@@ -1,0 +1,1 @@
+"""What the search walks through: gaze paths, and what they write."""

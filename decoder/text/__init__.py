@@ -1,0 +1,1 @@
+"""Text: its language model, and the corrections made to it."""
