@@ -14,7 +14,7 @@ from .ngrams import MAX_ORDER
 from .pruning import prune as prune_ngrams
 from .tokens import UNITS, vocabulary
 
-Corpus = Sequence[Sequence[str]]
+Sentences = Sequence[Sequence[str]]
 DEFAULT_ORDER = {"character": 6, "word": 3}  # 6 is the most that a stock KenLM loads
 HOLD_OUT_EVERY = 10
 
@@ -27,7 +27,7 @@ class Training:
     weights: tuple[float, ...]
 
 
-def _check(corpora: Sequence[Corpus], unit: str, order: int, weights: Sequence[float] | None, prune: float) -> None:
+def _check(corpora: Sequence[Sentences], unit: str, order: int, weights: Sequence[float] | None, prune: float) -> None:
     if unit not in UNITS:
         raise LanguageModelError(f"there is no unit {unit!r}; choose {' or '.join(UNITS)}")
     if not 1 <= order <= MAX_ORDER:
@@ -41,7 +41,7 @@ def _check(corpora: Sequence[Corpus], unit: str, order: int, weights: Sequence[f
 
 
 def train_lm(
-    corpora: Sequence[Corpus],
+    corpora: Sequence[Sentences],
     unit: str = "character",
     order: int | None = None,
     weights: Sequence[float] | None = None,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...acoustic.frontend.gaze_map import GazeFit, GazeMap, fit_gaze_map
 from ...grammars import Grammar, InputError, load_grammar
-from ...recipes.gaze_map import TargetRun, has_target
+from ...recipes.accuracy.gaze_map import TargetRun, has_target
 from ...sensors.manifest import Utterance
 from ...sensors.recording import Recording
 from ..live.alphabet import as_keys

@@ -25,7 +25,7 @@ REST_SECONDS = 8.0
 
 
 @dataclass(frozen=True)
-class Corpus:
+class Recorded:
     """This user's takes in this grammar, earlier ones included, and how many of the prompts' tri-motions they hold."""
 
     manifest: Path
@@ -45,7 +45,7 @@ def record_corpus(
     rate: float | None = None,
     channels: str | None = None,
     setting: Setting | None = None,
-) -> Corpus:
+) -> Recorded:
     """Add takes to the corpus in `folder`, after the nine looks. The manifest is whole after every take."""
     profile = load_profile(user) if (profile_folder(user) / "profile.json").exists() else None
     flags = source_flags(profile, source, rate, channels)
@@ -84,4 +84,4 @@ def record_corpus(
     covered, possible = (
         {u for text in some for u in tri_motions(alphabet.glyphs(text))} for some in (texts, candidates)
     )
-    return Corpus(manifest, len(texts), len(covered & possible), len(possible))
+    return Recorded(manifest, len(texts), len(covered & possible), len(possible))

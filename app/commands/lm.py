@@ -11,7 +11,7 @@ from ...grammars import InputError, load_grammar
 from ...lm import load_lm, save_lm, train_lm
 from ...lm.kenlm import KenLM, is_kenlm_binary
 from ...lm.storage import BUILT_IN
-from ...recipes.texts import natural_unit, read_corpus
+from ...recipes.corpora.texts import natural_unit, read_corpus
 from ..progress import progress_bar
 
 command = typer.Typer(add_completion=False, help="Train, evaluate and convert n-gram language models.")

@@ -22,7 +22,9 @@ command = typer.Typer(add_completion=False)
 
 @command.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True}, add_help_option=False)
 def recipe(context: typer.Context) -> None:
-    table = {name: (f"...recipes.{name.replace('-', '_')}", summary) for name, summary in RECIPES.items()}
+    table = {
+        name: (f"...recipes.{folder}.{name.replace('-', '_')}", summary) for name, (folder, summary) in RECIPES.items()
+    }
     table |= _APP_RECIPES
     name, *options = context.args or ["--help"]
     if name in ("--help", "-h"):

@@ -9,7 +9,7 @@ import typer
 
 from ...grammars import InputError
 from ...grammars.text import read_lines
-from ...recipes.metrics import align, comparable, error_counts, format_alignment
+from ...recipes.scoring.metrics import align, comparable, error_counts, format_alignment
 
 
 def _paired_lines(reference: Path, hypothesis: Path) -> tuple[list[str], list[str]]:

@@ -15,7 +15,7 @@ from rapidfuzz.distance import Levenshtein
 
 from ...base.errors import InputError, require
 from ...base.progress import Progress
-from ...recipes.report import Report, plotting
+from ...recipes.runner.report import Report, plotting
 from ...sensors.simulation.simulator import simulate
 from ...sensors.sources import Status
 from .journal import decode_journal

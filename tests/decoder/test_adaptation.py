@@ -11,7 +11,7 @@ from eyewrite.decoder import decode
 from eyewrite.decoder.adaptation import choice as adaptation
 from eyewrite.decoder.adaptation.choice import adapt
 from eyewrite.grammars import InputError, load_grammar
-from eyewrite.recipes.metrics import error_counts
+from eyewrite.recipes.scoring.metrics import error_counts
 from eyewrite.sensors.manifest import Utterance
 from eyewrite.sensors.recording import Recording
 from eyewrite.sensors.simulation.simulator import simulate

@@ -8,7 +8,7 @@ from eyewrite.acoustic import load_model
 from eyewrite.decoder import SearchSettings
 from eyewrite.grammars import load_grammar
 from eyewrite.lm import train_lm
-from eyewrite.recipes.speed_search import Rivals
+from eyewrite.recipes.speed.search import Rivals
 from eyewrite.sensors.simulation.simulator import simulate_glyphs
 
 pytest.importorskip("kaldifst")

@@ -5,9 +5,9 @@ import json
 import numpy as np
 import pytest
 from eyewrite.app.cli import main
-from eyewrite.recipes.stages import cached
-from eyewrite.recipes.stroke_corpus import by_participant
-from eyewrite.recipes.user_dependent import FOLDS, split_fold
+from eyewrite.recipes.corpora.strokes import by_participant
+from eyewrite.recipes.paper.user_dependent import FOLDS, split_fold
+from eyewrite.recipes.runner.stages import cached
 from eyewrite.sensors import Writer, simulate
 
 
@@ -58,7 +58,7 @@ def test_the_default_model_is_taught_by_the_first_three_participants_alone(archi
         return start
 
     monkeypatch.setattr("eyewrite.acoustic.training.network.takes.train_on_takes", listen)
-    monkeypatch.setattr("eyewrite.recipes.default_model.read_strokes", lambda trials, model: [("1", "1")])
+    monkeypatch.setattr("eyewrite.recipes.build.default_model.read_strokes", lambda trials, model: [("1", "1")])
     report(tmp_path, "default-model", "--data", archive, "--simulated-steps", 1)
     assert heard == {"001", "002", "003"} and (tmp_path / "default.safetensors").exists()
 

@@ -1,6 +1,6 @@
 import pytest
 from eyewrite.acoustic.detectors import Detection
-from eyewrite.recipes import lucid, switch
+from eyewrite.recipes.accuracy import lucid, switch
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-from eyewrite.recipes.gaze_map import run
+from eyewrite.recipes.accuracy.gaze_map import run
 
 
 def test_the_map_follows_the_dot_on_real_runs_and_the_dead_vertical_channel_is_reported(shared, tmp_path):

@@ -1,7 +1,7 @@
 import pytest
 from eyewrite.grammars import InputError
 from eyewrite.lm import load_lm
-from eyewrite.recipes.language_models import run
+from eyewrite.recipes.build.language_models import run
 
 CORPORA = {
     "en-aac-train": "I am cold.\nCall the nurse!\nZebras graze, quietly\n" * 8,

@@ -1,6 +1,6 @@
 import jiwer
 import pytest
-from eyewrite.recipes.metrics import (
+from eyewrite.recipes.scoring.metrics import (
     ErrorCounts,
     align,
     bootstrap_interval,

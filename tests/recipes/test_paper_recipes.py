@@ -6,10 +6,11 @@ import pytest
 from eyewrite.acoustic.frontend.features import Features
 from eyewrite.app.cli import main
 from eyewrite.grammars import load_grammar
-from eyewrite.recipes import continuous, table1
-from eyewrite.recipes.classes import precision_recall_f1
-from eyewrite.recipes.continuous_corpus import digest, load_corpus
-from eyewrite.recipes.whole_strokes import dtw_distance
+from eyewrite.recipes.corpora.continuous import digest, load_corpus
+from eyewrite.recipes.paper import bench as continuous
+from eyewrite.recipes.paper import table1
+from eyewrite.recipes.paper.whole_strokes import dtw_distance
+from eyewrite.recipes.scoring.precision_recall import precision_recall_f1
 from eyewrite.sensors.files import write_recording
 from eyewrite.sensors.manifest import Take, Utterance, write_manifest
 from eyewrite.sensors.simulation.simulator import simulate

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from eyewrite.app.cli import main
 from eyewrite.lm import train_lm
-from eyewrite.recipes.speed_search import narrowest_beam
-from eyewrite.recipes.speed_signal import _next_token, unbroken_writing
+from eyewrite.recipes.speed.search import narrowest_beam
+from eyewrite.recipes.speed.signal import _next_token, unbroken_writing
 
 
 def test_a_beam_that_is_good_by_luck_is_not_chosen():
@@ -24,7 +24,7 @@ def test_unbroken_writing_is_as_long_as_asked():
 
 
 def test_the_recipe_measures_only_the_chosen_parts_and_keeps_no_stage(tmp_path, monkeypatch):
-    monkeypatch.setattr("eyewrite.recipes.speed._STREAM_SECONDS", 20)
+    monkeypatch.setattr("eyewrite.recipes.speed.speed._STREAM_SECONDS", 20)
     assert main(["recipe", "speed", "-o", str(tmp_path), "--parts", "stream", "--repeats", "1"]) == 0
     assert [row["unit"] for row in json.loads((tmp_path / "speed.json").read_text())["rows"]] == ["x real time", "ms"]
     assert {path.name for path in tmp_path.iterdir()} == {"speed.json", "speed.md"}

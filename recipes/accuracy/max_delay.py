@@ -1,0 +1,41 @@
+"""What bounding the delay costs, which Fang and Shinozaki 2018 leave open."""
+
+from pathlib import Path
+
+from ...base.progress import Progress
+from ..corpora.continuous import load_corpus
+from ..paper.bench import Bench, Condition, System, draw_errors
+from ..runner.report import Report, plotting
+
+_DELAYS = (1, 2, 3, 5, 10.0, None)
+_SYSTEMS = {"default": System("default")}
+
+
+def run(
+    out: Path,
+    text: Path | None = None,
+    manifest: Path | None = None,
+    data: Path | None = None,
+    model: Path | None = None,
+    sentences: int = 25,
+    seed: int = 0,
+    jobs: int = 2,
+    progress: Progress = None,
+) -> Report:
+    """Character errors by max_delay, with the longest delay that was seen.
+
+    It takes Katakana sentences from --text and splices them from the real strokes, or your own --manifest.
+    """
+    bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
+    table = [(name, Condition(system, max_delay=delay)) for name, system in _SYSTEMS.items() for delay in _DELAYS]
+    results = bench.measure([condition for _, condition in table], jobs, progress)
+    rows = [
+        {"model": name, "max_delay s": condition.max_delay or "none"}
+        | bench.summary(result)
+        | {"longest delay s": max(sentence.delay for own in result.values() for sentence in own)}
+        for (name, condition), result in zip(table, results, strict=True)
+    ]
+    with plotting(out / "max-delay.png") as (axes,):
+        draw_errors(axes, rows, "max_delay s", "model")
+        axes.set_title(f"Continuous writing ({bench.corpus.signal})")
+    return Report("Bounded delay", bench.corpus.signal, rows, seed, [bench.corpus.note])

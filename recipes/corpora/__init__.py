@@ -1,0 +1,1 @@
+"""Where the takes and the sentences of the experiments come from."""

@@ -1,0 +1,88 @@
+"""Continuous writing for the paper's experiments: spliced from the real strokes, or a laboratory's own manifest."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...grammars import InputError, load_grammar
+from ...sensors.manifest import Utterance, load_utterances
+from .sentences import load_sentences, splice_sentences, split_trials
+from .strokes import DEVELOPMENT, TEST, by_participant
+
+# As in Fang and Shinozaki 2018, where 100 words of about three characters take 13.8 minutes.
+_WORDS, _WORD_LENGTH, _SENTENCE_LENGTHS = 100, 3, range(5, 21)
+_TRAINING_TRIALS = 5  # of each stroke's ten
+_TEST_EVERY = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """Takes by participant. Only those who have `test` takes are tested.
+
+    Attributes:
+        strangers: For each of those, on whom their user-independent model is trained; empty if there is nobody.
+    """
+
+    training: Mapping[str, Sequence[Utterance]]
+    test: Mapping[str, Sequence[Utterance]]
+    strangers: Mapping[str, tuple[str, ...]]
+    signal: str
+    note: str
+
+
+def digest(takes: Sequence[Utterance]) -> str:
+    """Names takes by their content, for the key of a stage."""
+    total = hashlib.sha256()
+    for take in takes:
+        total.update(repr((take.text, take.grammar.as_json(), take.recording.rate)).encode())
+        total.update(take.recording.samples.tobytes())
+    return total.hexdigest()[:16]
+
+
+def load_corpus(text: Path | None, manifest: Path | None, data: Path | None, sentences: int, seed: int) -> Split:
+    """Spliced from the strokes in `data` with test sentences from `text`, or else read from `manifest`."""
+    if manifest and not text:
+        return _recorded(manifest, seed)
+    if manifest or not text or sentences < 1:
+        raise InputError("give either --text FILE, with Katakana sentences to splice, or --manifest FILE")
+    chosen = [line for line in load_sentences(text, "katakana", 10**9, seed) if len(line) in _SENTENCE_LENGTHS]
+    if not chosen:
+        raise InputError(f"{text}: has no sentence of 5 to 20 Katakana; give one a line")
+    return _spliced(by_participant(data), chosen[:sentences], seed)
+
+
+def _spliced(participants: Mapping[str, Sequence[Utterance]], sentences: Sequence[str], seed: int) -> Split:
+    """Training words are random characters: they cover the tri-motions, and owe nothing to the test's text."""
+    rng, symbols = np.random.default_rng(seed), list(load_grammar("katakana").symbols)
+    words = ["".join(rng.choice(symbols, _WORD_LENGTH)) for _ in range(_WORDS)]
+
+    def both_ways(trials: Sequence[Utterance], texts: Sequence[str]) -> list[Utterance]:
+        ways = [iter(splice_sentences(trials, texts[way::2], seed + way, bool(way))) for way in range(2)]
+        return [next(ways[index % 2]) for index in range(len(texts))]
+
+    halves = {user: split_trials(trials, _TRAINING_TRIALS, seed) for user, trials in participants.items()}
+    note = (
+        f"Participants 004-006 write {len(sentences)} sentences each, in turn straight on and by way of the centre. "
+        f"Training takes are {_WORDS} words each, spliced from other trials; user-independent models use 001-003."
+    )
+    training = {user: both_ways(halves[user][0], words) for user in participants}
+    test = {user: both_ways(halves[user][1], sentences) for user in TEST}
+    return Split(training, test, dict.fromkeys(TEST, DEVELOPMENT), "spliced", note)
+
+
+def _recorded(manifest: Path, seed: int) -> Split:
+    takes, users = load_utterances(manifest), defaultdict(list)
+    for index in np.random.default_rng(seed).permutation(len(takes)):
+        if takes[index].text.strip():
+            users[takes[index].user or "unnamed"].append(takes[index])
+    test = {user: own[::_TEST_EVERY] for user, own in sorted(users.items()) if len(own) > 1}
+    if not test:
+        raise InputError(f"{manifest}: no user has two takes with a transcript, one to train and one to test; add more")
+    training = {user: [take for take in own if take not in test.get(user, ())] for user, own in users.items()}
+    strangers = {user: tuple(sorted(set(users) - {user})) for user in test}
+    note = "A quarter of each user's takes are the test. User-independent models are trained on the other users."
+    return Split(training, test, strangers, f"as recorded in {manifest.name}", note)

@@ -1,0 +1,63 @@
+"""Test sentences: chosen from a text, spliced from real strokes, decoded and scored."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...decoder import decode
+from ...grammars import Grammar, InputError, load_grammar
+from ...grammars.text import read_lines
+from ...sensors.manifest import Utterance
+from ...sensors.simulation.splicer import Splicer
+from ..scoring.metrics import ErrorCounts, error_counts
+
+# The ways of joining strokes under which every sentence figure must hold: by way of the centre or not, and the pace.
+MANNERS = {
+    "straight on": (False, 1.0),
+    "via centre": (True, 1.0),
+    "straight on, 1.4x": (False, 1.4),
+    "via centre, 1.4x": (True, 1.4),
+}
+
+
+def load_sentences(path: Path, grammar: Grammar | str, count: int, seed: int = 0) -> list[str]:
+    """`count` lines of a text, drawn at random, as the grammar writes them."""
+    grammar = load_grammar(grammar)
+    sentences = [text for line in read_lines(path) if (text := grammar.join(grammar.writable(line)))]
+    if not sentences:
+        raise InputError(f"{path}: the {grammar.name} grammar can write none of it; give one sentence a line")
+    return [sentences[index] for index in np.random.default_rng(seed).permutation(len(sentences))[:count]]
+
+
+def splice_sentences(
+    trials: Sequence[Utterance], sentences: Iterable[str], seed: int = 0, via_centre: bool = False, pace: float = 1.0
+) -> list[Utterance]:
+    """Katakana sentences out of one participant's trials."""
+    splicer, grammar, rng = Splicer(trials), load_grammar("katakana"), np.random.default_rng(seed)
+    return [
+        Utterance(splicer.splice(text, grammar, rng, via_centre, pace).recording, text, trials[0].user, grammar, text)
+        for text in sentences
+    ]
+
+
+def split_trials(trials: Sequence[Utterance], examples: int, seed: int = 0) -> tuple[list[Utterance], list[Utterance]]:
+    """`examples` trials of each stroke, drawn at random, and the others."""
+    chosen: list[Utterance] = []
+    others: list[Utterance] = []
+    for index in np.random.default_rng(seed).permutation(len(trials)):
+        trial = trials[index]
+        (chosen if sum(other.text == trial.text for other in chosen) < examples else others).append(trial)
+    return chosen, others
+
+
+def read_all(utterances: Iterable[Utterance], **options: Any) -> list[str]:
+    """The decoded text of each. The options are those of `Recognizer`."""
+    return [decode(utterance.recording, utterance.grammar, **options).text for utterance in utterances]
+
+
+def character_errors(utterances: Sequence[Utterance], **options: Any) -> list[ErrorCounts]:
+    """The errors in each."""
+    texts = read_all(utterances, **options)
+    return [error_counts([utterance.text], [text]) for utterance, text in zip(utterances, texts, strict=True)]

@@ -1,0 +1,1 @@
+"""Recipes that repeat the papers' experiments."""

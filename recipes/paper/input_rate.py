@@ -1,0 +1,62 @@
+"""Table 2 of Fang and Shinozaki 2018: characters a minute."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...base.progress import Progress
+from ..corpora.continuous import load_corpus
+from ..runner.report import Report, plotting
+from ..scoring.metrics import bootstrap_interval
+from .bench import Bench, Condition, System
+
+
+def _row(who: str, rates: np.ndarray, table: np.ndarray, seed: int) -> dict[str, Any]:
+    # The bootstrap divides by no less than one, so it is given seconds.
+    interval = "{:.1f}-{:.1f}".format(*bootstrap_interval(list(60 * table[:, 1]), list(60 * table[:, 2]), seed))
+    return {"participant": who, "written a minute": rates[0], "right a minute": rates[1], "95 % interval": interval}
+
+
+def run(
+    out: Path,
+    text: Path | None = None,
+    manifest: Path | None = None,
+    data: Path | None = None,
+    model: Path | None = None,
+    sentences: int = 25,
+    seed: int = 0,
+    jobs: int = 2,
+    progress: Progress = None,
+) -> Report:
+    """Characters written in a minute of recording, and what is left after the default model's errors.
+
+    It takes Katakana sentences from --text and splices them from the real strokes, or your own --manifest.
+    """
+    bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
+    (result,) = bench.measure([Condition(System("default"))], jobs, progress)
+    # For each sentence: its characters, those less its errors, and its minutes.
+    tables = {
+        user: np.array(
+            [
+                (sentence.length, max(0, sentence.length - sentence.errors), take.recording.seconds / 60)
+                for sentence, take in zip(own, bench.corpus.test[user], strict=True)
+            ]
+        )
+        for user, own in result.items()
+    }
+    rates = {user: table[:, :2].sum(axis=0) / table[:, 2].sum() for user, table in tables.items()}
+    rows = [_row(user, rates[user], table, seed) for user, table in tables.items()]
+    mean = _row("mean", np.mean([*rates.values()], axis=0), np.concatenate([*tables.values()]), seed)
+    rows.append(mean | {"worst": min(right for _, right in rates.values())})
+    with plotting(out / "input-rate.png") as (axes,):
+        for shift, column in ((-0.2, "written a minute"), (0.2, "right a minute")):
+            bars = axes.bar(np.arange(len(rows)) + shift, [row[column] for row in rows], 0.4, label=column)
+            axes.bar_label(bars, fmt="%.1f")
+        axes.set_xticks(range(len(rows)), [row["participant"] for row in rows])
+        axes.set(title=f"Continuous writing ({bench.corpus.signal})", xlabel="participant", ylabel="characters")
+        axes.margins(y=0.25)
+        axes.legend()
+    note = "The paper's writers reach 19.9 to 34.0, with a mean of 27.9."
+    spliced = ["Spliced strokes keep their real pace, but the time between them is the splicer's."] * (not manifest)
+    return Report("Characters a minute", bench.corpus.signal, rows, seed, [bench.corpus.note, *spliced, note])

@@ -1,0 +1,47 @@
+"""Table 3 of Fang and Shinozaki 2018: GMM against DNN, user-independent and user-dependent, and the default."""
+
+from pathlib import Path
+
+from ...base.progress import Progress
+from ..corpora.continuous import load_corpus
+from ..runner.report import Report, plotting
+from .bench import ADAPTED_DEFAULT, Bench, Condition, System, draw_errors
+
+# Each with the paper's CER.
+_SYSTEMS = [
+    ("user-independent", "GMM", System("gmm"), 19.1),
+    ("user-independent", "DNN", System("dnn"), 18.8),
+    ("user-independent", "default", System("default"), None),
+    ("user-dependent", "GMM", System("gmm", dependent=True), 6.5),
+    ("user-dependent", "DNN", System("dnn", dependent=True), 6.2),
+    ("user-dependent", "default", ADAPTED_DEFAULT, None),
+]
+
+
+def run(
+    out: Path,
+    text: Path | None = None,
+    manifest: Path | None = None,
+    data: Path | None = None,
+    model: Path | None = None,
+    sentences: int = 25,
+    seed: int = 0,
+    jobs: int = 2,
+    progress: Progress = None,
+) -> Report:
+    """Character errors of the paper's GMM and DNN and of the default model, for a stranger and a known user.
+
+    It takes Katakana sentences from --text and splices them from the real strokes, or your own --manifest.
+    """
+    bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
+    table = [entry for entry in _SYSTEMS if bench.possible(entry[2])]
+    results = bench.measure([Condition(system) for _, _, system, _ in table], jobs, progress)
+    rows = [
+        {"training": training, "scorer": scorer} | bench.summary(result) | {"paper %": published}
+        for (training, scorer, _, published), result in zip(table, results, strict=True)
+    ]
+    with plotting(out / "table3.png") as (axes,):
+        draw_errors(axes, rows, "training", "scorer", bars=True)
+        axes.set_title(f"Continuous writing ({bench.corpus.signal})")
+    note = "The user-dependent default is adapted to the same takes. The paper's figures are for its own recordings."
+    return Report("Scorers", bench.corpus.signal, rows, seed, [bench.corpus.note, note])

@@ -1,0 +1,1 @@
+"""What every recipe uses: cached stages, and the report."""

@@ -1,0 +1,56 @@
+"""Stages of a recipe, kept on disk so that an interrupted run goes on where it stopped."""
+
+import hashlib
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from ...acoustic.model import DEFAULT_MODEL, Model, load_model
+from ...base.errors import require
+from ...base.progress import Progress
+from ...base.storage import replacing
+
+
+def fingerprint(model: Path | None) -> str:
+    """Names a model file by its content (None is the shipped one), for the key of a stage that depends on it."""
+    return hashlib.sha256((model or DEFAULT_MODEL).read_bytes()).hexdigest()[:16]
+
+
+def _stage_path(out: Path, name: str, key: object, suffix: str) -> Path:
+    return out / "stages" / f"{name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:10]}{suffix}"
+
+
+def cached(out: Path, name: str, key: object, compute: Callable[[], Any]) -> Any:
+    """The JSON result of `compute`, which runs only if no stage of this name and `repr(key)` has finished."""
+    path = _stage_path(out, name, key, ".json")
+    if not path.exists():
+        result = json.dumps(compute(), default=lambda number: number.item())
+        with replacing(path) as scratch:
+            scratch.write_text(result)
+    return json.loads(path.read_text())
+
+
+def cached_model(out: Path, name: str, key: object, train: Callable[[], Model]) -> Model:
+    """The same for a model."""
+    path = _stage_path(out, name, key, ".safetensors")
+    if not path.exists():
+        train().save(path)
+    return load_model(path)
+
+
+def in_parallel(stage: str, tasks: Sequence[Callable[[], Any]], jobs: int, progress: Progress = None) -> list[Any]:
+    """The results of `tasks` in order, from `jobs` processes."""
+    if jobs == 1:
+        running = (task() for task in tasks)
+    else:
+        joblib = require("joblib", "train", "Running folds in parallel")
+        running = joblib.Parallel(jobs, return_as="generator")(joblib.delayed(task)() for task in tasks)
+    results: list[Any] = []
+    if progress:
+        progress(stage, 0, len(tasks))
+    for result in running:
+        results.append(result)
+        if progress:
+            progress(stage, len(results), len(tasks))
+    return results

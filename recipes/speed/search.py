@@ -1,0 +1,140 @@
+"""Our search against Kaldi's FasterDecoder: the same graph, language model and scores, at the same error rate."""
+
+import statistics
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice, takewhile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...acoustic import Model
+from ...base.errors import require
+from ...base.progress import Progress
+from ...decoder import SearchSettings
+from ...decoder.graph.export import write_fst
+from ...decoder.graph.lexicon import compile_graph
+from ...decoder.search.kernel import Limits
+from ...decoder.search.search import Search
+from ...decoder.text.language import Language
+from ...grammars import Grammar, load_grammar
+from ...lm import LanguageModel, load_lm
+from ...lm.pruning import prune
+from ..scoring.metrics import error_counts
+from .signal import written_sentences
+
+# The shipped models would make static graphs of many gigabytes, so both decoders get them pruned by this threshold.
+PRUNING = {"katakana": 3e-6, "grid": 1e-5}
+OURS = "eyewrite"
+# Kaldi's default keeps 20 paths whatever the beam. That helps or harms, so it is tried both ways.
+_PEERS = {"FasterDecoder": 20, "FasterDecoder, min_active 0": 0}
+_BEAMS = (*(half / 2 for half in range(8, 25)), 13.0, 14.0, 15.0, 16.0)
+SAME_RATE = 0.2  # points of CER, within which two error rates count as the same
+_NEVER = 1e4  # a cost; if no path can end properly, float32 must still tell the best of them
+_FOREVER = 2**40
+
+
+class Reading(NamedTuple):
+    outputs: list[int]  # positions in `Vocabulary.outputs`
+    cost: float
+
+
+class Rivals:
+    """Both decoders over one grammar and language model. Each must end a sentence between symbols or words."""
+
+    def __init__(self, grammar: Grammar, lm: LanguageModel, model: Model, settings: SearchSettings, fst: Path) -> None:
+        self._kaldi = require("kaldi_decoder", "kaldi", "The comparison with Kaldi")
+        self._kaldifst = require("kaldifst", "kaldi", "The comparison with Kaldi")
+        seconds, self._lm = model.features.frame_seconds, lm
+        self.vocabulary = Language(grammar, lm, (), settings, isolated=False).vocabulary
+        self._graph = compile_graph(self.vocabulary.glyphs, model.topology, settings, seconds, model.acoustic_scale)
+        weight, linger = float(settings.lm_weight), settings.word_linger_cost * seconds
+        self._limits = Limits(float(settings.beam), settings.max_active, 1, weight, linger, _FOREVER, _FOREVER)
+        self.states, self.arcs = write_fst(fst, self._graph, self.vocabulary.arcs, lm, self._limits)
+        self.fst = self._kaldifst.StdConstFst.read(str(fst))  # a decoder does not keep it alive
+
+    def ours(self, scores: Sequence[np.ndarray], beam: float) -> Callable[[], list[Reading]]:
+        """The work to time. It commits as it goes and works out confidences, as `Recognizer` does."""
+        search = Search(self._graph, self.vocabulary.arcs, self._lm.tables, self._limits._replace(beam=beam))
+
+        def read(frames: np.ndarray) -> Reading:
+            search.reset(0, self._lm.start)
+            written = []
+            while search.advance(frames[search.frame :])[1]:
+                written.append(search.commit(search.best)[0])
+            search.conclude(_NEVER, _NEVER, close_words=False, open_word=_NEVER)
+            ((token, cost),) = search.distinct(1)
+            return Reading([entry.output for entry in written + search.pending(token)], cost)
+
+        return lambda: [read(frames) for frames in scores]
+
+    def theirs(self, scores: Sequence[np.ndarray], beam: float, min_active: int = 0) -> Callable[[], list[Reading]]:
+        """The same for FasterDecoder. Its copy of the scores is made beforehand, and is not timed."""
+        options = self._kaldi.FasterDecoderOptions(beam, self._limits.max_active, min_active)
+        decoder, decodables = self._kaldi.FasterDecoder(self.fst, options), list(map(self._kaldi.DecodableCtc, scores))
+
+        def read(decodable: Any) -> Reading:
+            decoder.decode(decodable)
+            _, _, labels, weight = self._kaldifst.get_linear_symbol_sequence(decoder.get_best_path()[1])
+            return Reading([label - 1 for label in labels], weight.value1 + weight.value2)
+
+        return lambda: [read(decodable) for decodable in decodables]
+
+
+def _timed(work: Callable[[], list[Reading]]) -> tuple[float, list[Reading]]:
+    start = time.process_time()
+    readings = work()
+    return time.process_time() - start, readings
+
+
+def narrowest_beam(error_rates: dict[float, float], bound: float) -> float:
+    """The narrowest beam that keeps within `bound` together with all wider ones, so that luck does not choose it."""
+    return min(takewhile(lambda beam: error_rates[beam] <= bound, sorted(error_rates, reverse=True)))
+
+
+def compare_searches(
+    name: str, model: Model, sentences: int, repeats: int, seed: int, scratch: Path, progress: Progress = None
+) -> dict[str, Any]:
+    """Sweep the beam of each decoder, then time each where it is as good as the worst of them is at our default beam.
+
+    Times are CPU microseconds a frame.
+    """
+    grammar, settings = load_grammar(name), SearchSettings()
+    shipped = load_lm(grammar.lm or name)
+    lm = LanguageModel.from_ngrams(prune(shipped.to_ngrams(), PRUNING[name]), shipped.unit)
+    # See `write_fst`: the commands that give up a word cannot be had in a static graph of any sensible size.
+    grammar = replace(grammar, commands={}) if grammar.words else grammar
+    start = time.process_time()
+    rivals = Rivals(grammar, lm, model, settings, scratch / f"{name}.fst")
+    building = time.process_time() - start
+    (scratch / f"{name}.fst").unlink()
+
+    written = [(text, model.scores(signal)) for text, signal in islice(written_sentences(name, seed), sentences)]
+    texts, scores = [text for text, _ in written], [frames for _, frames in written]
+    scale, separator = 1e6 / sum(map(len, scores)), " " if grammar.words else grammar.separator
+    decoders: dict[str, Callable[..., Callable[[], list[Reading]]]] = {OURS: rivals.ours}
+    decoders |= {peer: partial(rivals.theirs, min_active=least) for peer, least in _PEERS.items()}
+    rivals.ours(scores[:1], 1.0)()  # loads the kernels
+
+    default = float(settings.beam)
+    beams = [*(beam for beam in _BEAMS if beam < default), default]
+    curves: dict[str, list[tuple[float, float, float]]] = {decoder: [] for decoder in decoders}
+    for done, beam in enumerate(beams):
+        if progress:
+            progress(f"Sweeping the beam on {name}", done, len(beams))
+        for decoder, prepare in decoders.items():
+            seconds, readings = _timed(prepare(scores, beam))
+            read = [separator.join(filter(None, (rivals.vocabulary.outputs[o] for o in r.outputs))) for r in readings]
+            curves[decoder].append((beam, 100 * error_counts(texts, read).rate, seconds * scale))
+
+    rates = {decoder: {beam: rate for beam, rate, _ in curve} for decoder, curve in curves.items()}
+    bound = max(own[default] for own in rates.values()) + SAME_RATE
+    chosen = {decoder: narrowest_beam(own, bound) for decoder, own in rates.items()}
+    # In turns, so that whatever else the computer does falls on all alike.
+    turns = [{d: _timed(decoders[d](scores, beam))[0] * scale for d, beam in chosen.items()} for _ in range(repeats)]
+    matched = {d: (beam, rates[d][beam], statistics.median(turn[d] for turn in turns)) for d, beam in chosen.items()}
+    graph = {"lm": repr(lm), "states": rivals.states, "arcs": rivals.arcs, "building": building}
+    return {"curves": curves, "matched": matched, **graph}
