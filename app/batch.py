@@ -14,7 +14,7 @@ from ..grammars import InputError
 from ..sensors.files import open_recording
 from ..sensors.recording import Recording
 from .decoding_plot import PLOT_SECONDS, plot_decoding
-from .live.journal import decode_journal, is_journal, journal_warnings
+from .journal.reading import decode_journal, is_journal, journal_warnings
 from .profiles import Profile
 
 

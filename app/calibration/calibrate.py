@@ -11,9 +11,9 @@ from ...grammars import Grammar, InputError, load_grammar
 from ...recipes.accuracy.gaze_map import TargetRun, has_target
 from ...sensors.manifest import Utterance
 from ...sensors.recording import Recording
-from ..live.alphabet import as_keys
 from ..live.health import faults_at_rest
 from ..live.launch import source_flags
+from ..page.alphabet import as_keys
 from ..profiles import Profile, load_profile, profile_folder, save_profile
 from .coverage import covering
 from .looks import REST_SECONDS, check_signal, nine_looks, require_both_axes, usable_channels
@@ -61,7 +61,7 @@ def _prompted_symbols(prompter: Prompter, grammar: Grammar, gaze_map: GazeMap, u
         if asked >= MOST_SYMBOLS or (prompter.seconds > until and asked >= FEWEST_SYMBOLS):
             break
         share = max(asked / MOST_SYMBOLS, (prompter.seconds - began) / max(until - began, 1))
-        prompter.board.show(done=share, total=1)
+        prompter.page_state.show(done=share, total=1)
         gaze = prompter.take(name, [keys.symbols[name]], gaze_map)
         if np.isfinite(gaze).mean() > 0.9:
             takes.append(Utterance(Recording(gaze, prompter.source.rate), name, user, keys, name))

@@ -11,7 +11,7 @@ import numpy as np
 from ...base.storage import replacing
 from ...grammars import InputError, load_grammar
 from ...sensors.manifest import Take, read_manifest, write_manifest
-from ..live.journal_writer import signal_header, signal_rows
+from ..journal.writing import signal_header, signal_rows
 from ..live.launch import source_flags
 from ..outputs.narration import symbol_name
 from ..profiles import load_profile, profile_folder
@@ -68,7 +68,7 @@ def record_corpus(
         require_both_axes(fit, faults)
         prompter.tell("Wait for the word now, then write with your eyes.", stage="Recording", done=0, total=prompts)
         for number, text in enumerate(itertools.islice(covering(alphabet, candidates, tuple(texts)), prompts)):
-            prompter.board.show(done=number)
+            prompter.page_state.show(done=number)
             if number and not number % REST_EVERY:
                 prompter.tell("Rest your eyes.")
                 prompter.listen(REST_SECONDS)

@@ -31,7 +31,7 @@ def check_signal(prompter: Prompter, report: Callable[[str], None]) -> list[Faul
         prompter.tell("Look straight ahead and keep still", stage="Checking the signal", place=int(Motion.C))
         faults = faults_at_rest(prompter.listen(REST_SECONDS), source.rate, source.names)
         grave = [fault for fault in faults if fault.is_grave]
-        prompter.board.show(advice=[fault.advice for fault in faults[:3]])
+        prompter.page_state.show(advice=[fault.advice for fault in faults[:3]])
         if len(source.names) - len(grave) >= 2 or attempt == CHECKS:
             break
         prompter.tell(grave[0].advice)
@@ -52,7 +52,7 @@ def nine_looks(prompter: Prompter, faults: Sequence[Fault]) -> GazeFit:
     pieces = [prompter.listen(0.5)]
     windows, jumps = [], []
     for number, place in enumerate(ORDER):
-        prompter.board.show(done=number, total=len(ORDER), advice=[])
+        prompter.page_state.show(done=number, total=len(ORDER), advice=[])
         for answer in prompter.look(place):
             start = sum(map(len, pieces)) / rate
             windows.append((start + 0.1, start + len(answer) / rate))

@@ -11,10 +11,10 @@ import numpy as np
 from ...acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap
 from ...grammars import Glyph, Grammar, InputError, Motion
 from ...sensors.sources import Performer, Source, open_source
-from ..live.alphabet import DIRECTIONS, directions, tiles
-from ..live.board import Board
-from ..live.showing import has_screen, showing
 from ..outputs.speech import Voice
+from ..page.alphabet import DIRECTIONS, directions, tiles
+from ..page.opening import has_screen, open_page
+from ..page.state import PageState
 
 LOOK_SECONDS = 2.2  # for each look: a second to hear "down right" and act on it, and a second to hold
 STUDY_SECONDS = 2.0  # to see a prompt, when nothing is spoken
@@ -58,12 +58,12 @@ class Prompter:
         self,
         source: Source,
         grammar: Grammar,
-        board: Board,
+        page_state: PageState,
         report: Callable[[str], None],
         voice: Voice | None = None,
         pace: float = 1.0,
     ) -> None:
-        self.source, self.board, self.pace = source, board, pace
+        self.source, self.page_state, self.pace = source, page_state, pace
         self.seconds = 0.0
         self._report, self._voice = report, voice
         self._tiles = tiles(grammar)
@@ -84,7 +84,7 @@ class Prompter:
             if not status.connected and not self._away:
                 self._say(status.message)
             self._away = 0.0 if status.connected else self._away + max(len(pieces[-1]) / self.source.rate, 0.01)
-            self.board.show(notices=[] if status.connected else [status.message])
+            self.page_state.show(notices=[] if status.connected else [status.message])
             if self._away > PATIENCE_SECONDS:
                 raise InputError(f"{status.message} Nothing came for {PATIENCE_SECONDS:g} s; start again")
         samples = np.concatenate(pieces)
@@ -94,7 +94,9 @@ class Prompter:
 
     def show(self, words: str, *, aloud: str | None = None, **fields: Any) -> None:
         """Put words on the page and the terminal, and start saying them."""
-        self.board.show(**{"words": words, "place": None, "tiles": [], "looking": False, "writing": False} | fields)
+        self.page_state.show(
+            **{"words": words, "place": None, "tiles": [], "looking": False, "writing": False} | fields
+        )
         self._say(words if aloud is None else aloud)
 
     def tell(self, words: str, *, aloud: str | None = None, **fields: Any) -> None:
@@ -144,8 +146,8 @@ class Prompter:
         self._report(words)
         if self._voice:
             self._voice.say(words)
-            if self._voice.fault and self.board.state.get("speechFault") is None:
-                self.board.show(speechFault=self._voice.fault)
+            if self._voice.fault and self.page_state.state.get("speechFault") is None:
+                self.page_state.show(speechFault=self._voice.fault)
                 self._report(self._voice.fault)
 
 
@@ -155,25 +157,29 @@ def open_prompter(
 ) -> Iterator[Prompter]:
     """Open the source that (--source, --rate, --channels) name, the voice and the page. A failure is also said."""
     spec, rate, channels = source
-    board = Board()
+    page_state = PageState()
     with ExitStack() as stack:
         opened = open_source(spec, rate=rate, channels=channels, speed=setting.speed, grammar=grammar, text="")
         stack.callback(opened.close)
         for note in (opened.status.message, *opened.notes):
             report(note)
         if setting.page:
-            stack.enter_context(showing(board, "prompts.html", grammar, setting.port, setting.browser, report))
+            stack.enter_context(open_page(page_state, "prompts.html", grammar, setting.port, setting.browser, report))
         voice = None
         if setting.speech and math.isclose(setting.speed, 1):
             voice = Voice(setting.voice)
             stack.callback(voice.close, LONGEST_SAYING_SECONDS)
-        prompter = Prompter(opened, grammar, board, report, voice, setting.pace)
+        prompter = Prompter(opened, grammar, page_state, report, voice, setting.pace)
         try:
-            while setting.page and setting.browser and has_screen() and not board.viewers and prompter.seconds < 10:
+            while (
+                setting.page and setting.browser and has_screen() and not page_state.viewers and prompter.seconds < 10
+            ):
                 prompter.listen(0.2)
             yield prompter
         except InputError as error:
-            board.show(stage="It did not work", words=str(error), place=None, tiles=[], looking=False, writing=False)
+            page_state.show(
+                stage="It did not work", words=str(error), place=None, tiles=[], looking=False, writing=False
+            )
             if voice:
                 voice.say("It did not work. The screen says why.")
             raise
@@ -182,4 +188,4 @@ def open_prompter(
                 voice.close(0)
             raise
         finally:
-            board.show(ended=True)
+            page_state.show(ended=True)

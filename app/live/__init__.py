@@ -1,1 +1,1 @@
-"""Live typing: the loop from a source to text, its journal, and its page."""
+"""Live typing: the loop from a source to text, and what is said about it."""

@@ -18,7 +18,7 @@ from ...base.progress import Progress
 from ...recipes.runner.report import Report, plotting
 from ...sensors.simulation.simulator import simulate
 from ...sensors.sources import Status
-from .journal import decode_journal
+from ..journal.reading import decode_journal
 from .launch import Options, open_session
 
 RATE = 250.0

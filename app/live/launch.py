@@ -13,19 +13,19 @@ import numpy as np
 from ...acoustic.frontend.gaze_map import GazeMap
 from ...grammars import Grammar, InputError, load_grammar
 from ...sensors.sources import Source, open_source
+from ..journal.reading import Journal, interrupted, last_written
+from ..journal.writing import JournalWriter
 from ..outputs import Output, open_output
 from ..outputs.background import Background
 from ..outputs.console import ConsoleOutput
 from ..outputs.narration import Echo, Narrator
 from ..outputs.speech import Voice
+from ..page.alphabet import tiles
+from ..page.opening import open_page
+from ..page.state import PageState
 from ..profiles import Profile, load_profile, read_phrases, user_folder
 from ..progress import announcing_compilation
-from .alphabet import tiles
-from .board import Board
-from .journal import Journal, interrupted, last_written
-from .journal_writer import JournalWriter
 from .session import Audience, Session
-from .showing import showing
 from .signals import Signal, SignalListener
 from .typist import Settings, Typist
 
@@ -114,7 +114,7 @@ def _settings(options: Options, profile: Profile | None, rate: float, grammar: s
 
 
 def _audience(options: Options, grammar: Grammar | None, report: Callable[[str], None], stack: ExitStack) -> Audience:
-    audience = Audience(Board(), Narrator(grammar, options.echo), report)
+    audience = Audience(PageState(), Narrator(grammar, options.echo), report)
     if options.speech:
         audience.voice = stack.enter_context(closing(Voice(options.voice)))
 
@@ -172,9 +172,11 @@ def open_session(options: Options, report: Callable[[str], None], source: Source
             settings = replace(settings, text=earlier.text)
         typist = Typist(settings)
         audience = _audience(options, grammar, report, stack)
-        audience.board.show(user=user, alphabet=list(tiles(grammar).values()) if grammar else [], signal=listen_for)
+        audience.page_state.show(
+            user=user, alphabet=list(tiles(grammar).values()) if grammar else [], signal=listen_for
+        )
         if options.page:
-            page = showing(audience.board, "live.html", grammar, options.port, options.browser, notes.append)
+            page = open_page(audience.page_state, "live.html", grammar, options.port, options.browser, notes.append)
             audience.url = stack.enter_context(page)
 
         journal = JournalWriter(root, settings, user)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...decoder import Recognizer
 from ...grammars import Glyph, Grammar
-from .alphabet import as_keys, tiles
+from ..page.alphabet import as_keys, tiles
 from .typist import Settings
 
 MAX_DELAY = 1.5  # seconds; longer than a pause between two strokes, and short enough to feel like an answer

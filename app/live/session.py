@@ -14,18 +14,18 @@ from ...decoder import Event
 from ...decoder.text.corrections import joined, with_choice, without_last
 from ...grammars import Glyph, Grammar
 from ...sensors.sources import Performer, Source
+from ..journal.reading import Journal
+from ..journal.writing import JournalWriter
 from ..outputs import Update
 from ..outputs.background import Background
 from ..outputs.narration import Narrator
 from ..outputs.speech import Voice
-from .board import Board
-from .journal import Journal
-from .journal_writer import JournalWriter
+from ..page.state import PageState
 from .notices import Notices
 from .practice import Practice
+from .signal_notices import SignalNotices
 from .signals import SignalListener
 from .typist import Action, Typist
-from .watch import SignalWatch
 
 READ_SECONDS = 0.05  # the longest that a press on the page waits
 STEP_SECONDS = 0.25  # a burst of samples is taken in steps, so that each symbol reaches the outputs by itself
@@ -39,7 +39,7 @@ CALL_REPEATS = 30
 class Audience:
     """Everyone who is told. `report` takes a sentence for the terminal."""
 
-    board: Board
+    page_state: PageState
     narrator: Narrator
     report: Callable[[str], None]
     voice: Voice | None = None
@@ -78,7 +78,7 @@ class Session:
     def __post_init__(self) -> None:
         self.stopping = threading.Event()
         self._notices = Notices(self.audience.report, self.audience.say)
-        self._watch = SignalWatch(self.source, self.gaze_map, self._notices)
+        self._signal_notices = SignalNotices(self.source, self.gaze_map, self._notices)
         self._practice: Practice | None = None
         self._text = self.typist.text
         self._cleared = ""
@@ -101,7 +101,7 @@ class Session:
                 break
             for start in range(0, max(1, len(raw)), step):
                 self._take(raw[start : start + step])
-            for request in self.audience.board.requests():
+            for request in self.audience.page_state.requests():
                 self._answer(request)
             self._show()
         self._commit(self.typist.finish())
@@ -112,12 +112,12 @@ class Session:
         """After a replay has ended, keep the text on the page to be read and spoken."""
         while not self.stopping.is_set():
             time.sleep(READ_SECONDS)  # not Event.wait, whose lock a signal handler that sets it would wait for
-            if any(request.get("do") == "speak" for request in self.audience.board.requests()):
+            if any(request.get("do") == "speak" for request in self.audience.page_state.requests()):
                 self._answer({"do": "speak"})
 
     def _take(self, raw: np.ndarray) -> None:
         gaze = self.gaze_map.apply(raw)
-        self._watch.feed(raw, gaze)
+        self._signal_notices.feed(raw, gaze)
         if not len(raw):
             return
         if self.journal.has_hole and not self.journal.fault:
@@ -125,7 +125,7 @@ class Session:
             self._act("restart", [self.typist.text, self.typist.asleep])
         gaze = self.journal.write_signal(gaze)
         self._commit(self.typist.feed(gaze))
-        self.audience.board.draw(gaze, self.source.rate)
+        self.audience.page_state.draw(gaze, self.source.rate)
         if self._practice:
             self._practice.feed(gaze)
         for event in self.listener.feed(gaze) if self.listener else ():
@@ -212,14 +212,14 @@ class Session:
         if audience.url is None:
             return
         partial = self.typist.partial
-        audience.board.show(
+        audience.page_state.show(
             text=self._text[-SHOWN_CHARACTERS:],
             partial=partial,
             candidates=self._candidates(partial),
             canSleep=self._can_sleep,
             asleep=self.typist.asleep,
             source=self.source.status.message,
-            quality=["ended", "ended"] if self._ended else self._watch.verdicts,
+            quality=["ended", "ended"] if self._ended else self._signal_notices.verdicts,
             notices=notices.standing,
             offer=self.offer.text[-SHOWN_CHARACTERS:] if self.offer else None,
             canUnclear=bool(self._cleared),

@@ -57,7 +57,7 @@ class Rig:
         self._chunks, self._taken = queue.Queue(), False
         defaults = {"page": False, "port": 0, "browser": False, "speech": False, "console": False}
         self.session = stack.enter_context(open_session(Options(**defaults | options), self.reports.append, self))
-        self.board, self.folder = self.session.audience.board, self.session.journal.folder
+        self.page_state, self.folder = self.session.audience.page_state, self.session.journal.folder
         self._thread = threading.Thread(target=self.session.run)
         self._thread.start()
         stack.callback(self.stop)
@@ -89,7 +89,7 @@ class Rig:
         self.feed(np.concatenate([samples, samples[0] + still]) - samples[0])
 
     def ask(self, do, value=None):
-        self.board.ask({"do": do, "value": value})
+        self.page_state.ask({"do": do, "value": value})
         self.feed(np.empty((0, len(self.names))))
 
     def stop(self):

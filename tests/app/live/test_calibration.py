@@ -111,7 +111,7 @@ def test_prompts_are_spoken_as_well_as_shown(heard):
         asking.source = SimulatedSource(speed=np.inf, text="")
         asking.look(Motion.SW)
         asking.take("i", [grammar.symbols["i"]], type("Identity", (), {"apply": staticmethod(np.asarray)}))
-        assert asking.board.state["tiles"][0]["name"] == "i"
+        assert asking.page_state.state["tiles"][0]["name"] == "i"
     assert heard() == ["Down left", "Centre", "i: up, down.", "Now."]
 
 

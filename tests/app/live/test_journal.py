@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from eyewrite.app.cli import main
-from eyewrite.app.live import journal_writer
-from eyewrite.app.live.journal import decode_journal, interrupted, is_journal, read_journal
+from eyewrite.app.journal import writing as journal_writer
+from eyewrite.app.journal.reading import decode_journal, interrupted, is_journal, read_journal
 from eyewrite.grammars import InputError
 from eyewrite.sensors.files import read_recording, write_recording
 from eyewrite.sensors.simulation.simulator import simulate

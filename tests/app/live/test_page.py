@@ -9,9 +9,9 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from eyewrite.app.live.board import Board
-from eyewrite.app.live.journal import decode_journal
-from eyewrite.app.live.showing import showing
+from eyewrite.app.journal.reading import decode_journal
+from eyewrite.app.page.opening import showing
+from eyewrite.app.page.state import PageState
 from eyewrite.grammars import InputError, load_grammar
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -65,7 +65,7 @@ def visit(page, live):
     ],
 )
 def test_the_server_answers_only_its_own_page(path, headers, status):
-    with showing(Board(), "live.html", None, 0, False, print) as url:
+    with showing(PageState(), "live.html", None, 0, False, print) as url:
         connection = http.client.HTTPConnection("127.0.0.1", urlsplit(url).port)
         connection.request("GET", path, headers=headers)
         with connection.getresponse() as response:
@@ -74,8 +74,8 @@ def test_the_server_answers_only_its_own_page(path, headers, status):
 
 
 def test_a_port_that_is_taken_is_refused_in_one_line():
-    with showing(Board(), "live.html", None, 0, False, print) as url, pytest.raises(InputError, match="--port"):
-        showing(Board(), "live.html", None, urlsplit(url).port, False, print).__enter__()
+    with showing(PageState(), "live.html", None, 0, False, print) as url, pytest.raises(InputError, match="--port"):
+        showing(PageState(), "live.html", None, urlsplit(url).port, False, print).__enter__()
 
 
 def test_another_site_in_the_same_browser_can_neither_read_nor_drive_it(page, rig):
@@ -157,7 +157,7 @@ def test_practice_shows_what_was_read_and_types_nothing(page, rig):
     live.write(wanted, "strokes")
     expect(page.locator("#verdict")).to_have_text(f"✓ Read as {wanted}")
     expect(page.locator("#score")).to_contain_text("1 of 1 right")
-    assert 5 < live.board.state["practice"]["perMinute"] < 40
+    assert 5 < live.page_state.state["practice"]["perMinute"] < 40
     live.write(wanted, "strokes")
     expect(page.locator("#verdict")).to_contain_text(f"was read as {wanted}")
     live.feed(np.random.default_rng(0).normal(0, 2, (4000, 2)))
@@ -196,10 +196,10 @@ def test_the_page_fits_laptops_and_tablets_with_high_contrast_and_named_parts(pa
 
 
 def test_the_prompt_page_puts_the_dot_where_the_eyes_should_go(page):
-    board = Board()
-    with showing(board, "prompts.html", load_grammar("latin"), 0, False, print) as url:
+    page_state = PageState()
+    with showing(page_state, "prompts.html", load_grammar("latin"), 0, False, print) as url:
         page.goto(url)
-        board.show(words="Down right", place=8, looking=True)
+        page_state.show(words="Down right", place=8, looking=True)
         expect(page.locator("#words")).to_have_text("Down right")
         box = page.locator(".lit").bounding_box()
         assert box["x"] > 1100 and box["y"] > 600

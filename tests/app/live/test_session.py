@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from eyewrite.acoustic.frontend.gaze_map import GazeMap
 from eyewrite.app.cli import main
+from eyewrite.app.journal.reading import decode_journal
 from eyewrite.app.live.benchmark import symbol_delays
 from eyewrite.app.live.health import Health
-from eyewrite.app.live.journal import decode_journal
 from eyewrite.app.live.signals import Signal
 from eyewrite.app.profiles import Profile, save_profile
 from eyewrite.decoder.text.corrections import with_choice, without_last
@@ -58,11 +58,14 @@ def test_a_disconnect_is_said_types_nothing_and_is_got_over(rig, heard, until):
     live.feed(simulate("m").recording.samples[:350])
     live.status = Status(False, "The device is away.")
     live.feed(np.full((2500, 2), np.nan))
-    assert (live.board.state["notices"], live.board.state["quality"]) == (["The device is away."], ["lost", "lost"])
+    assert (live.page_state.state["notices"], live.page_state.state["quality"]) == (
+        ["The device is away."],
+        ["lost", "lost"],
+    )
     live.status = Status(True, "Connected.")
     live.write("you")
     assert live.stop() == decode_journal(live.folder).text == "hello you"
-    assert live.board.state["notices"] == []
+    assert live.page_state.state["notices"] == []
     until(lambda: heard() == ["hello", "The device is away.", "The signal is back."])
 
 
@@ -70,9 +73,9 @@ def test_a_gap_is_shown_and_a_lost_packet_is_not(rig):
     live = rig(page=True)
     noise = np.random.default_rng(0).normal(0, 3, (250, 2))
     live.feed(np.concatenate([noise, np.full((10, 2), np.nan), noise]))
-    assert live.board.state["notices"] == []
+    assert live.page_state.state["notices"] == []
     live.feed(np.concatenate([np.full((250, 2), np.nan), noise]))
-    assert "broke off" in live.board.state["notices"][0]
+    assert "broke off" in live.page_state.state["notices"][0]
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs a named pipe")
@@ -97,9 +100,9 @@ def test_one_channel_is_a_switch(rig, heard, until, signal, said):
     samples[3000:3250] += 250
     live.feed(samples)
     until(lambda: said in heard())
-    assert live.board.state["calling"] == (signal is Signal.CALL)
+    assert live.page_state.state["calling"] == (signal is Signal.CALL)
     live.ask("attend")
-    assert not live.board.state["calling"]
+    assert not live.page_state.state["calling"]
     assert live.stop() == decode_journal(live.folder).text == (signal or "yes")
 
 

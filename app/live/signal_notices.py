@@ -12,7 +12,7 @@ GAP_SHOWN_SECONDS = 5.0  # how long the notice stays after the gap, so that it c
 GAP = "The signal broke off. The symbol that was being written may be lost; write it again."
 
 
-class SignalWatch:
+class SignalNotices:
     """Keeps the notices about the signal true."""
 
     def __init__(self, source: Source, gaze_map: GazeMap, notices: Notices) -> None:

@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 
 from ...grammars import Grammar
 from .alphabet import pictures
-from .board import Board
+from .state import PageState
 
 
 def has_screen() -> bool:
@@ -19,13 +19,18 @@ def has_screen() -> bool:
 
 
 @contextmanager
-def showing(
-    board: Board, page: str, grammar: Grammar | None, port: int | None, browser: bool, report: Callable[[str], None]
+def open_page(
+    page_state: PageState,
+    page: str,
+    grammar: Grammar | None,
+    port: int | None,
+    browser: bool,
+    report: Callable[[str], None],
 ) -> Iterator[str]:
     """Serve a page of static/, say where, and open it in the browser. Yields its address."""
     from .server import PageServer
 
-    with closing(PageServer(board, page, pictures(grammar) if grammar else {}, port)) as server:
+    with closing(PageServer(page_state, page, pictures(grammar) if grammar else {}, port)) as server:
         report(f"The page is at {server.url}")
         if browser and has_screen():
             threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()

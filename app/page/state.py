@@ -15,7 +15,7 @@ TRACE_SECONDS = 12.0
 _REQUESTS = 100
 
 
-class Board:
+class PageState:
     """Holds only the newest state and the last seconds of trace, so a stalled browser costs no memory and no time.
 
     Attributes:

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...base.errors import InputError
-from .typist import Settings, Typist
+from ..live.typist import Settings, Typist
 
 if TYPE_CHECKING:
     from ...decoder import Event, Transcript

@@ -1,4 +1,4 @@
-"""Writing a run's journal so that it survives a kill, a power cut and a full disk. `journal` describes the format."""
+"""Writing a run's journal so that it survives a kill, a power cut and a full disk. `reading` describes the format."""
 
 import errno
 import itertools
@@ -15,9 +15,9 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...grammars import load_grammar
+from ..live.typist import Action, Settings
 from ..profiles import MAPPED_MARK
-from .journal import LOG, SIGNAL, TEXT, VERSION
-from .typist import Action, Settings
+from .reading import LOG, SIGNAL, TEXT, VERSION
 
 BACKLOG_BYTES = 32 << 20  # signal held in memory while the disk is full: over an hour at 250 Hz
 SYNC_SECONDS = 0.5  # a power cut costs about this much; a kill costs nothing, as every write goes straight out

@@ -12,7 +12,7 @@ from typing import Any
 from aiohttp import WSMsgType, web
 
 from ...base.errors import InputError
-from .board import Board
+from .state import PageState
 
 DEFAULT_PORT = 8765
 _TRACE_INTERVAL = 0.08  # seconds between pieces of trace; a change of state goes out at once
@@ -45,7 +45,7 @@ async def _own_page_only(request: web.Request, handler: _Handler) -> web.StreamR
 
 
 class PageServer:
-    """Serves a board from a thread of its own, until it is closed.
+    """Serves a page from a thread of its own, until it is closed.
 
     Args:
         page: The file of static/ that stands at /.
@@ -53,8 +53,8 @@ class PageServer:
         port: None is DEFAULT_PORT, or any free port if that is taken.
     """
 
-    def __init__(self, board: Board, page: str, pictures: Mapping[str, str], port: int | None = None) -> None:
-        self._board = board
+    def __init__(self, page_state: PageState, page: str, pictures: Mapping[str, str], port: int | None = None) -> None:
+        self._page_state = page_state
         self._files = {f"/{path.name}": (path.read_bytes(), _TYPES[path.suffix]) for path in _STATIC.iterdir()}
         self._files |= {path: (svg.encode(), _TYPES[".svg"]) for path, svg in pictures.items()}
         self._files["/"] = self._files[f"/{page}"]
@@ -72,10 +72,10 @@ class PageServer:
         except OSError as error:
             self.close()
             raise InputError(f"the page cannot use port {port} ({error.strerror}); give another --port") from error
-        board.on_change = self._wake
+        page_state.on_change = self._wake
 
     def close(self) -> None:
-        self._board.on_change = lambda: None
+        self._page_state.on_change = lambda: None
         asyncio.run_coroutine_threadsafe(self._leave(), self._loop).result()
         self._loop.call_soon_threadsafe(self._loop.stop)
         self._thread.join()
@@ -113,23 +113,23 @@ class PageServer:
         return web.Response(body=body, content_type=kind, charset="utf-8", headers=_HEADERS | policy)
 
     async def _state(self, request: web.Request) -> web.Response:
-        return web.json_response(self._board.state, headers=_HEADERS)
+        return web.json_response(self._page_state.state, headers=_HEADERS)
 
     async def _socket(self, request: web.Request) -> web.WebSocketResponse:
         socket = web.WebSocketResponse(max_msg_size=4096, compress=False)
         await socket.prepare(request)
         self._viewers[socket] = asyncio.Event()
-        self._board.viewers += 1
+        self._page_state.viewers += 1
         pusher = asyncio.create_task(self._push(socket, self._viewers[socket]))
         try:
             async for message in socket:
                 with suppress(ValueError, RecursionError):
                     if message.type is WSMsgType.TEXT and isinstance(asked := json.loads(message.data), dict):
-                        self._board.ask(asked)
+                        self._page_state.ask(asked)
         finally:
             pusher.cancel()
             del self._viewers[socket]
-            self._board.viewers -= 1
+            self._page_state.viewers -= 1
         return socket
 
     async def _push(self, socket: web.WebSocketResponse, changed: asyncio.Event) -> None:
@@ -139,10 +139,10 @@ class PageServer:
         with suppress(ConnectionError):
             while True:
                 changed.clear()
-                state = self._board.state
+                state = self._page_state.state
                 news = {name: value for name, value in state.items() if name not in seen or seen[name] != value}
                 seen = state
-                points, drawn = self._board.trace_since(drawn)
+                points, drawn = self._page_state.trace_since(drawn)
                 if news or points:
                     await socket.send_json(news | {"trace": points})
                 timer = self._loop.call_later(_TRACE_INTERVAL, changed.set)

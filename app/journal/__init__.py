@@ -1,0 +1,1 @@
+"""The journal of a live run, from which no sentence is lost."""

@@ -1,0 +1,1 @@
+"""The page in the browser: its state, its server and its files."""
