@@ -8,7 +8,7 @@ from eyewrite.acoustic.hmm.evidence import mismatch
 from eyewrite.acoustic.training.channels import ChannelSearch
 from eyewrite.acoustic.training.trainer import train
 from eyewrite.decoder import decode
-from eyewrite.decoder.adaptation import choice as adaptation
+from eyewrite.decoder.adaptation import choice
 from eyewrite.decoder.adaptation.choice import adapt
 from eyewrite.grammars import InputError, load_grammar
 from eyewrite.recipes.scoring.metrics import error_counts
@@ -76,7 +76,7 @@ def test_a_method_that_measures_worse_is_not_returned(monkeypatch):
     def harmful(model, methods, *_, **__):
         return replace(model, channel_map=turned(60)) if methods else model
 
-    monkeypatch.setattr(adaptation, "apply_methods", harmful)
+    monkeypatch.setattr(choice, "apply_methods", harmful)
     result = adapt(takes(STROKES[:6]), method="finetune")
     assert result.model is load_model() and result.method == "none" and result.error_after == result.error_before
 
@@ -88,7 +88,7 @@ def test_the_error_after_is_measured_on_takes_held_out_and_then_all_are_used(mon
         learnt.append({take.name for take in utterances})
         return model
 
-    monkeypatch.setattr(adaptation, "apply_methods", spy)
+    monkeypatch.setattr(choice, "apply_methods", spy)
     own = takes(["1", "2", "3"] * 3, mixing=turned(180))
     adapt(own, method="channels")
     *folds, final = learnt
@@ -108,7 +108,7 @@ def gmm():
 
 @pytest.mark.parametrize("methods", [["mllr"], ["map"], ["mllr", "map"]], ids="+".join)
 def test_adapting_a_gmm_on_one_grammar_fits_the_writer_and_does_not_harm_another(gmm, methods):
-    adapted = adaptation.apply_methods(gmm, methods, takes(STROKES * 2, writer=ODD))
+    adapted = choice.apply_methods(gmm, methods, takes(STROKES * 2, writer=ODD))
     same, other = takes(STROKES, seed=50, writer=ODD), takes([GESTURES] * 3, "gestures", seed=70, writer=ODD)
     assert sum(mismatch(adapted, take) for take in same) < sum(mismatch(gmm, take) for take in same)
     assert errors(adapted, other) <= errors(gmm, other)
@@ -121,7 +121,7 @@ def test_the_map_restores_the_gain_for_features_that_depend_on_it(gmm):
 
 
 def test_fine_tuning_the_default_on_one_grammar_does_not_harm_another():
-    tuned = adaptation.apply_methods(load_model(), ["finetune"], takes(STROKES, writer=ODD), effort=0.25)
+    tuned = choice.apply_methods(load_model(), ["finetune"], takes(STROKES, writer=ODD), effort=0.25)
     other = takes([GESTURES], "gestures", seed=70, writer=ODD) + takes(["call my son"], "latin", writer=ODD)
     assert not np.array_equal(tuned.scores(other[0].recording), load_model().scores(other[0].recording))
     assert errors(tuned, other) <= errors(load_model(), other)

@@ -11,7 +11,7 @@ from eyewrite.app.cli import main
 from eyewrite.app.live.health import faults_at_rest
 from eyewrite.app.profiles import load_profile, profile_folder
 from eyewrite.decoder import decode
-from eyewrite.decoder.adaptation import choice as adaptation
+from eyewrite.decoder.adaptation import choice
 from eyewrite.grammars import Glyph, Motion, load_grammar
 from eyewrite.sensors.manifest import load_utterances
 from eyewrite.sensors.recording import Recording
@@ -41,11 +41,11 @@ def wire(monkeypatch):
 
 
 def test_a_first_calibration_takes_under_three_minutes_and_the_next_day_only_the_looks(wire, monkeypatch):
-    def adapt_quickly(takes, adapt=adaptation.adapt):
+    def adapt_quickly(takes, adapt=choice.adapt):
         """This writer is read rightly as it is, so insist on storing the model, and spare the fine-tuning."""
         return replace(adapt(takes, method="channels"), method="channels")
 
-    monkeypatch.setattr(adaptation, "adapt", adapt_quickly)
+    monkeypatch.setattr(choice, "adapt", adapt_quickly)
     setting, said = prompter.Setting(speed=np.inf, page=False), []
     wire(CHAIN)
     first = calibrate("anna", "simulate", said.append, setting=setting)

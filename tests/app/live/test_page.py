@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import numpy as np
 import pytest
 from eyewrite.app.journal.reading import decode_journal
-from eyewrite.app.page.opening import showing
+from eyewrite.app.page.opening import open_page
 from eyewrite.app.page.state import PageState
 from eyewrite.grammars import InputError, load_grammar
 
@@ -65,7 +65,7 @@ def visit(page, live):
     ],
 )
 def test_the_server_answers_only_its_own_page(path, headers, status):
-    with showing(PageState(), "live.html", None, 0, False, print) as url:
+    with open_page(PageState(), "live.html", None, 0, False, print) as url:
         connection = http.client.HTTPConnection("127.0.0.1", urlsplit(url).port)
         connection.request("GET", path, headers=headers)
         with connection.getresponse() as response:
@@ -74,8 +74,8 @@ def test_the_server_answers_only_its_own_page(path, headers, status):
 
 
 def test_a_port_that_is_taken_is_refused_in_one_line():
-    with showing(PageState(), "live.html", None, 0, False, print) as url, pytest.raises(InputError, match="--port"):
-        showing(PageState(), "live.html", None, urlsplit(url).port, False, print).__enter__()
+    with open_page(PageState(), "live.html", None, 0, False, print) as url, pytest.raises(InputError, match="--port"):
+        open_page(PageState(), "live.html", None, urlsplit(url).port, False, print).__enter__()
 
 
 def test_another_site_in_the_same_browser_can_neither_read_nor_drive_it(page, rig):
@@ -197,7 +197,7 @@ def test_the_page_fits_laptops_and_tablets_with_high_contrast_and_named_parts(pa
 
 def test_the_prompt_page_puts_the_dot_where_the_eyes_should_go(page):
     page_state = PageState()
-    with showing(page_state, "prompts.html", load_grammar("latin"), 0, False, print) as url:
+    with open_page(page_state, "prompts.html", load_grammar("latin"), 0, False, print) as url:
         page.goto(url)
         page_state.show(words="Down right", place=8, looking=True)
         expect(page.locator("#words")).to_have_text("Down right")
