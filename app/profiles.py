@@ -15,7 +15,7 @@ import numpy as np
 from ..acoustic.frontend.gaze_map import GazeMap
 from ..base.errors import InputError
 from ..base.storage import replacing
-from ..grammars.text import read_lines, read_text
+from ..grammars.text import read_phrases, read_text
 from ..sensors.files import open_channels, open_recording
 
 if TYPE_CHECKING:
@@ -112,11 +112,6 @@ def _is_mapped(path: str | os.PathLike[str]) -> bool:
         return False
     with open(path, "rb") as file:
         return MAPPED_MARK.encode() in file.read(200)
-
-
-def read_phrases(path: str | os.PathLike[str]) -> list[str]:
-    """One name or phrase a line; blank lines and those that begin with # do not count."""
-    return [line.strip() for line in read_lines(path) if line.strip() and not line.lstrip().startswith("#")]
 
 
 def load_profile(name: str) -> Profile:

@@ -113,6 +113,11 @@ def read_lines(path: str | os.PathLike[str]) -> list[str]:
     return text.removesuffix("\n").split("\n") if text else []
 
 
+def read_phrases(path: str | os.PathLike[str]) -> list[str]:
+    """One name or phrase a line; blank lines and those that begin with # do not count."""
+    return [line.strip() for line in read_lines(path) if line.strip() and not line.lstrip().startswith("#")]
+
+
 def normalise(text: str) -> str:
     """One spelling for a line: lower case, straight quotes, composed full-width Katakana, single inner spaces."""
     if not text.isascii() or "`" in text:

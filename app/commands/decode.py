@@ -11,9 +11,10 @@ import typer
 from ...acoustic import load_model
 from ...decoder.recognizer import DEFAULT_MAX_DELAY
 from ...grammars import InputError, load_grammar
+from ...grammars.text import read_phrases
 from ..batch import Job, Outcome, decode_files
 from ..cli import BAD_INPUT
-from ..profiles import load_profile, read_phrases
+from ..profiles import load_profile
 from ..progress import announcing_compilation
 
 

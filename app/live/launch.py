@@ -12,6 +12,7 @@ import numpy as np
 
 from ...acoustic.frontend.gaze_map import GazeMap
 from ...grammars import Grammar, InputError, load_grammar
+from ...grammars.text import read_phrases
 from ...sensors.sources import Source, open_source
 from ..journal.reading import Journal, interrupted, last_written
 from ..journal.writing import JournalWriter
@@ -23,7 +24,7 @@ from ..outputs.speech import Voice
 from ..page.alphabet import tiles
 from ..page.opening import open_page
 from ..page.state import PageState
-from ..profiles import Profile, load_profile, read_phrases, user_folder
+from ..profiles import Profile, load_profile, user_folder
 from ..progress import announcing_compilation
 from .session import Audience, Session
 from .signals import Signal, SignalListener

@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError
+from ..units import unit_named
 from .columns import assign_columns
 from .contents import BLOCK_VALUES, Block, Blocks, Contents, blaming, check_size
-from .names import fold, is_time, part_of, split_unit, unit_named
+from .names import fold, is_time, part_of, split_unit
 
 _MAX_UNPACKED_BYTES = 64 << 30  # 24 hours of 64 channels at 1 kHz are 44 GB
 _HELD_BYTES = 1 << 22  # a larger member of an archive is unpacked to disk

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..units import SECONDS
 from .contents import Channel
-from .names import SECONDS, fold, is_auxiliary, is_counter, is_time, part_of
+from .names import fold, is_auxiliary, is_counter, is_time, part_of
 from .timing import Counter
 
 

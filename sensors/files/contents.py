@@ -52,7 +52,7 @@ class Contents:
     Attributes:
         read: Given indices into `channels` and a list to which to add warnings, yields the rows from the start.
         rate: Hz, as the header states it.
-        time_unit: Of `Block.times`: a key of `names.SECONDS`, or empty if unknown.
+        time_unit: Of `Block.times`: a key of `units.SECONDS`, or empty if unknown.
         usual_rates: What the device can be set to; a measured rate close to one of these is that one.
         verbatim: The samples were mended before they were written, so they are passed on untouched.
     """

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from ...base.errors import InputError
+from ..units import unit_named
 from .cells import Decimals, clock_seconds, decimal_style, number, unit_in
 from .contents import check_size
-from .names import is_counter, is_time, part_of, split_unit, unit_named
+from .names import is_counter, is_time, part_of, split_unit
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")  # a space stands for any run of white space; the first wins a tie
 _SAMPLE_CELLS = 1500  # looked at to judge a separator

@@ -16,8 +16,9 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...grammars.text import detect_encoding
+from ..units import MICROVOLTS, unit_named
 from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, blaming, check_size
-from .names import MICROVOLTS, is_auxiliary, unit_named
+from .names import is_auxiliary
 
 _FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)  # of each signal's header, in bytes (Kemp et al., 1992)
 _LABEL, _UNIT, _RANGES, _SAMPLES = 0, 2, slice(3, 7), 8

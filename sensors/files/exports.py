@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..units import MICROVOLTS, unit_named
 from .cells import number
 from .columns import Columns
 from .contents import Channel
 from .dialect import Dialect, split_cells
-from .names import MICROVOLTS, fold, unit_named
+from .names import fold
 from .timing import Counter
 
 _RATE = re.compile(

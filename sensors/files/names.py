@@ -3,27 +3,8 @@
 import re
 import unicodedata
 
-MICROVOLTS = {"V": 1e6, "mV": 1e3, "µV": 1.0, "nV": 1e-3}
-SECONDS = {"s": 1.0, "clock": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": 86400.0}
+from ..units import SECONDS, unit_named
 
-_UNITS = {
-    spelling: unit
-    for unit, spellings in {
-        "V": "v volt volts",
-        "mV": "mv millivolt millivolts",
-        "µV": "μv uv microv microvolt microvolts mikrovolt ?v \ufffdv オv âμv",  # and µ after a wrong code page
-        "nV": "nv nanovolt nanovolts",
-        "counts": "count counts raw adc lsb bits au a.u. digital",
-        "s": "s sec secs second seconds sek sekunden 秒",
-        "ms": "ms msec msecs millis millisecond milliseconds millisekunden ミリ秒",
-        "µs": "μs us usec micros microsecond microseconds",
-        "ns": "ns nanos nanosecond nanoseconds",
-        "min": "min mins minute minutes",
-        "h": "hour hours",
-        "days": "day days",
-    }.items()
-    for spelling in spellings.split()
-}
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{<]\s*(?:in )?([^()\[\]]*?)\s*[)\]}>]")
 _SUFFIXED = re.compile(r"(.+?)(?:[\s_]in[\s_]|[\s_/,.:-]+)([^\s_/,.:-]+)")
 _TIME = re.compile(
@@ -58,11 +39,6 @@ _PARTS = {
 def fold(name: str) -> str:
     """A name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).lower())
-
-
-def unit_named(text: str) -> str:
-    """The usual spelling of a unit, or "" if the text is none."""
-    return _UNITS.get(unicodedata.normalize("NFKC", text).strip(" ()[]{}<>").lower(), "")
 
 
 def split_unit(label: str) -> tuple[str, str]:

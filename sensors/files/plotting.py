@@ -9,8 +9,8 @@ import numpy as np
 
 from ...base.errors import InputError, require
 from ...base.storage import replacing
+from ..units import MICROVOLTS
 from .description import Description, Outline
-from .names import MICROVOLTS
 
 _MOST_CHANNELS = 32
 

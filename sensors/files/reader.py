@@ -11,28 +11,16 @@ from ...base.errors import InputError
 from ..blinks import count_blinks
 from ..quality import Finding, Monitor, judge_blinks
 from ..recording import Recording
+from ..units import MICROVOLTS, WILDEST, settle_units, stated_unit
 from .contents import DECODABLE_RATES, MAX_RATE, MAX_SECONDS, Block, Contents
 from .formats import open_contents
 from .mending import Mender
-from .names import MICROVOLTS, unit_named
 from .selection import Derivation, choose_any, choose_pair
 from .timing import Clock, Counter, find_losses, join, read_clock
 
 _HEAD_ROWS, _HEAD_VALUES = 1 << 16, 1 << 21  # the rate and the unit are judged from this much, whichever is less
-_WILDEST = 1e15  # no converter gives more, and squares of it still fit a float
 _MAX_HELD_SAMPLES = 200_000_000  # 3.2 GB as two channels; 24 hours at 2 kHz is 173 million
 _RATES_AGREE, _RATES_CONFLICT = 0.02, 0.1
-
-
-def _guess_unit(values: np.ndarray) -> str:
-    """Eye movements span tens to thousands of microvolts, so far smaller numbers are in a larger unit."""
-    columns = [known for column in values.T if len(known := column[np.abs(column) < _WILDEST]) >= 50]
-    spans = [float(np.ptp(np.percentile(column, [0.5, 99.5]))) for column in columns]
-    if not spans or not 0 < max(spans) < 5 or np.array_equal(widest := columns[np.argmax(spans)], np.rint(widest)):
-        return ""
-    if max(spans) < 0.02:
-        return "V"
-    return "mV" if np.median(np.abs(np.diff(widest))) < 0.1 * max(spans) else ""  # or else it is only faint noise
 
 
 class Reader:
@@ -119,15 +107,12 @@ class Reader:
     def _settle_units(self, head: Block) -> list[str]:
         """The unit of each column read; empty where the numbers are taken as they are."""
         channels = [self.contents.channels[index] for index in self.columns]
-        units = [unit_named(c.unit) if unit_named(c.unit) in MICROVOLTS else c.unit for c in channels]
-        unstated = [place for place, channel in enumerate(channels) if not channel.unit]
-        if unstated and not self.contents.verbatim and (guess := _guess_unit(head.values[:, unstated])):
-            word = {"V": "volts", "mV": "millivolts"}[guess]
-            self.warnings.append(f"no unit is stated, and the values are so small that they are taken as {word}")
-            units = [unit or guess for unit in units]
-        if odd := [
-            f"{c.name} in {c.unit}" for c in channels if c.unit and unit_named(c.unit) not in (*MICROVOLTS, "counts")
-        ]:
+        units = [stated_unit(channel.unit) for channel in channels]
+        if not self.contents.verbatim:
+            units, guesses = settle_units(units, head.values, self.rate)
+            self.warnings += guesses
+        known = (*MICROVOLTS, "counts", "")
+        if odd := [f"{c.name} in {c.unit}" for c, unit in zip(channels, units, strict=True) if unit not in known]:
             self.warnings.append(
                 f"some units are not voltages ({', '.join(odd[:8])}); the values are taken as they are"
             )
@@ -155,7 +140,7 @@ class Reader:
             warnings += self._whole[1]
         for block in [self._whole[0]] if self._whole else self.contents.read(self.columns, warnings):
             if len(block.values):
-                values = np.where(np.abs(block.values) < _WILDEST, block.values, np.nan) * scales
+                values = np.where(np.abs(block.values) < WILDEST, block.values, np.nan) * scales
                 if not self.contents.verbatim:
                     self.mender.drop_spikes(values)
                 yield block._replace(values=values)

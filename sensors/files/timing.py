@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.errors import InputError
+from ..units import SECONDS
 from .contents import DECODABLE_RATES, Block
-from .names import SECONDS
 
 _LOOK_AHEAD = 3.0  # seconds; an OpenBCI dongle sends every 0.5 s, and a Traumschreiber starts with 1.3 s of backlog
 _PAUSE = 1.5  # seconds; no device holds its samples back for longer

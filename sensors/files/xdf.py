@@ -17,6 +17,7 @@ from typing import IO, Any
 import numpy as np
 
 from ...base.errors import InputError, require
+from ..units import stated_unit
 from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, blaming, check_size
 from .names import is_auxiliary, mentions_eog, part_of
 
@@ -77,9 +78,8 @@ def _describe(pyxdf: Any, path: Path, summary: dict[str, Any]) -> _Stream | None
         entry = described[place] if place < len(described) else None
         name = str(_child(entry, "label") or _child(entry, "name") or place + 1).strip()
         rate = float(_child(headers[0], "nominal_srate")) or None
-        channels.append(
-            Channel(name, _child(entry, "unit") or "", "auxiliary" if is_auxiliary(name) else "signal", rate)
-        )
+        unit = stated_unit(str(_child(entry, "unit") or ""))
+        channels.append(Channel(name, unit, "auxiliary" if is_auxiliary(name) else "signal", rate))
     return _Stream(summary["stream_id"], summary["name"] or "", summary["type"] or "", tuple(channels))
 
 

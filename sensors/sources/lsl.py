@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError, require
-from ..files.names import MICROVOLTS, unit_named
+from ..units import MICROVOLTS, unit_named
 from .link import PULL_SECONDS, Found, Layout, missing, with_losses
 
 SEARCH_SECONDS = 5.0
