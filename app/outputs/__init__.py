@@ -1,11 +1,11 @@
-"""Where the text goes besides the page: speech, keystrokes, JSON lines, LSL markers and OSC."""
+"""Where the text goes besides the page: speech, keystrokes, JSON lines, LSL markers, OSC and TOBI."""
 
 from ...grammars import Grammar, InputError
 from .protocol import Output, Update
 
 __all__ = ["Output", "Update", "open_output"]
 
-FORMS = "keys, jsonl[:FILE], lsl[:NAME], osc[:[HOST:]PORT] or asterics[:[HOST:]PORT]"
+FORMS = "keys, jsonl[:FILE], lsl[:NAME], osc[:[HOST:]PORT], asterics[:[HOST:]PORT] or tobi[:[HOST:]PORT]"
 
 
 def open_output(spec: str, grammar: Grammar | None = None) -> Output:
@@ -32,4 +32,8 @@ def open_output(spec: str, grammar: Grammar | None = None) -> Output:
             from .osc import AstericsOutput
 
             return AstericsOutput(detail, grammar)
+        case "tobi":
+            from .tobi import TobiOutput
+
+            return TobiOutput(detail, grammar)
     raise InputError(f"'{spec}' is not an output; use {FORMS}")

@@ -1,33 +1,46 @@
 """Keystrokes into whichever program has the keyboard."""
 
-import importlib.util
+import sys
 
-from ...base.errors import InputError, require
+from ...base.errors import require
 from .protocol import Update
+from .x11_keyboard import X11Keyboard
+
+
+class _NativeKeyboard:
+    """Windows and macOS, where pynput hands any character to the system as it is."""
+
+    def __init__(self) -> None:
+        library = require("pynput.keyboard", "outputs", "--output keys")
+        self._controller, self._backspace = library.Controller(), library.Key.backspace
+
+    def type(self, text: str) -> None:
+        for character in text:
+            if character == "\b":
+                self._controller.tap(self._backspace)
+            else:
+                self._controller.type(character)
+
+    def close(self) -> None:
+        pass
 
 
 class KeysOutput:
     """Types what is added and backspaces over what is erased, but never over anything that it did not type."""
 
     def __init__(self) -> None:
-        if importlib.util.find_spec("pynput") is None:
-            require("pynput", "outputs", "--output keys")
-        try:
-            from pynput import keyboard
-        except ImportError as error:  # which is also how pynput says that it found no display
-            raise InputError("--output keys finds no desktop to type on; start eyewrite from the desktop") from error
-        self._keyboard, self._backspace = keyboard.Controller(), keyboard.Key.backspace
+        self._keyboard = _NativeKeyboard() if sys.platform in ("win32", "darwin") else X11Keyboard()
         self._typed = 0
 
     def send(self, update: Update) -> None:
         if not update.is_typing:
             self._typed = 0
             return
-        for _ in range(min(len(update.erased), self._typed)):
-            self._keyboard.tap(self._backspace)
-            self._typed -= 1
-        self._keyboard.type(update.added)
-        self._typed += len(update.added)
+        erased = min(len(update.erased), self._typed)
+        own, self._typed = self._typed - erased, 0  # after a failure halfway, nothing is known to be ours
+        if erased or update.added:
+            self._keyboard.type("\b" * erased + update.added)
+        self._typed = own + len(update.added)
 
     def close(self) -> None:
-        pass
+        self._keyboard.close()

@@ -2,6 +2,7 @@
 
 from ...base.errors import InputError, require
 from ...grammars import Grammar
+from ...sensors.sources.address import parse_address
 from .protocol import Update
 
 OSC_PORT = 9000
@@ -9,16 +10,6 @@ ASTERICS_PORT = 57110
 _LABELS = 12  # the plugin has events for Label_00 to Label_0C; 00 is kept for the switch
 _SPELLER = "abcdefghijklmnopqrstuvwxyz1234567890"  # its P300 matrix by rows: labels 1-6 are rows, 7-12 columns
 _BESIDE_LETTERS = ("<delete>", "<next>", "<speak>", "<sleep>", "<wake>", "<spell>", " ", ".", "?", "'")
-
-
-def parse_address(address: str, default_port: int) -> tuple[str, int]:
-    """Read "", "PORT", "HOST" or "HOST:PORT". The host is this computer unless one is named."""
-    host, colon, port = address.rpartition(":")
-    if not colon and not address.isdecimal():
-        host, port = address, str(default_port)
-    if not port.isdecimal() or not 0 < int(port) < 65536:
-        raise InputError(f"{address!r} is not an address; write PORT or HOST:PORT, with a port from 1 to 65535")
-    return host.strip("[]") or "127.0.0.1", int(port)
 
 
 class OscOutput:

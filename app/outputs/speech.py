@@ -1,18 +1,16 @@
-"""Speech through the system's own engine. The text goes to its standard input, so it is never an option or code."""
+"""Speech through the system's own engine, in a voice for the text's language."""
 
+import os
 import re
-import shutil
 import subprocess
-import sys
 import unicodedata
 
+from ...base.errors import InputError
 from .background import Background
+from .engines import Call, InstalledVoice, find_engine
 
-# Speak(string) takes plain text; only SpeakSsml reads markup.
-_SAPI = (
-    "[Console]::InputEncoding = [Text.Encoding]::UTF8; Add-Type -AssemblyName System.Speech; "
-    "(New-Object System.Speech.Synthesis.SpeechSynthesizer).Speak([Console]::In.ReadToEnd())"
-)
+LANGUAGES = {"en": "English", "ja": "Japanese", "de": "German", "es": "Spanish", "fr": "French"}
+SPEEDS = (0.5, 2.0)
 _KANA = re.compile("[\u3040-\u30ff]")
 _SECONDS_A_CHARACTER = 0.3  # four times what speech takes; an engine that needs longer hangs
 _BACKLOG = 20  # sayings; older ones would be stale by the time they were heard
@@ -24,59 +22,91 @@ def plain(text: str) -> str:
     return " ".join("".join(" " if c in "[]<>" or unicodedata.category(c)[0] == "C" else c for c in text).split())
 
 
-def speech_command(japanese: bool = False, voice: str | None = None) -> list[str] | None:
-    """The program that speaks its standard input, or None if there is none."""
-    if sys.platform == "darwin" and (program := shutil.which("say")):
-        voice = voice or ("Kyoko" if japanese else None)
-        return [program, *(["-v", voice] if voice else []), "-f", "-"]
-    if sys.platform == "win32" and (program := shutil.which("powershell")):
-        return [program, "-NoProfile", "-NonInteractive", "-Command", _SAPI]
-    if program := shutil.which("espeak-ng") or shutil.which("espeak"):
-        return [program, "-v", voice or ("ja" if japanese else "en"), "-s", "155", "-b", "1", "--stdin"]
-    return None
+def list_voices(language: str | None = None) -> list[InstalledVoice]:
+    """The installed voices of one language, or of all `LANGUAGES`; the more usual first. It may take seconds."""
+    engine = find_engine()
+    voices = engine.voices() if engine else []
+    return [voice for code in ([language] if language else LANGUAGES) for voice in voices if voice.language == code]
 
 
 class Voice:
-    """Says one thing after another, and never keeps its caller waiting."""
+    """Says one thing after another, and never keeps its caller waiting. The arguments are those of `choose`."""
 
-    def __init__(self, voice: str | None = None) -> None:
-        self._voice = voice
+    def __init__(self, voice: str | None = None, language: str | None = None, speed: float = 1.0) -> None:
+        self.choose(voice, language, speed)
+        self._engine = find_engine()
         self._process: subprocess.Popen[bytes] | None = None
-        self._available = speech_command() is not None
-        self._queue: Background[str] = Background("speech", self._speak, self._hush, _BACKLOG)
+        self._lacking: str | None = None
+        self._queue: Background[tuple[str, str | None, str | None, float]]
+        self._queue = Background("speech", lambda saying: self._speak(*saying), self._hush, _BACKLOG)
+
+    def choose(self, voice: str | None = None, language: str | None = None, speed: float = 1.0) -> None:
+        """Set how all that follows is said.
+
+        Args:
+            voice: A name from `list_voices`. None picks one for the language.
+            language: A key of `LANGUAGES`. None is the system's voice. Kana are Japanese in any case.
+            speed: Times the usual speed, within `SPEEDS`.
+        """
+        if language is not None and language not in LANGUAGES:
+            raise InputError(f"there is no speech in '{language}'; choose from {', '.join(LANGUAGES)}")
+        if not SPEEDS[0] <= speed <= SPEEDS[1]:
+            raise InputError(f"a speaking speed of {speed:g} is not possible; give {SPEEDS[0]:g} to {SPEEDS[1]:g}")
+        self._voice, self._language, self._speed = voice, language, speed
+        self._picked: dict[str, str | None] = {}  # listing voices is slow; a new choice finds those added since
 
     @property
     def fault(self) -> str | None:
-        return self._queue.fault if self._available else NO_ENGINE
+        return (self._queue.fault or self._lacking) if self._engine else NO_ENGINE
 
     @property
     def idle(self) -> bool:
         return self._queue.idle
 
-    def say(self, text: str) -> None:
-        if self._available and (words := plain(text)):
-            self._queue.put(words)
+    def say(self, text: str, language: str | None = None) -> None:
+        """`language` is for a saying that is not in the chosen one, such as a notice in English."""
+        if not (self._engine and (words := plain(text))):
+            return
+        language = "ja" if _KANA.search(words) else language or self._language
+        voice = self._voice if self._language in (None, language) else None
+        self._queue.put((words, voice, language, self._speed))
 
     def close(self, patience: float = 3.0) -> None:
         """Finish what is being said, or cut it off after `patience` seconds."""
         self._queue.close(patience)
         self._hush()
 
-    def _speak(self, words: str) -> None:
-        command = speech_command(bool(_KANA.search(words)), self._voice)
-        if command is None:
-            raise OSError("its program is gone")
-        quiet = subprocess.DEVNULL
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=subprocess.PIPE) as process:
-            self._process = process
+    def _speak(self, words: str, voice: str | None, language: str | None, speed: float) -> None:
+        assert self._engine
+        patience = 10 + _SECONDS_A_CHARACTER * len(words) / speed
+        if not self._run(self._engine.call(voice or self._pick(language), speed), words, patience):
+            raise OSError("check the loudspeaker, and --voice if you gave one")
+
+    def _pick(self, language: str | None) -> str | None:
+        """With no voice for the language, the system's own is better than silence."""
+        assert self._engine
+        if language is None:
+            return None
+        picked = self._picked
+        if language not in picked:
+            picked[language] = self._engine.voice_for(language)
+        lacking = [LANGUAGES.get(code, code) for code, voice in picked.items() if voice is None]
+        self._lacking = f"No {lacking[0]} voice is installed. {self._engine.getting_voices}" if lacking else None
+        return picked[language]
+
+    def _run(self, call: Call, words: str, patience: float) -> bool:
+        pipe, environment = subprocess.PIPE, os.environ | call.environment
+        with subprocess.Popen(
+            call.arguments, stdin=pipe, stdout=subprocess.DEVNULL, stderr=pipe, env=environment
+        ) as run:
+            self._process = run
             try:
-                complaint = process.communicate(words.encode(), timeout=10 + _SECONDS_A_CHARACTER * len(words))[1]
+                complaint = run.communicate(words.encode(), timeout=patience)[1]
             except subprocess.TimeoutExpired:
-                process.kill()
+                run.kill()
                 raise OSError("its program hangs") from None
         # espeak-ng exits with 0 even if there is no loudspeaker.
-        if process.returncode or re.search(rb"(?im)^error", complaint):
-            raise OSError("check the loudspeaker, and --voice if you gave one")
+        return not (run.returncode or re.search(rb"(?im)^error", complaint))
 
     def _hush(self) -> None:
         if self._process is not None and self._process.poll() is None:

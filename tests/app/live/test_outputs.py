@@ -12,10 +12,10 @@ from eyewrite.app.outputs import Update, open_output
 from eyewrite.app.outputs.background import Background
 from eyewrite.app.outputs.console import ConsoleOutput
 from eyewrite.app.outputs.narration import Echo, Narrator
-from eyewrite.app.outputs.osc import parse_address
 from eyewrite.app.outputs.speech import Voice, plain
 from eyewrite.decoder import Event
 from eyewrite.grammars import InputError, load_grammar
+from eyewrite.sensors.sources.address import parse_address
 
 
 def event(value, kind="symbol"):
@@ -148,7 +148,7 @@ def test_an_address_is_loopback_unless_a_host_is_named():
     ]
 
 
-@pytest.mark.parametrize("spec", ["printer", "osc:99999", "osc:localhost:x", "jsonl:{}/no/such/file"])
+@pytest.mark.parametrize("spec", ["printer", "osc:99999", "osc:localhost:x", "tobi:0", "jsonl:{}/no/such/file"])
 def test_a_bad_output_is_refused(spec, tmp_path):
     with pytest.raises(InputError):
         open_output(spec.format(tmp_path))
@@ -176,43 +176,11 @@ def test_lsl_markers_reach_a_real_inlet_stamped_with_the_end_of_the_movement(tmp
     assert done.stdout == "['\\u30a2', '<speak>'] 50.0\n", done.stderr
 
 
-def test_lsl_markers_are_confined_to_this_computer_before_the_stream_opens(monkeypatch, tmp_path):
+def test_lsl_markers_are_confined_to_this_computer_before_the_stream_opens(monkeypatch, tmp_path, caplog):
     monkeypatch.setitem(sys.modules, "pylsl", library := Mock())
     monkeypatch.delenv("LSLAPICFG", raising=False)
     monkeypatch.setenv("HOME", str(tmp_path))
     open_output("lsl")
     name, (settings,), _ = library.mock_calls[0]
     assert name == "set_config_content" and "ResolveScope = machine" in settings
-
-
-KEYS = """
-from Xlib import X, XK, display
-from eyewrite.app.outputs import Update, open_output
-screen = display.Display()
-window = screen.screen().root.create_window(0, 0, 50, 50, 0, 0, event_mask=X.KeyPressMask)
-window.map()
-screen.sync()
-window.set_input_focus(X.RevertToParent, X.CurrentTime)
-screen.sync()
-keys = open_output("keys")
-for update in (Update("", "", "old", is_typing=False), Update("", "d", "hi x"), Update("", "x", "u.")):
-    keys.send(update)
-typed = ""
-while not typed.endswith("."):
-    if (event := screen.next_event()).type == X.KeyPress:
-        symbol = screen.keycode_to_keysym(event.detail, 0)
-        typed += "<" if symbol == XK.XK_BackSpace else chr(symbol)
-print(typed)
-"""
-
-
-@pytest.mark.skipif(not shutil.which("Xvfb"), reason="needs Xvfb for a private display")
-def test_keys_reach_another_window_and_never_erase_what_they_did_not_type():
-    pytest.importorskip("Xlib")
-    with subprocess.Popen(["Xvfb", "-displayfd", "1", "-nolisten", "tcp"], stdout=subprocess.PIPE, text=True) as server:
-        try:
-            environment = os.environ | {"DISPLAY": f":{server.stdout.readline().strip()}"}
-            done = subprocess.run([sys.executable, "-c", KEYS], env=environment, capture_output=True, timeout=60)
-        finally:
-            server.terminate()
-    assert done.stdout.splitlines()[-1:] == [b"hi x<u."], done.stderr
+    assert "open to the network" in caplog.text

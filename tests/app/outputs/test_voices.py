@@ -1,0 +1,105 @@
+"""Choosing voices, with stand-ins for `say` and PowerShell and with the real espeak-ng."""
+
+import os
+import shutil
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import pytest
+from eyewrite.app.outputs import engines
+from eyewrite.app.outputs.speech import LANGUAGES, Voice, list_voices
+from eyewrite.grammars import InputError
+
+MAC = """Albert              en_US    # Hello.
+Anna                de_DE    # Hallo.
+Bad News            en_US    # Hello.
+Eddy (Spanish (Spain)) es_ES    # Hola.
+Kyoko               ja_JP    # Konnichiwa.
+Majed               ar_001   # Marhaban.
+Samantha (Enhanced) en_US    # Hello.
+"""
+WINDOWS = "\ufeffen-US Microsoft Zira Desktop\r\nja-JP Microsoft Haruka Desktop\r\n"
+STAND_IN = """#!/bin/sh
+case "$*" in
+  "-v ?"|*GetInstalledVoices*) cat "$0.voices";;
+  -NoProfile*) echo "$EYEWRITE_VOICE|$EYEWRITE_RATE|$(cat)" >> "$0.heard";;
+  *) echo "$*|$(cat)" >> "$0.heard";;
+esac
+"""
+
+
+@pytest.fixture
+def computer(tmp_path, monkeypatch):
+    if sys.platform == "win32":
+        pytest.skip("the stand-ins are shell scripts")
+
+    def install(platform, program, voices=""):
+        (tmp_path / program).write_text(STAND_IN)
+        (tmp_path / program).chmod(0o755)
+        (tmp_path / f"{program}.voices").write_bytes(voices.encode())
+        monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+        monkeypatch.setattr(engines, "sys", SimpleNamespace(platform=platform))
+        return lambda voice: voice.close(30) or (tmp_path / f"{program}.heard").read_text().splitlines()
+
+    return install
+
+
+def test_a_mac_gets_a_usual_voice_of_the_language(computer):
+    heard = computer("darwin", "say", MAC)
+    assert [voice.name for voice in list_voices("en")] == ["Samantha (Enhanced)", "Albert", "Bad News"]
+    assert [voice.language for voice in list_voices()] == ["en"] * 3 + ["ja", "de", "es"]
+    voice = Voice()
+    voice.say("hi")
+    voice.say("ハイ")
+    voice.choose(language="es", speed=2)
+    voice.say("hola")
+    voice.say("No signal", "en")
+    assert heard(voice) == [
+        "-f -|hi",
+        "-v Kyoko -f -|ハイ",
+        "-v Eddy (Spanish (Spain)) -r 350 -f -|hola",
+        "-v Samantha (Enhanced) -r 350 -f -|No signal",
+    ]
+    assert voice.fault is None
+
+
+def test_windows_gets_a_japanese_voice_and_is_told_of_one_that_is_lacking(computer):
+    heard = computer("win32", "powershell", WINDOWS)
+    assert [voice.name for voice in list_voices()] == ["Microsoft Zira Desktop", "Microsoft Haruka Desktop"]
+    voice = Voice()
+    voice.say("ハイ")
+    voice.choose("it's $(mine)", "en", 0.5)
+    voice.say("hi")
+    voice.choose(language="fr")
+    voice.say("oui")
+    assert heard(voice) == ["Microsoft Haruka Desktop|0|ハイ", "it's $(mine)|-6|hi", "|0|oui"]
+    assert "No French voice" in voice.fault and "Settings" in voice.fault
+
+
+def test_a_named_voice_speaks_its_own_language_only(computer):
+    heard = computer("linux", "espeak-ng")
+    voice = Voice("fr-be", "fr", 1.2)
+    voice.say("oui")
+    voice.say("No signal", "en")
+    assert heard(voice) == ["-v fr-be -s 186 -b 1 --stdin|oui", "-v en -s 186 -b 1 --stdin|No signal"]
+
+
+@pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs espeak-ng")
+def test_the_real_espeak_has_every_voice_that_is_offered_and_keeps_the_speed():
+    engine = engines.Espeak("espeak-ng")
+
+    def sound(voice, speed=1.0):
+        arguments = [*engine.call(voice, speed).arguments, "--stdout"]
+        return subprocess.run(arguments, input=b"1 2 3 4 5 6", capture_output=True, check=True).stdout
+
+    assert len({sound(engine.voice_for(language)) for language in LANGUAGES}) == len(LANGUAGES)
+    offered = [voice for voice in engine.voices() if voice.language in LANGUAGES]
+    assert {voice.language for voice in offered} == set(LANGUAGES) and all(sound(voice.name) for voice in offered)
+    assert len(sound("de", 0.6)) > 1.4 * len(sound("de"))
+
+
+@pytest.mark.parametrize("choice", [{"language": "xx"}, {"speed": 0}, {"speed": float("nan")}])
+def test_an_impossible_choice_is_refused(choice):
+    with pytest.raises(InputError):
+        Voice(**choice)
