@@ -19,22 +19,22 @@ class Outline:
     def __init__(self, channels: int) -> None:
         self.stride = 1
         self.low, self.high = np.empty((0, channels)), np.empty((0, channels))
-        self._samples = 0
+        self.samples = 0
 
     def feed(self, chunk: np.ndarray) -> None:
-        while (self._samples + len(chunk)) // self.stride > _OUTLINE_POINTS:
+        while (self.samples + len(chunk)) // self.stride > _OUTLINE_POINTS:
             self.stride *= 2
             if len(self.low):
                 pairs = np.arange(0, len(self.low), 2)
                 self.low, self.high = np.fmin.reduceat(self.low, pairs), np.fmax.reduceat(self.high, pairs)
-        rest = -self._samples % self.stride  # samples that the last stretch still lacks
+        rest = -self.samples % self.stride  # samples that the last stretch still lacks
         starts = np.unique(np.r_[0, np.arange(rest, len(chunk), self.stride)])
         low, high = np.fmin.reduceat(chunk, starts), np.fmax.reduceat(chunk, starts)
         if rest:
             self.low[-1], self.high[-1] = np.fmin(self.low[-1], low[0]), np.fmax(self.high[-1], high[0])
             low, high = low[1:], high[1:]
         self.low, self.high = np.concatenate([self.low, low]), np.concatenate([self.high, high])
-        self._samples += len(chunk)
+        self.samples += len(chunk)
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class Description:
     """What a file holds.
 
     Attributes:
+        rate: The file's own.
         seconds: Its length, gaps included.
         channels, units, rates: Of every channel, in the order in which --channels counts them. "" is no stated unit.
         horizontal, vertical: As `decode` would take them; None if it would ask for --channels, or has none.
@@ -93,13 +94,13 @@ def describe(source: Any, rate: float | None = None, channels: str | None = None
     description = Description(
         file=file,
         format=contents.format,
-        rate=reader.rate,
+        rate=reader.file_rate,
         rate_from=reader.rate_origin,
         seconds=reader.mender.samples / reader.rate,
         missing_seconds=reader.mender.missing / reader.rate,
         channels=[contents.channels[index].name for index in shown],
         units=[units.get(index, contents.channels[index].unit.replace("uV", "µV")) for index in shown],
-        rates=[(rate is None and contents.channels[index].rate) or reader.rate for index in shown],
+        rates=[(rate is None and contents.channels[index].rate) or reader.file_rate for index in shown],
         horizontal=horizontal,
         vertical=vertical,
         others=[channel.name for channel in contents.channels if channel.kind == "extra"],

@@ -22,6 +22,7 @@ _NOT_VOLTAGE = re.compile(
     r"|(delta|theta|alpha|beta|gamma)(tp|af)|enc(ch|flag)|date|user|subject|participant|trial).*"
 )
 _EYE = re.compile(r"eog|眼電図?")
+_GAZE = re.compile(r"gaze(?:point|pos|position|angle)?([xy])(?:px|pixels?|deg|degrees|norm|normali[sz]ed|mm|cm)?")
 _FILLER = r"(?:channel|chan|ch|signal|raw|eye|eeg|exg|pol|bipolar)?"
 _REFERENCE = re.compile(r"(?<=.)\s*[-:/_ ]\s*(?:ref|[am][12]|fpz|cz|avg|gnd)$")
 # The first spellings of each part are enough alone; the second need "EOG" beside them.
@@ -83,8 +84,15 @@ def mentions_eog(name: str) -> bool:
     return bool(_EYE.search(fold(name)))
 
 
+def is_gaze(name: str) -> bool:
+    """Whether the name is that of an eye tracker's axis, as "gaze_x" and "Gaze point Y (px)" are."""
+    return bool(_GAZE.fullmatch(fold(name)))
+
+
 def part_of(name: str) -> str | None:
     """The key of `_PARTS` that a channel's name stands for, if any."""
+    if gaze := _GAZE.fullmatch(fold(name)):
+        return "horizontal" if gaze[1] == "x" else "vertical"
     name = name.lower()
     rest, marked = _EYE.subn("", fold(_REFERENCE.sub("", name)))
     for part, (alone, beside) in _PARTS.items():

@@ -25,7 +25,7 @@ def plot_outline(description: Description, outline: Outline, path: str | os.Path
     if kind not in figure.canvas.get_supported_filetypes():
         raise InputError(f"{path}: a plot cannot be saved as .{kind}; end the name in .png, .svg or .pdf")
     axes = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
-    times = np.repeat(np.arange(len(outline.low)) * outline.stride / description.rate, 2)
+    times = np.repeat(np.arange(len(outline.low)) * outline.stride * description.seconds / outline.samples, 2)
     roles = {description.horizontal: f"horizontal ({description.horizontal})"}
     roles[description.vertical] = f"vertical ({description.vertical})"
     for place, (name, axis) in enumerate(zip(names, axes, strict=True)):

@@ -9,12 +9,15 @@ import numpy as np
 
 from ...base.errors import InputError
 from ..blinks import count_blinks
+from ..gaze_tracker import LOWEST_RATE
 from ..quality import Finding, Monitor, judge_blinks
 from ..recording import Recording
 from ..units import MICROVOLTS, WILDEST, settle_units, stated_unit
 from .contents import DECODABLE_RATES, MAX_RATE, MAX_SECONDS, Block, Contents
 from .formats import open_contents
+from .gaze import GazeColumns
 from .mending import Mender
+from .names import is_gaze
 from .selection import Derivation, choose_any, choose_pair
 from .timing import Clock, Counter, find_losses, join, read_clock
 
@@ -27,7 +30,7 @@ class Reader:
     """Some channels of a file, read a piece at a time.
 
     Attributes:
-        rate: Samples a second.
+        rate: Samples a second in `chunks`. It is `file_rate`, except that slow gaze is brought up.
         names: Of the columns that `chunks` yields.
         warnings: One sentence each; complete once `chunks` is exhausted.
     """
@@ -51,8 +54,12 @@ class Reader:
         self._counter = Counter.of(head.counter)
         stated = max(filter(None, (contents.channels[index].rate for index in self.columns)), default=contents.rate)
         self._clock = read_clock(head, contents.time_unit, rate or stated, file)
-        self.rate, self.rate_origin = self._settle_rate(rate, stated, self._clock, head)
-        self.units = self._settle_units(head)
+        self.file_rate, self.rate_origin = self._settle_rate(rate, stated, self._clock, head)
+        self._gaze = None
+        if all(is_gaze(contents.channels[index].name) for index in self.columns):
+            self._gaze = GazeColumns(contents.channels, self.columns, derivations, self.file_rate, head.values)
+        self.rate = self._gaze.rate if self._gaze else self.file_rate
+        self.units = ["gaze"] * len(self.columns) if self._gaze else self._settle_units(head)
         self.mender = Mender(self.rate)
         self.findings: list[Finding] = []
         self._early_warnings = list(self.warnings)
@@ -124,10 +131,10 @@ class Reader:
         return self
 
     def rate_problem(self) -> str | None:
-        lowest, highest = DECODABLE_RATES
-        if self.rate < 0.995 * lowest:  # a measured rate may fall a little short of the device's
+        lowest, highest = (LOWEST_RATE, DECODABLE_RATES[1]) if self._gaze else DECODABLE_RATES
+        if self.file_rate < 0.995 * lowest:  # a measured rate may fall a little short of the device's
             return (
-                f"the sampling rate of {self.rate:.3g} Hz is too slow to decode; record at {lowest:g} Hz or more,"
+                f"the sampling rate of {self.file_rate:.3g} Hz is too slow to decode; record at {lowest:g} Hz or more,"
                 " or pass --rate if that rate is wrong"
             )
         if self.rate > highest:
@@ -141,6 +148,7 @@ class Reader:
         for block in [self._whole[0]] if self._whole else self.contents.read(self.columns, warnings):
             if len(block.values):
                 values = np.where(np.abs(block.values) < WILDEST, block.values, np.nan) * scales
+                values = self._gaze.mark_losses(values) if self._gaze else values
                 if not self.contents.verbatim:
                     self.mender.drop_spikes(values)
                 yield block._replace(values=values)
@@ -161,8 +169,9 @@ class Reader:
         blinks = np.zeros((2, 2), dtype=int)
         warnings = list(self._early_warnings)
         pieces = find_losses(self._blocks(warnings), self._clock, self._counter, warnings)
-        even = mender.spread(pieces, self.rate / self._clock.rate if self._clock else 1.0)
-        for values in even if self.contents.verbatim else mender.bridge(even):
+        even = mender.spread(pieces, self.file_rate / self._clock.rate if self._clock else 1.0)
+        mended = self._gaze.convert(even) if self._gaze else even if self.contents.verbatim else mender.bridge(even)
+        for values in mended:
             mender.count(values)
             if mender.samples > MAX_SECONDS * self.rate:
                 raise InputError(f"{self.file}: lasts more than {MAX_SECONDS // 86400} days; split it")
@@ -176,7 +185,7 @@ class Reader:
             names = ", ".join(channel.name for channel in channels[:8])
             raise InputError(f"{self.file}: holds no numbers in {names}; check the export, or choose with --channels")
         warnings += mender.warnings() + [finding.message for finding in self.findings]
-        if self._pair:
+        if self._pair and not self._gaze:
             warnings += [self._with_remedy(finding, blinks) for finding in judge_blinks(blinks, self.names)]
         self.warnings[:] = dict.fromkeys(warnings)
 

@@ -1,0 +1,116 @@
+"""An eye tracker's gaze, turned into the signal that electrodes would give."""
+
+import math
+
+import numpy as np
+
+LOWEST_RATE = 24.0  # Hz; film, and the slowest cameras
+LOOK_MICROVOLTS = 200.0
+_LEAST_OUTPUT_RATE = 100.0
+_BLINK_MICROVOLTS, _BLINK_SECONDS, _BLINK_SKEW = 1.8 * LOOK_MICROVOLTS, 0.3, 0.7  # the simulator's usual blink
+# Seconds of loss. The lids cover the pupil for a tenth of a second or so, and for up to a second in a deliberate blink.
+_SHORTEST_BLINK, _LONGEST_BLINK = 0.075, 1.0
+_MOVED = 0.5 * LOOK_MICROVOLTS  # a loss that hides so large a step is the saccade's own blur
+_WIDEST = 4.0  # looks; the eyes cannot turn much further than from one side of the grid to the other, which is two
+
+
+def look_in(gaze: np.ndarray) -> float | None:
+    """The size of a look in a stretch of (n, axes) gaze: half its range. None if the gaze never moves."""
+    known = gaze[np.isfinite(gaze).all(axis=1)]
+    return float(np.ptp(np.percentile(known, [1, 99], axis=0), axis=0).max()) / 2 or None if len(known) else None
+
+
+def _likely_look(first: np.ndarray) -> float:
+    """From one position alone: shares of the screen, degrees, or else pixels from a corner."""
+    size = float(np.abs(first).max())
+    return 0.3 if size <= 1.5 else 12.0 if size <= 60 else 0.6 * size
+
+
+class GazeConverter:
+    """From (n, 2) gaze, x to the right and y downwards, to microvolts at `rate`, right and up positive.
+
+    NaN marks gaze that was lost. A loss of a sample or two is bridged, one of up to a second becomes a blink, and a
+    longer one stays a gap. Nothing is held back except during a loss, and no cut of the input changes the output.
+
+    Args:
+        rate: Of the gaze, in Hz. The attribute `rate` is a whole multiple of it, and at least 100.
+        look: From the centre to a side, in the gaze's unit: about 0.3 of a screen, or 12 degrees. If it is not known,
+            it is guessed from the first position, and grows if the gaze then ranges too far for it.
+    """
+
+    def __init__(self, rate: float, look: float | None = None) -> None:
+        self._input_rate, self._factor = rate, math.ceil(0.99 * _LEAST_OUTPUT_RATE / max(rate, 1))
+        self.rate = float(rate * self._factor)
+        self.blinks = self.bridged = 0  # losses of each kind so far
+        self._look, self._guessing = look, look is None
+        self._gaze = np.full(2, np.nan)  # the last that was seen
+        self._bounds = np.full((2, 2), np.nan)
+        self._level = np.zeros(2)
+        self._lost = 0  # samples held back
+        self._in_gap = True
+        self._lids = np.zeros(0)  # what remains of a blink, which may outlast its loss
+        self._last = np.full((1, 2), np.nan)
+
+    def feed(self, gaze: np.ndarray) -> np.ndarray:
+        """The microvolts that are now certain, (m, 2)."""
+        gaze = np.asarray(gaze, dtype=float).reshape(-1, 2)
+        seen = np.isfinite(gaze).all(axis=1)
+        runs = np.split(gaze, np.flatnonzero(np.diff(seen)) + 1) if len(gaze) else []
+        parts = [self._follow(run) if np.isfinite(run[0]).all() else self._miss(len(run)) for run in runs]
+        return self._raise_rate(np.concatenate([np.empty((0, 2)), *parts]))
+
+    def finish(self) -> np.ndarray:
+        """What was held back of a loss at the very end: the gaze is taken to have stayed."""
+        count, self._lost = self._lost, 0
+        return self._raise_rate(self._with_lids(np.tile(self._level, (count, 1))))
+
+    def _miss(self, count: int) -> np.ndarray:
+        self._lost += count
+        if not self._in_gap and self._lost <= _LONGEST_BLINK * self._input_rate:
+            return np.empty((0, 2))
+        count, self._lost, self._in_gap, self._lids = self._lost, 0, True, np.zeros(0)
+        return np.full((count, 2), np.nan)
+
+    def _follow(self, gaze: np.ndarray) -> np.ndarray:
+        before, levels = self._level, self._levels(gaze)
+        count, self._lost, self._in_gap = self._lost, 0, False
+        if count >= _SHORTEST_BLINK * self._input_rate and np.abs(levels[0] - before).max() < _MOVED:
+            self._blink(max(count, round(_BLINK_SECONDS * self._input_rate)))
+        elif count:
+            self.bridged += 1
+        # A saccade is brief, so one that was hidden is put in the middle of the loss.
+        shares = np.clip(0.5 + (np.arange(count) - (count - 1) / 2) / min(count + 1, 0.1 * self._input_rate), 0, 1)
+        return self._with_lids(np.concatenate([before + shares[:, None] * (levels[0] - before), levels]))
+
+    def _levels(self, gaze: np.ndarray) -> np.ndarray:
+        """Steps are scaled and summed, so that a better guess of the look's size makes no jump."""
+        if np.isnan(self._gaze[0]):
+            self._gaze = gaze[0]
+        looks = np.full(len(gaze), self._look or _likely_look(gaze[0]))
+        if self._guessing:
+            low = np.fmin(np.minimum.accumulate(gaze), self._bounds[0])
+            high = np.fmax(np.maximum.accumulate(gaze), self._bounds[1])
+            looks, self._bounds = np.maximum(looks, (high - low).max(axis=1) / _WIDEST), np.array([low[-1], high[-1]])
+        steps = np.diff(gaze, axis=0, prepend=[self._gaze]) * (1, -1) * LOOK_MICROVOLTS / looks[:, None]
+        levels = np.cumsum(np.vstack([self._level, steps]), axis=0)[1:]
+        self._gaze, self._level, self._look = gaze[-1].copy(), levels[-1], float(looks[-1])
+        return levels
+
+    def _blink(self, length: int) -> None:
+        self.blinks += 1
+        pulse = _BLINK_MICROVOLTS * np.sin(np.pi * (np.arange(1, length + 1) / (length + 1)) ** _BLINK_SKEW) ** 2
+        self._lids = np.maximum(pulse, np.pad(self._lids, (0, length))[:length])
+
+    def _with_lids(self, levels: np.ndarray) -> np.ndarray:
+        now, self._lids = self._lids[: len(levels)], self._lids[len(levels) :]
+        levels[: len(now), 1] += now
+        return levels
+
+    def _raise_rate(self, samples: np.ndarray) -> np.ndarray:
+        """A straight line up to each sample from the one before."""
+        if not len(samples):
+            return samples
+        before, self._last = np.concatenate([self._last, samples[:-1]]), samples[-1:].copy()
+        change = np.nan_to_num(samples - before)
+        remaining = np.arange(self._factor - 1, -1, -1) / self._factor
+        return (samples[:, None] - remaining[:, None] * change[:, None]).reshape(-1, 2)

@@ -1,0 +1,103 @@
+import json
+
+import numpy as np
+import pytest
+from eyewrite.app.cli import main
+from eyewrite.base.errors import InputError
+from eyewrite.decoder import decode
+from eyewrite.grammars import Motion
+from eyewrite.sensors import read_recording, simulate
+from eyewrite.sensors.gaze_tracker import GazeConverter
+from eyewrite.sensors.sources import open_source
+from hypothesis import given
+from hypothesis import strategies as st
+
+
+def gaze_of(text, rate, grammar="latin"):
+    """Shares of a screen, drawn from the simulator's timing alone. A blink is a loss."""
+    made = simulate(text, grammar, seed=2)
+    time = np.arange(0, made.recording.seconds, 1 / rate)
+    gaze, place = np.random.default_rng(0).normal(0.5, 0.004, (len(time), 2)), np.zeros(2)
+    for motion, start, end in made.motions:
+        if motion is Motion.BLINK:
+            gaze[(time > start) & (time < end)] = np.nan
+        elif motion.is_place:
+            step, place = np.array(motion.position) - place, np.array(motion.position)
+            gaze += np.clip((time - start) / (end - start), 0, 1)[:, None] * step * (0.3, -0.3)
+    return time, gaze
+
+
+def saved(folder, time, gaze):
+    np.savetxt(folder / "g.csv", np.column_stack([time, gaze]), "%.4f", ",", header="time,gaze_x,gaze_y", comments="")
+    return folder / "g.csv"
+
+
+def converted(gaze, rate=30, look=0.3, cuts=()):
+    converter = GazeConverter(rate, look)
+    return np.concatenate([*map(converter.feed, np.split(gaze, sorted(cuts))), converter.finish()])
+
+
+def test_a_look_up_and_right_is_200_microvolts_on_each_axis_at_four_times_the_rate():
+    signal = converted(np.array([[0.5, 0.5], [0.8, 0.2]]))
+    np.testing.assert_allclose(signal, np.outer([0, 0, 0, 0, 50, 100, 150, 200], [1, 1]))
+
+
+@pytest.mark.parametrize(("lost", "peak", "missing"), [(2, 0, 0), (6, 360, 0), (30, 360, 0), (31, 0, 124)])
+def test_a_loss_is_bridged_or_a_blink_or_a_gap_by_its_length(lost, peak, missing):
+    gaze = np.full((90, 2), 0.5)
+    gaze[20 : 20 + lost] = np.nan
+    signal = converted(gaze)
+    assert len(signal) == 360 and np.isnan(signal[:, 1]).sum() == missing
+    np.testing.assert_allclose(np.nanmax(signal, axis=0), [0, peak], atol=8)
+
+
+@given(
+    losses=st.lists(st.tuples(st.integers(0, 200), st.integers(1, 40)), max_size=6),
+    cuts=st.lists(st.integers(0, 200), max_size=12),
+    look=st.sampled_from([None, 2.0]),
+)
+def test_no_cut_of_the_input_changes_the_output(losses, cuts, look):
+    gaze = np.random.default_rng(1).normal(0, 0.2, (200, 2)).cumsum(axis=0)
+    for start, length in losses:
+        gaze[start : start + length] = np.nan
+    whole = converted(gaze, look=look)
+    assert len(whole) == 800
+    np.testing.assert_array_equal(converted(gaze, look=look, cuts=cuts), whole)
+
+
+@pytest.mark.parametrize(("origin", "scale"), [(0, 1), (0, 1920), (0.5, 40), (0.5, 1000)])
+def test_a_look_of_unknown_size_comes_out_near_its_usual_size(origin, scale):
+    signal = converted((gaze_of("hi", 30)[1] - origin) * scale, look=None)
+    assert 300 < np.ptp(signal[len(signal) // 2 :, 0]) + np.ptp(signal[len(signal) // 2 :, 1]) < 2000
+
+
+@pytest.mark.parametrize(("rate", "scale", "mark"), [(24, 1, np.nan), (30, 1920, 0), (60, 1e-3, -1), (250, 40, np.nan)])
+def test_a_gaze_file_is_decoded_whatever_its_unit_and_through_its_losses(tmp_path, rate, scale, mark):
+    time, gaze = gaze_of("hi anna", rate)
+    gaze[time % 2.3 > 2.15] = np.nan
+    path = tmp_path / "g.csv"
+    np.savetxt(path, np.c_[time, np.nan_to_num(gaze * scale, nan=mark)], delimiter=",", header="time,gaze_x,gaze_y")
+    recording = read_recording(path)
+    assert recording.warnings == () and decode(recording).text == "hi anna"
+
+
+def test_a_deliberate_blink_writes_the_voicing_mark(tmp_path):
+    assert decode(read_recording(saved(tmp_path, *gaze_of("ガス", 30, "katakana"))), "katakana").text == "ガス"
+
+
+def test_check_gives_the_files_own_rate_and_a_replay_gives_the_same_signal(tmp_path, capsys):
+    time, gaze = gaze_of("hi", 30)
+    path = saved(tmp_path, time, gaze)
+    assert main(["check", str(path), "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["rate"], found["seconds"], found["warnings"]) == (30, pytest.approx(len(time) / 30), [])
+    source = open_source(f"replay:{path}")
+    first = source.read(0.1)
+    source.close()
+    assert source.rate == 120 and source.is_gaze
+    np.testing.assert_array_equal(first, read_recording(path).samples[: len(first)])
+
+
+def test_gaze_that_is_too_slow_is_told_so(tmp_path):
+    with pytest.raises(InputError, match="15 Hz is too slow to decode; record at 24 Hz"):
+        read_recording(saved(tmp_path, *gaze_of("hi", 15)))
