@@ -3,11 +3,15 @@
 import importlib
 import os
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
 
 import typer
 
 from ..base.errors import InputError
+from ..grammars import encodings
 
 COMMANDS = {
     "demo": "Watch a simulated sentence being decoded.",
@@ -27,6 +31,7 @@ COMMANDS = {
     "recipe": "Run an experiment or a benchmark.",
 }
 BAD_INPUT = 2
+_READ_NO_FILES = ("devices",)
 
 
 def _overview() -> str:
@@ -34,12 +39,74 @@ def _overview() -> str:
     return f"Usage: eyewrite COMMAND [--help]\n\nTurn eye movements (EOG) into text.\n\nCommands:\n{rows}"
 
 
-def _dispatch(name: str, arguments: Sequence[str]) -> int:
-    command = importlib.import_module(f"{__package__}.commands.{name}").command
+def _name_encoding(name: str | None) -> None:
+    if name:
+        os.environ[encodings.VARIABLE] = encodings.codec_named(name)
+
+
+def _shared_options(
+    encoding: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Of text files that are not Unicode, such as cp1250, cp1251, gbk or cp949.",
+            show_default="guessed",
+            callback=_name_encoding,
+        ),
+    ] = None,
+) -> None:
+    """What every command that reads files takes. Each acts through its callback, so no command has to pass it on."""
+
+
+def _as_click(command: Any) -> Any:
     if not isinstance(command, typer.Typer):
         function, command = command, typer.Typer(add_completion=False)
         command.command()(function)
-    status = typer.main.get_command(command).main(list(arguments), f"eyewrite {name}", standalone_mode=False)
+    return typer.main.get_command(command)
+
+
+def _add_shared_options(command: Any) -> None:
+    for subcommand in getattr(command, "commands", {}).values():
+        _add_shared_options(subcommand)
+    for option in () if hasattr(command, "commands") else _as_click(_shared_options).params:
+        option.expose_value = False
+        command.params.append(option)
+
+
+@contextmanager
+def _reading_texts() -> Iterator[None]:
+    """Say each guess of an encoding once, as one line, and forget --encoding afterwards."""
+    before, said, usual = os.environ.get(encodings.VARIABLE, ""), set(), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is not encodings.GuessedEncoding:
+            usual(message, category, *place, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            print(f"eyewrite: warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings(action="always", category=encodings.GuessedEncoding):
+        warnings.showwarning = show
+        try:
+            yield
+        finally:
+            os.environ[encodings.VARIABLE] = before
+
+
+def _prepare_output() -> None:
+    """Windows gives a file or a pipe its old code page, which has no Katakana. A narrow console must not crash."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            redirected = not stream.isatty() and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if redirected else None, errors="backslashreplace")
+
+
+def _dispatch(name: str, arguments: Sequence[str]) -> int:
+    command = _as_click(importlib.import_module(f"{__package__}.commands.{name}").command)
+    if name not in _READ_NO_FILES:
+        _add_shared_options(command)
+    with _reading_texts():
+        status = command.main(list(arguments), f"eyewrite {name}", standalone_mode=False)
     return status if isinstance(status, int) else 0
 
 
@@ -57,9 +124,7 @@ def _explain(error: Exception, name: str) -> str | None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status: 0, or 2 for bad input."""
     name, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # Katakana must not crash a console with a narrow code page
-            stream.reconfigure(errors="backslashreplace")
+    _prepare_output()
     if name in ("--help", "-h"):
         print(_overview())
         return 0

@@ -18,6 +18,9 @@ from .text import read_text
 VERSION = 1
 BUILT_IN = ("latin", "katakana", "grid", "answers", "gestures", "strokes")
 LONGEST_PATH = 64  # motions; a minute of writing for one symbol, so a longer one is a mistake
+MAX_SYMBOLS = 3000  # the 2,136 everyday kanji and the kana fit; nobody learns more paths
+MAX_MOTIONS = 30_000  # in all paths together, since the search graph grows with them
+MAX_BYTES = 1 << 20
 _MOTIONS = {motion.name: motion for motion in (*PLACES, Motion.BLINK)}
 _SETTINGS: dict[str, type] = {
     "version": int,
@@ -64,7 +67,7 @@ def _toml(text: str) -> dict[str, Any]:
 
 
 def _read(path: Path) -> Grammar:
-    text = read_text(path)
+    text = read_text(path, MAX_BYTES)
     try:
         return _parse(_toml(text), path)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -94,11 +97,17 @@ def _check_settings(table: Mapping[str, Any]) -> None:
             raise InputError(f"there is no command {name!r}; choose from {', '.join(COMMANDS)}")
 
 
+def _check_limit(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"it has {count:,} {what}, and the limit is {limit:,}; put words and phrases in --phrases")
+
+
 def _parse(table: Mapping[str, Any], path: Path) -> Grammar:
     _check_settings(table)
     strokes = {name: _glyph(f"stroke {name!r}", value, {}).path for name, value in table.get("strokes", {}).items()}
     symbols = {}
     keyed = [(letter, value) for letters, value in table.get("keys", {}).items() for letter in letters]
+    _check_limit(len(keyed) + len(table.get("symbols", {})), MAX_SYMBOLS, "symbols")
     for name, value in [*keyed, *table.get("symbols", {}).items()]:
         if name in symbols:
             raise InputError(f"{name!r} is defined twice; keep one")
@@ -107,6 +116,7 @@ def _parse(table: Mapping[str, Any], path: Path) -> Grammar:
         symbols[name] = _glyph(f"symbol {name!r}", value, strokes)
     if not symbols:
         raise InputError('it has no symbols; list them below a [symbols] line, as in yes = "N C"')
+    _check_limit(sum(len(glyph.path) for glyph in symbols.values()), MAX_MOTIONS, "motions in all")
     lm = table.get("lm")
     if lm and (Path(lm).suffix or os.path.isfile(path.parent / lm)):
         lm = str(path.absolute().parent / lm)

@@ -14,6 +14,8 @@ from .ngrams import NEVER, Ngrams
 from .tables import NgramTables, from_tables, to_tables
 from .tokens import END_INDEX, START_INDEX, UNKNOWN_INDEX
 
+MAX_FAVOURED = 1 << 19  # tokens in all phrases together; each costs some hundred bytes while they are mixed in
+
 
 @dataclass(frozen=True)
 class Evaluation:
@@ -103,4 +105,9 @@ class LanguageModel:
         phrases = [phrase for phrase in phrases if phrase]
         if not phrases:
             return self
+        if (length := sum(map(len, phrases))) > MAX_FAVOURED:
+            raise LanguageModelError(
+                f"the phrases hold {length:,} {self.unit}s, and the limit is {MAX_FAVOURED:,};"
+                " make a language model of so much text with: eyewrite lm train"
+            )
         return self.from_ngrams(favour(self.to_ngrams(), phrases), self.unit, self.credit)

@@ -42,7 +42,13 @@ def unit_named(text: str) -> str:
 
 def stated_unit(text: str) -> str:
     """The usual spelling of what a file or a stream gives as a channel's unit; an unknown one is left as it is."""
-    return _POWERS_OF_TEN.get(text.strip()) or unit_named(text) or text
+    unit = _POWERS_OF_TEN.get(text.strip()) or unit_named(text)
+    return unit if unit and unit not in SECONDS else text.strip()  # "uS" is the skin's conductance, and no time
+
+
+def is_electrode_unit(text: str) -> bool:
+    """Whether a channel with this unit can be an electrode's, as one in beats a minute or per cent cannot."""
+    return stated_unit(text) in (*MICROVOLTS, "counts", "")
 
 
 def _span(column: np.ndarray) -> float:

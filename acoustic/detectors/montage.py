@@ -11,7 +11,7 @@ from ...sensors.files.contents import Channel
 from ...sensors.files.formats import open_contents
 from ...sensors.files.names import mentions_eog, part_of
 from ...sensors.files.reader import Reader
-from ...sensors.files.selection import Derivation, choose_any, choose_pair, listed
+from ...sensors.files.selection import Derivation, by_part, choose_any, choose_pair, listed
 
 Source = str | os.PathLike[str]
 
@@ -39,12 +39,18 @@ class Night:
 
 
 def _named(channels: tuple[Channel, ...], part: str) -> list[Derivation]:
-    return [Derivation(((index, 1),)) for index in listed(channels) if part_of(channels[index].name) == part]
+    return [Derivation(((index, 1),)) for index in by_part(channels).get(part, [])]
+
+
+def _may_be_an_eye(channels: tuple[Channel, ...], index: int) -> bool:
+    """A name such as HR stands for a part of the eye only in the right company."""
+    part = part_of(channels[index].name)
+    return not part or index in by_part(channels).get(part, [])
 
 
 def _lone(channels: tuple[Channel, ...], file: str) -> list[Derivation]:
     """The only signal, or the only one that is called EOG; or nothing."""
-    signals = choose_any(None, channels, file)
+    signals = [each for each in choose_any(None, channels, file) if _may_be_an_eye(channels, each.terms[0][0])]
     eyes = [each for each in signals if mentions_eog(each.spelled(channels))]
     return next((group for group in (signals, eyes) if len(group) == 1), [])
 

@@ -1,11 +1,7 @@
-"""NumPy and MATLAB files: one matrix, or one variable for each channel, perhaps with a rate and names beside them."""
+"""NumPy files: one matrix, or one variable for each channel, perhaps with a rate, names and units beside them."""
 
 import shutil
-import subprocess
-import sys
-import tempfile
 import warnings as python_warnings
-import weakref
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError
-from ..units import unit_named
+from ..units import SECONDS, stated_unit, unit_named
 from .columns import assign_columns
-from .contents import BLOCK_VALUES, Block, Blocks, Contents, blaming, check_size
+from .contents import BLOCK_VALUES, MAX_CHANNELS, Block, Blocks, Contents, check_size, reading
 from .names import fold, is_time, part_of, split_unit
 
 _MAX_UNPACKED_BYTES = 64 << 30  # 24 hours of 64 channels at 1 kHz are 44 GB
@@ -26,59 +22,48 @@ _LABEL_NAMES = ("names", "channels", "chnames", "channelnames", "labels", "label
 _DATA_NAMES = ("eog", "data", "samples", "signal", "signals", "trial", "x")
 
 
+class _OnDisk(np.ndarray):
+    """Stands for the array in the file at `path`: it has its shape and type, and no values.
+
+    The file is mapped only while some rows are copied. A lasting map would end up all in memory, and Windows cannot
+    delete a file that is mapped.
+    """
+
+    path: Path
+
+    @classmethod
+    def of(cls, path: Path) -> "_OnDisk":
+        mapped = np.load(path, mmap_mode="r")
+        array = np.broadcast_to(np.zeros((), mapped.dtype), mapped.shape).view(cls)
+        array.path = path
+        return array
+
+
 def _rows(array: np.ndarray, start: int, stop: int) -> np.ndarray:
-    """Rows along the longer axis. A mapped file is mapped afresh, or all of it would end up in memory."""
-    if isinstance(array, np.memmap):
-        array = np.load(str(array.filename), mmap_mode="r")
-    array = array.squeeze()
-    return (array.T if array.ndim == 2 and array.shape[0] < array.shape[1] else array)[start:stop]
+    """A copy of rows along the longer axis."""
+    array = (np.load(array.path, mmap_mode="r") if isinstance(array, _OnDisk) else array).squeeze()
+    return np.array((array.T if array.ndim == 2 and array.shape[0] < array.shape[1] else array)[start:stop])
 
 
-def _load_archive(path: Path, file: str) -> dict[str, Any]:
-    variables = {}
+def _load_archive(path: Path, file: str, scratch: Path) -> dict[str, Any]:
+    variables: dict[str, Any] = {}
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
             raise InputError(f"{file}: unpacks to more than {_MAX_UNPACKED_BYTES >> 30} GB; save only the EOG channels")
-        for member in archive.infolist():
+        for number, member in enumerate(archive.infolist()):
             name = member.filename.removesuffix(".npy")
             with archive.open(member) as packed:
-                if member.file_size <= _HELD_BYTES:
-                    try:
-                        variables[name] = np.lib.format.read_array(packed)
-                    except ValueError as error:
-                        if "pickle" not in str(error):  # Python objects are passed over, since loading them runs code
-                            raise
+                if member.file_size > _HELD_BYTES:
+                    with (copy := scratch / f"{number}.npy").open("wb") as target:
+                        shutil.copyfileobj(packed, target)
+                    variables[name] = _OnDisk.of(copy)
                     continue
-                with tempfile.NamedTemporaryFile(prefix="eyewrite-", suffix=".npy", delete=False) as copy:
-                    cleanup = weakref.finalize(copy, Path(copy.name).unlink, missing_ok=True)
-                    shutil.copyfileobj(packed, copy)
-            variables[name] = np.load(copy.name, mmap_mode="r")
-            cleanup.detach()
-            weakref.finalize(variables[name], Path(copy.name).unlink, missing_ok=True)
+                try:
+                    variables[name] = np.lib.format.read_array(packed)
+                except ValueError as error:
+                    if "pickle" not in str(error):  # Python objects are passed over, since loading them runs code
+                        raise
     return variables
-
-
-def _load_matlab(path: Path, file: str, start: bytes) -> dict[str, Any]:
-    if not start.startswith(b"MATLAB") and b"\0" not in start[:4]:  # version 4 has no mark, but starts with a zero
-        raise ValueError("it does not begin as one")
-    if start.startswith(b"MATLAB 7.3"):
-        raise InputError(f"{file}: is in MATLAB's HDF5 format, version 7.3; save it again with save(..., '-v7')")
-    with tempfile.TemporaryDirectory(prefix="eyewrite-") as folder:
-        archive = Path(folder, "converted.npz")
-        # -P keeps this folder's modules from hiding the standard library's.
-        command = [
-            sys.executable,
-            "-P",
-            "-W",
-            "ignore",
-            str(Path(__file__).with_name("matlab.py")),
-            str(path),
-            str(archive),
-        ]
-        child = subprocess.run(command, capture_output=True, text=True, errors="replace", stdin=subprocess.DEVNULL)
-        if child.returncode:
-            raise ValueError(child.stderr.strip().rpartition("\n")[2].partition(": ")[2] or "scipy cannot parse it")
-        return _load_archive(archive, file)
 
 
 def _find(variables: dict[str, Any], names: Sequence[str]) -> list[np.ndarray]:
@@ -121,32 +106,53 @@ def _columns(arrays: dict[str, np.ndarray], start: int, stop: int) -> list[tuple
     return columns
 
 
-def _contents(variables: dict[str, Any], file: str, format: str) -> Contents:
+def _rate(variables: dict[str, Any]) -> float | None:
+    """From a rate, which may be given for each channel, or from BIOPAC's interval between samples."""
+    for rates in _find(variables, _RATE_NAMES):
+        if 0 < rates.size <= MAX_CHANNELS and rates.dtype.kind in "iuf" and (rates == rates.flat[0]).all():
+            return float(rates.flat[0])
+    for interval, unit in zip(_find(variables, ["isi"]), _find(variables, ["isiunits"]), strict=False):
+        if seconds := float(interval.item()) * SECONDS.get(unit_named(str(unit.item())), 0):
+            return float(f"{1 / seconds:.6g}")
+    return None
+
+
+def _texts(variables: dict[str, Any], names: Sequence[str], sizes: Sequence[int]) -> list[str]:
+    """The first of these variables that holds as many texts as one of `sizes`."""
+    fitting = (value for value in _find(variables, names) if value.dtype.kind in "USO" and value.size in sizes)
+    return [str(text).strip() for text in next(fitting, np.array([])).astype(str).ravel()]
+
+
+def _labels(variables: dict[str, Any], names: list[str]) -> tuple[list[str], list[str]]:
+    """The name and the unit of each column. `names` are empty for the columns of a matrix."""
+    blanks = [place for place, name in enumerate(names) if not name]
+    given = dict(zip(blanks, _texts(variables, _LABEL_NAMES, [len(blanks)]), strict=False))
+    labelled = [split_unit(given.get(place, name)) for place, name in enumerate(names)]
+    stated = _texts(variables, ("unit", "units"), [1, len(blanks)])
+    if len(stated) == 1:
+        units = {place: unit_named(stated[0]) for place, (name, _) in enumerate(labelled) if not is_time(name)}
+    else:
+        units = dict(zip(blanks, map(stated_unit, stated), strict=False))
+    return [name for name, _ in labelled], [unit or units.get(place, "") for place, (_, unit) in enumerate(labelled)]
+
+
+def _contents(variables: dict[str, Any], file: str) -> Contents:
     arrays = _choose(variables, file)
-    length = max(max(array.shape) for array in arrays.values())
-    rates = [value for value in _find(variables, _RATE_NAMES) if value.size == 1 and value.dtype.kind in "iuf"]
-    rate = float(rates[0].item()) if rates else None
+    length, rate = max(max(array.shape) for array in arrays.values()), _rate(variables)
     check_size(file, sum(array.size // length for array in arrays.values()), rate, length)
     head = _columns(arrays, 0, 1000)
     check_size(file, len(head))
-    names = [name for name, _ in head]
-    for labels in _find(variables, _LABEL_NAMES):
-        if labels.dtype.kind in "USO" and labels.size == names.count(""):
-            given = iter(labels.astype(str).ravel())
-            names = [name or str(next(given)).strip() for name in names]
-    stated = [unit_named(str(value.ravel()[0])) for value in _find(variables, ("unit", "units")) if value.size == 1]
-    labelled = [split_unit(name) for name in names]
-    units = [unit or (stated[0] if stated and not is_time(name) else "") for name, unit in labelled]
+    names, units = _labels(variables, ["" if name == "data" else name for name, _ in head])
     sample = np.column_stack([column for _, column in head]).astype(float)
     sample[~(np.abs(sample) < 1e20)] = np.nan
-    columns = assign_columns([name for name, _ in labelled] if any(names) else None, units, sample)
+    columns = assign_columns(names if any(names) else None, units, sample)
     if not any(channel.kind == "signal" for channel in columns.channels):
         raise InputError(f"{file}: holds no signal values; save one matrix of samples by channels")
 
     def read(chosen: Sequence[int], warnings: list[str]) -> Blocks:
         step = max(256, min(BLOCK_VALUES // 2, 8 * BLOCK_VALUES // len(head)))
         for start in range(0, length, step):
-            with blaming(file, format), np.errstate(all="ignore"):
+            with reading(file, "a NumPy file"), np.errstate(all="ignore"):
                 rows = [column for _, column in _columns(arrays, start, start + step)]
                 values = np.column_stack([rows[columns.places[index]] for index in chosen]).astype(float)
                 time, counter = (
@@ -154,18 +160,13 @@ def _contents(variables: dict[str, Any], file: str, format: str) -> Contents:
                 )
             yield Block(values, time, counter)
 
-    return Contents(format, columns.channels, read, rate, columns.time_unit)
+    return Contents("NumPy", columns.channels, read, rate, columns.time_unit)
 
 
-def open_arrays(path: Path, file: str, start: bytes) -> Contents:
-    matlab = not start.startswith((b"\x93NUMPY", b"PK")) and not path.name.lower().endswith(".npz")
-    format = "MATLAB" if matlab else "NumPy"
-    with blaming(file, f"a {format} file of numbers"), python_warnings.catch_warnings():
+def open_arrays(path: Path, file: str, scratch: Path) -> Contents:
+    """`scratch` is a folder that lasts as long as the result."""
+    with reading(file, "a NumPy file of numbers"), python_warnings.catch_warnings():
         python_warnings.simplefilter("ignore")
-        if matlab:
-            variables = _load_matlab(path, file, start)
-        elif start.startswith(b"\x93NUMPY"):
-            variables = {"": np.load(path, mmap_mode="r")}
-        else:
-            variables = _load_archive(path, file)
-        return _contents(variables, file, format)
+        with path.open("rb") as stream:
+            single = stream.read(6) == b"\x93NUMPY"
+        return _contents({"": _OnDisk.of(path)} if single else _load_archive(path, file, scratch), file)

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..units import SECONDS
+from ..units import SECONDS, is_electrode_unit
 from .contents import Channel
-from .names import fold, is_auxiliary, is_counter, is_time, part_of
+from .names import fold, is_auxiliary, is_counter, is_time, mentions_eog, part_of
 from .timing import Counter
+
+# Stamps may repeat, being coarse or made for a packet. A target or a trial number holds for far more rows than this.
+_LONGEST_REPEAT = 12
+_AXES = ("horizontal", "vertical")
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,41 @@ def _counts(values: np.ndarray) -> bool:
     return Counter.of(values) is not None or (len(values) > 1 and bool(np.all(np.diff(values) == 1)))
 
 
+def _ticks(values: np.ndarray) -> bool:
+    """Whether a column with no name to go by is a clock: it rises, and often enough, or from a date since 1970."""
+    return _rises(values) and bool(np.nanmin(values) > 1e9 or np.mean(np.diff(values) > 0) * _LONGEST_REPEAT >= 1)
+
+
+def _numbers_rows(values: np.ndarray) -> bool:
+    return _counts(values) and bool(np.nanmedian(np.diff(values)) == 1)
+
+
+def _guess_roles(labels: list[str], headed: bool, sample: np.ndarray, roles: dict[int, str]) -> None:
+    """Find a counter or a clock that no name gives away. They stand at the edges, and must leave two signals."""
+    places = list(roles)
+    for place in dict.fromkeys(places[:2] + places[-2:]):
+        first, label = place == places[0], labels[place]
+        if roles[place] != "signal" or part_of(label) or (label and not first):
+            continue
+        spare = sum(role == "signal" for role in roles.values()) > 2
+        if _numbers_rows(sample[:, place]):
+            if first and (spare or (headed and not label)):  # pandas and R leave their row numbers unnamed
+                roles[place] = "counter"
+        elif spare and "time" not in roles.values() and _ticks(sample[:, place]):
+            roles[place] = "time"
+
+
+def _channels(labels: list[str], units: Sequence[str], places: list[int]) -> dict[int, Channel]:
+    """By column: the signals, numbered where they have no names, and then the rest."""
+    positions = {"x", "y", "z"} if sum(fold(labels[place]) not in ("x", "y", "z") for place in places) >= 2 else set()
+    extra = [place for place in places if is_auxiliary(labels[place]) or fold(labels[place]) in positions]
+    channels = {}
+    for rank, place in enumerate((place for place in places if place not in extra), 1):
+        electrode = is_electrode_unit(units[place]) or mentions_eog(labels[place]) or part_of(labels[place]) in _AXES
+        channels[place] = Channel(labels[place] or str(rank), units[place], "signal" if electrode else "auxiliary")
+    return channels | {place: Channel(labels[place], units[place], "extra") for place in extra}
+
+
 def assign_columns(
     names: Sequence[str] | None, units: Sequence[str], sample: np.ndarray, clocks: Sequence[int] = ()
 ) -> Columns:
@@ -48,27 +87,15 @@ def assign_columns(
         clocks: The columns that hold clock times.
     """
     labels = list(names or [""] * sample.shape[1])
-    free = [p for p, name in enumerate(labels) if np.isfinite(sample[:, p]).any() or part_of(name)]
-    times = [place for place in free if is_time(labels[place]) or place in clocks]
-    counters = [place for place in free if is_counter(labels[place]) and place not in times]
-    # Without a name to go by, a column that counts or rises is only taken as such if two signals are left.
-    for place in free[:2] + free[-2:]:
-        spare = len(free) - len(times) - len(counters) > 2
-        if place in times + counters or part_of(labels[place]) or (labels[place] and place != free[0]):
-            continue
-        if _counts(sample[:, place]) and np.nanmedian(np.diff(sample[:, place])) == 1:
-            if place == free[0] and (spare or names is not None and not labels[place]):
-                counters.append(place)
-        elif spare and not times and _rises(sample[:, place]):
-            times.append(place)
-    free = [place for place in free if place not in times + counters]
+    roles = {
+        place: "time" if is_time(label) or place in clocks else "counter" if is_counter(label) else "signal"
+        for place, label in enumerate(labels)
+        if np.isfinite(sample[:, place]).any() or part_of(label)
+    }
+    _guess_roles(labels, any(labels), sample, roles)
+    times, counters, rest = ([p for p in roles if roles[p] == role] for role in ("time", "counter", "signal"))
+    channels = _channels(labels, units, rest)
     # Of several time columns, the one with the finest steps tells most.
     time = max(times, key=lambda place: len(np.unique(sample[:, place])) * _rises(sample[:, place]), default=None)
-
-    positions = {"x", "y", "z"} if sum(fold(labels[p]) not in ("x", "y", "z") for p in free) >= 2 else set()
-    extra = [place for place in free if is_auxiliary(labels[place]) or fold(labels[place]) in positions]
-    signals = [place for place in free if place not in extra]
-    channels = [Channel(labels[place] or str(rank), units[place]) for rank, place in enumerate(signals, 1)]
-    channels += [Channel(labels[place], units[place], "extra") for place in extra]
     unit = "" if time is None else "clock" if time in clocks else units[time] if units[time] in SECONDS else ""
-    return Columns(tuple(channels), (*signals, *extra), time, counters[0] if counters else None, unit)
+    return Columns(tuple(channels.values()), tuple(channels), time, counters[0] if counters else None, unit)

@@ -81,8 +81,8 @@ def check_size(name: object, channels: int, rate: float | None = None, samples: 
 
 
 @contextmanager
-def blaming(name: object, kind: str) -> Iterator[None]:
-    """Turn whatever another library's parser raises on a damaged file into one line for the user."""
+def reading(name: object, kind: str) -> Iterator[None]:
+    """Turn whatever another library's parser raises into one line. The file may be sound, so it is not blamed."""
     try:
         yield
     except InputError:
@@ -91,4 +91,7 @@ def blaming(name: object, kind: str) -> Iterator[None]:
         raise InputError(f"{name}: needs a file that is missing ({error.filename or error}); put it back") from error
     except Exception as error:
         cause = " ".join(str(error).split())[:160] or type(error).__name__
-        raise InputError(f"{name}: is damaged or not {kind} ({cause}); export it again") from error
+        raise InputError(
+            f"{name}: could not be read as {kind} ({cause}); if its own program opens it, export it as CSV or EDF,"
+            " and if not, it is cut off or corrupt, so copy it again"
+        ) from error

@@ -15,9 +15,9 @@ import edfio
 import numpy as np
 
 from ...base.errors import InputError
-from ...grammars.text import detect_encoding
-from ..units import MICROVOLTS, unit_named
-from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, blaming, check_size
+from ...grammars.encodings import detect_encoding
+from ..units import is_electrode_unit
+from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, check_size, reading
 from .names import is_auxiliary
 
 _FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)  # of each signal's header, in bytes (Kemp et al., 1992)
@@ -42,7 +42,7 @@ class _Layout:
 
 def _text(field: bytes) -> str:
     field = field.replace(b"\0", b" ").strip()
-    return field.decode("ascii" if field.isascii() else detect_encoding(field, "the header"), "replace")
+    return field.decode("ascii" if field.isascii() else detect_encoding(field, "the header").codec, "replace")
 
 
 def _cut(layout: _Layout, signals: list[int], records: np.ndarray) -> bytes:
@@ -69,7 +69,7 @@ def _read(path: Path, file: str, layout: _Layout, chosen: Sequence[int], warning
     with path.open("rb") as stream:
         stream.seek(256 * (len(layout.fields) + 1))
         for first in range(0, layout.records, step):
-            with blaming(file, "EDF or BDF"), python_warnings.catch_warnings(record=True) as complaints:
+            with reading(file, "EDF or BDF"), python_warnings.catch_warnings(record=True) as complaints:
                 python_warnings.simplefilter("always")
                 count = min(step, layout.records - first)
                 records = np.frombuffer(stream.read(count * size), np.uint8).reshape(count, size)
@@ -100,7 +100,7 @@ def _signal_fields(header: bytes, count: int) -> list[list[bytes]]:
 
 
 def open_edf(path: Path, file: str) -> Contents:
-    with blaming(file, "EDF or BDF"), path.open("rb") as stream:
+    with reading(file, "EDF or BDF"), path.open("rb") as stream:
         start = stream.read(256)
         start = start[:236] + start[236:].replace(b",", b".").replace(b"\0", b" ")
         count = int(start[252:256]) if len(start) == 256 else 1
@@ -134,7 +134,7 @@ def open_edf(path: Path, file: str) -> Contents:
 
     channels: list[Channel] = []
     for signal in signals:
-        voltage = unit_named(units[signal]) in (*MICROVOLTS, "counts") or not units[signal]
+        voltage = is_electrode_unit(units[signal])
         auxiliary = is_auxiliary(labels[signal]) or not (voltage or "eog" in labels[signal].lower())
         rate = round(lengths[signal] / record_seconds, 9)
         name = labels[signal] or str(len(channels) + 1)

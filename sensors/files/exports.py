@@ -1,25 +1,22 @@
-"""What the recording programs put above their tables, and what they leave unsaid."""
+"""A table's columns, rate and unit, in the light of the program that wrote it."""
 
 import json
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..units import MICROVOLTS, unit_named
+from ..units import unit_named
 from .cells import number
 from .columns import Columns
-from .contents import Channel
-from .dialect import Dialect, split_cells
+from .contents import Block, Blocks, Channel, Contents
+from .dialect import Dialect
+from .header import split_cells
 from .names import fold
 from .timing import Counter
+from .vendors import Vendor, stated_rate, stated_voltage
 
-_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtastrate|サンプリング(?:周波数|レート)|\bs(?:rate|freq)\b|\bfs\b|^\W*rate\b)"
-    r"[\s_]*(?:[(\[]?(k?hz)[)\]]?)?[\s:=,;\"]*(\d+(?:\.\d+|,\d+(?=\s*k?hz))?(?:e[-+]?\d{1,2})?)\s*(k?hz)?",
-    re.I,
-)
-_UNIT = re.compile(r"\bunits?\b[\s:=,;\"]+([^\s,;\"]+)|\bin ((?:micro|milli)?volts|[mµμu]V)\b", re.I)
 _BOARD_RATES = (125.0, 128.0, 200.0, 250.0, 256.0, 500.0, 512.0, 1000.0)
 # BrainFlow's columns, without and with the marker column of later versions, and the electrodes among them.
 _BRAINFLOW_ELECTRODES = {14: 4, 15: 4, 23: 8, 24: 8, 31: 16, 32: 16}
@@ -49,23 +46,17 @@ def _electrodes(columns: Columns, count: int) -> Columns:
     return replace(columns, channels=channels, places=tuple(range(1, count + 1)), counter=0)
 
 
-def _stated_rate(lines: tuple[str, ...]) -> float | None:
-    for line in lines:
-        if match := _RATE.search(line[:2000]):
-            return float(match[2].replace(",", ".")) * (1000 if (match[1] or match[3] or "").lower() == "khz" else 1)
-    return None
+def _openbci(dialect: Dialect, export: Export) -> Export:
+    if dialect.names is not None:
+        return export
+    # Before version 5: counter, electrodes, three accelerometer axes, time.
+    stated = re.search(r"Number of channels = (\d{1,2})\b", "\n".join(dialect.preamble))
+    room = sum(place > 0 for place in export.columns.places)
+    count = int(stated[1]) if stated else max((n for n in (4, 8, 16) if n <= room), default=room)
+    return replace(export, columns=_electrodes(export.columns, min(count, room)))
 
 
-def _openbci(dialect: Dialect, columns: Columns) -> Export:
-    if dialect.names is None:  # before version 5: counter, electrodes, three accelerometer axes, time
-        stated = re.search(r"Number of channels = (\d{1,2})\b", "\n".join(dialect.preamble))
-        room = sum(place > 0 for place in columns.places)
-        count = int(stated[1]) if stated else max((n for n in (4, 8, 16) if n <= room), default=room)
-        columns = _electrodes(columns, min(count, room))
-    return Export("OpenBCI GUI", _with_unit(columns, "µV"), _stated_rate(dialect.preamble), zero_rows=True)
-
-
-def _opensignals(dialect: Dialect) -> Export | None:
+def _opensignals(dialect: Dialect, export: Export) -> Export:
     try:
         header = json.loads(next(line for line in dialect.preamble if "{" in line).lstrip("# "))
         devices = sorted(header.values(), key=lambda device: device.get("position", 0))
@@ -79,13 +70,14 @@ def _opensignals(dialect: Dialect) -> Export | None:
             start += len(names)
         rate = float(devices[0]["sampling rate"])
     except (StopIteration, ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
-        return None  # the rows can still be read as any other table's
+        return export  # the rows can still be read as any other table's
     if start > len(dialect.units):
-        return None
-    return Export("OpenSignals", Columns(tuple(channels), tuple(places), counter=0), rate)
+        return export
+    return replace(export, columns=Columns(tuple(channels), tuple(places), counter=0), rate=rate)
 
 
-def _eeg_droid(dialect: Dialect, columns: Columns) -> Export:
+def _eeg_droid(dialect: Dialect, export: Export) -> Export:
+    columns = export.columns
     keys, values, *_ = (split_cells(line, dialect.separator) for line in (*dialect.preamble, "", ""))
     facts = {fold(key): value for key, value in zip(keys, values, strict=False)}
     unit = unit_named(facts.get("unitmeasure", facts.get("unit", ""))) or "µV"
@@ -97,7 +89,15 @@ def _eeg_droid(dialect: Dialect, columns: Columns) -> Export:
     # The later versions write a row of NaN for each lost packet, so their packet numbers would count it twice.
     counter = columns.counter if columns.counter == 0 else None
     columns = replace(_with_unit(columns, unit), time_unit="ms", counter=counter)
-    return Export("EEG-Droid", columns, rate, warnings=warnings)
+    return replace(export, columns=columns, rate=rate, warnings=warnings)
+
+
+# What no pattern can say.
+_REFINEMENTS: dict[str, Callable[[Dialect, Export], Export]] = {
+    "OpenBCI GUI": _openbci,
+    "OpenSignals": _opensignals,
+    "EEG-Droid": _eeg_droid,
+}
 
 
 def _is_brainflow(dialect: Dialect, columns: Columns, sample: np.ndarray) -> bool:
@@ -110,29 +110,48 @@ def _is_brainflow(dialect: Dialect, columns: Columns, sample: np.ndarray) -> boo
     )
 
 
-def recognise(dialect: Dialect, columns: Columns, sample: np.ndarray) -> Export:
+def _as_described(vendor: Vendor, dialect: Dialect, columns: Columns) -> Export:
+    rate = stated_rate(vendor, dialect.preamble)
+    if vendor.signals:
+        channels = (c if re.fullmatch(vendor.signals, c.name) else replace(c, kind="extra") for c in columns.channels)
+        columns = replace(columns, channels=tuple(channels))
+    if vendor.steady and rate:
+        columns = replace(columns, time=None, time_unit="")
+    columns = _with_unit(columns, vendor.unit)
+    return Export(vendor.name, columns, rate, tuple(vendor.usual_rates), zero_rows=vendor.zero_rows)
+
+
+def recognise(vendor: Vendor, dialect: Dialect, columns: Columns, sample: np.ndarray) -> Export:
     """Add what is known of the program that wrote a table. `sample` is its first rows as numbers."""
-    top = "\n".join(line[:200] for line in dialect.preamble[:3])
-    names = [fold(name) for name in dialect.names or ()]
-    if "%OpenBCI" in top or "exgchannel0" in names:
-        return _openbci(dialect, columns)
-    if "OpenSignals" in top and (export := _opensignals(dialect)):
-        return export
-    if fold(top).startswith("usernameuserid") or "pkglossbluetooth" in names or names[:2] == ["pkgid", "time"]:
-        return _eeg_droid(dialect, columns)
+    export = _as_described(vendor, dialect, columns)
+    if vendor.name:
+        return _REFINEMENTS[vendor.name](dialect, export) if vendor.name in _REFINEMENTS else export
     if _is_brainflow(dialect, columns, sample):
         count = _BRAINFLOW_ELECTRODES.get(sample.shape[1], (columns.time or 0) - 1)
         return Export("BrainFlow", _electrodes(columns, count), usual_rates=_BOARD_RATES, zero_rows=True)
-    if "rawtp9" in names:
-        return Export("Mind Monitor", _with_unit(columns, "µV"), usual_rates=(220.0, 256.0))
-    if names[:2] == ["timestamps", "tp9"]:
-        return Export("muse-lsl", _with_unit(columns, "µV"), usual_rates=(256.0,))
-
-    above = dialect.preamble[:-1] if dialect.names else dialect.preamble
-    units = [unit_named(match[1] or match[2]) for line in above for match in _UNIT.finditer(line[:2000])]
-    if len(stated := set(units) & set(MICROVOLTS)) == 1:
-        columns = _with_unit(columns, stated.pop())
+    unit = stated_voltage(dialect.preamble[:-1] if dialect.names else dialect.preamble)
     journal = any(re.fullmatch(r"# rate: \d+\.\d+", line) for line in dialect.preamble[:1])
     verbatim = journal and dialect.preamble[-1].startswith("time,")
     name = {",": "CSV", ";": "CSV with semicolons", "\t": "TSV"}.get(dialect.separator, "text table")
-    return Export(name, columns, _stated_rate(dialect.preamble), verbatim=verbatim)
+    return Export(name, _with_unit(columns, unit), export.rate, verbatim=verbatim)
+
+
+def unfold(vendor: Vendor, contents: Contents) -> Contents:
+    """Where a row holds two samples of a channel, make two rows of it."""
+    places = {channel.name: index for index, channel in enumerate(contents.channels)}
+    seconds = filter(None, (re.fullmatch(vendor.second_sample, name) for name in places if vendor.second_sample))
+    pairs = {match[1]: (places[f"{match[1]}1"], places[match[0]]) for match in seconds if f"{match[1]}1" in places}
+    if not pairs:
+        return contents
+    sources = list(pairs.values())
+
+    def read(chosen: Sequence[int], warnings: list[str]) -> Blocks:
+        for values, times, counter in contents.read([sources[i][half] for half in (0, 1) for i in chosen], warnings):
+            yield Block(
+                values.reshape(-1, len(chosen)),
+                None if times is None else (times[:, None] + (0, np.nan)).ravel(),
+                None if counter is None else (2 * counter[:, None] + (0, 1)).ravel(),
+            )
+
+    channels = tuple(replace(contents.channels[first], name=name) for name, (first, _) in pairs.items())
+    return replace(contents, channels=channels, read=read, rate=contents.rate and 2 * contents.rate)

@@ -5,14 +5,29 @@ import shutil
 import stat
 import tempfile
 import weakref
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...base.errors import InputError
 from .contents import Contents
+from .converted import foreign_format, open_converted
 from .table import open_table
 
 _READ_BY_MNE = (".vhdr", ".ahdr", ".fif", ".fif.gz", ".set", ".gdf", ".cnt")
+
+
+def _with_scratch(opener: Callable[[Path], Contents]) -> Contents:
+    """Give an opener a temporary folder, which lasts for as long as its result can be read."""
+    folder = tempfile.mkdtemp(prefix="eyewrite-")
+    try:
+        contents = opener(Path(folder))
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    weakref.finalize(contents.read, shutil.rmtree, folder, ignore_errors=True)
+    return contents
 
 
 def _open_file(path: Path, file: str) -> Contents:
@@ -39,31 +54,25 @@ def _open_file(path: Path, file: str) -> Contents:
         from .xdf import open_xdf
 
         return open_xdf(path, file)
-    if start.startswith((b"\x93NUMPY", b"MATLAB ")) or name.endswith((".npz", ".mat")):
+    if start.startswith(b"\x93NUMPY") or name.endswith(".npz"):
         from .arrays import open_arrays
 
-        return open_arrays(path, file, start)
+        return _with_scratch(partial(open_arrays, path, file))
+    if foreign := foreign_format(name, start):
+        return _with_scratch(partial(open_converted, foreign, path, file))
     try:
         return open_table(path, file)
     except InputError as error:
-        if name.endswith((".edf", ".bdf", ".xdf", ".npy")):
+        if name.endswith((".edf", ".bdf", ".xdf", ".npy", ".mat", ".wav", ".acq")):
             raise InputError(f"{file}: does not begin as {name[-3:].upper()} files do; export it again") from error
         raise
 
 
-def _open_pipe(path: Path, file: str) -> Contents:
-    """A pipe can be read only once, so it is copied to a file that lasts as long as its reader."""
-    folder = tempfile.mkdtemp(prefix="eyewrite-")
-    copy = Path(folder, path.name)
-    try:
-        with path.open("rb") as pipe, copy.open("wb") as target:
-            shutil.copyfileobj(pipe, target)
-        contents = _open_file(copy, file)
-    except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise
-    weakref.finalize(contents, shutil.rmtree, folder, ignore_errors=True)
-    return contents
+def _open_pipe(path: Path, file: str, scratch: Path) -> Contents:
+    """A pipe can be read only once, so it is copied."""
+    with path.open("rb") as pipe, (copy := scratch / path.name).open("wb") as target:
+        shutil.copyfileobj(pipe, target)
+    return _open_file(copy, file)
 
 
 def open_contents(source: Any) -> tuple[Contents, str]:
@@ -81,6 +90,6 @@ def open_contents(source: Any) -> tuple[Contents, str]:
             raise InputError(f"{file}: is a folder; name the recordings in it")
         if stat.S_ISCHR(mode):
             raise InputError(f"{file}: is a device, not a recording; `eyewrite live` reads from devices")
-        return _open_file(path, file) if stat.S_ISREG(mode) else _open_pipe(path, file), file
+        return _open_file(path, file) if stat.S_ISREG(mode) else _with_scratch(partial(_open_pipe, path, file)), file
     except OSError as error:
         raise InputError(f"{file}: cannot be read ({error.strerror or error}); check the path") from error

@@ -23,6 +23,16 @@ def _runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return edges[0::2], edges[1::2]
 
 
+def averaged(chunks: Iterable[np.ndarray], stride: int) -> Iterator[np.ndarray]:
+    """The mean of every `stride` rows."""
+    rest = None
+    for chunk in chunks:
+        rows = chunk if rest is None else np.concatenate([rest, chunk])
+        whole, rest = np.split(rows, [len(rows) // stride * stride])
+        if len(whole):
+            yield whole.reshape(-1, stride, rows.shape[1]).mean(axis=1)
+
+
 @dataclass
 class Mender:
     """Puts rows on an even time axis. `gaps` holds [first sample, length] of the first hundred gaps that remain."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from ...base.errors import require
 from ..units import MICROVOLTS, unit_named
-from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, blaming, check_size
+from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, check_size, reading
 from .names import is_auxiliary
 
 _ELECTRODES = ("eog", "eeg", "emg", "ecg", "bio", "seeg", "ecog", "dbs")  # MNE holds these in volts
@@ -47,7 +48,7 @@ def raw_contents(raw: Any, file: str, format: str, units: dict[int, str] | None 
         scales = np.array([described[index][1] for index in chosen])
         step = max(1024, min(BLOCK_VALUES // 2, 16 * BLOCK_VALUES // len(raw.ch_names)))
         for start in range(0, length, step):
-            with blaming(file, format):
+            with reading(file, format):
                 values = raw.get_data(list(chosen), start, min(start + step, length), verbose="error").T * scales
             for first, end in skips:  # MNE fills these with zeros
                 values[max(first - start, 0) : max(end - start, 0)] = np.nan
@@ -67,9 +68,28 @@ def _brainvision_units(path: Path, file: str) -> dict[int, str]:
     return {int(place) - 1: unit.strip() or "µV" for place, unit in entries}
 
 
+def _neuroscan(mne: Any, path: Path) -> tuple[Any, int]:
+    """Open a file whose header does not tell the size of its samples, and say how many bits they seem to have.
+
+    Read as 16 bits, samples of 32 hop between two channels, so that each is nearer the next but one than the next.
+    """
+    raw = mne.io.read_raw_cnt(path, data_format="int16", verbose="error")
+    head = raw.get_data(stop=min(int(raw.n_times), 2000), verbose="error")
+    near, far = (np.median(np.abs(head[:, lag:] - head[:, :-lag]), axis=1).sum() for lag in (1, 2))
+    return (mne.io.read_raw_cnt(path, data_format="int32", verbose="error"), 32) if near > 1.1 * far else (raw, 16)
+
+
 def open_with_mne(path: Path, file: str) -> Contents:
     format = _FORMATS.get(path.suffix.lower(), "FIF")
     units = _brainvision_units(path, file) if format == "BrainVision" else None
     mne = require("mne", "formats", f"{file}: reading {format}")
-    with blaming(file, format):
-        return raw_contents(mne.io.read_raw(path, preload=False, verbose="error"), file, format, units)
+    with reading(file, format):
+        try:
+            raw = mne.io.read_raw(path, preload=False, verbose="error")
+        except RuntimeError:
+            if format != "Neuroscan":
+                raise
+            raw, bits = _neuroscan(mne, path)
+            guess = f"the header does not tell the size of a sample; by the look of the signal, it is {bits} bits"
+            return replace(raw_contents(raw, file, format), warnings=(guess,))
+        return raw_contents(raw, file, format, units)

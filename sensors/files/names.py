@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from ..units import SECONDS, unit_named
 
@@ -21,6 +22,7 @@ _NOT_VOLTAGE = re.compile(
     r"|target|class|other|digital|analogchannel|pkgloss|transmissionrate|unnamed|headbandon|hsi|elements"
     r"|(delta|theta|alpha|beta|gamma)(tp|af)|enc(ch|flag)|date|user|subject|participant|trial).*"
 )
+_NO_VOLTAGES = ("bpm", "1min", "beatsmin", "mmhg")
 _EYE = re.compile(r"eog|眼電図?")
 _GAZE = re.compile(r"gaze(?:point|pos|position|angle)?([xy])(?:px|pixels?|deg|degrees|norm|normali[sz]ed|mm|cm)?")
 _FILLER = r"(?:channel|chan|ch|signal|raw|eye|eeg|exg|pol|bipolar)?"
@@ -35,6 +37,8 @@ _PARTS = {
     "above": ("vu|va|vt|so|so1|so2|up|upper|above", "u|uv|top|vup|vupper|vtop|sup"),
     "below": ("vd|vb|io|io1|io2|down|lower|below", "d|b|vl|lv|bottom|vdown|vlower|vbottom|inf"),
 }
+# Alone, these are the heart rate, the oxygen saturation and the tidal volume of a sleep study.
+_ONLY_BESIDE = {"hr": {"hl"}, "so2": {"so1", "io", "io1", "io2"}, "vt": {"vb", "vd"}}
 
 
 def fold(name: str) -> str:
@@ -50,7 +54,9 @@ def split_unit(label: str) -> tuple[str, str]:
     if (match := _BRACKETED.fullmatch(label)) and match[1] and (unit := unit_named(match[2])):
         # "EOG (V)" and "EOG_V" are the vertical channel, not one in volts.
         return (label, "") if unit == "V" and fold(match[1]) == "eog" else (match[1], unit)
-    if (match := _BRACKETED.fullmatch(label)) and part_of(match[1]) and not part_of(label):  # "HEOG (ADC counts)"
+    if match and fold(match[2]) in _NO_VOLTAGES:
+        return match[1], match[2]
+    if match and part_of(match[1]) and not part_of(label):  # "HEOG (ADC counts)"
         return match[1], next(filter(None, map(unit_named, match[2].split())), "")
     if (match := _SUFFIXED.fullmatch(label)) and (unit := unit_named(match[2])):
         voltage = unit in ("mV", "µV", "nV") or (unit in ("V", "counts") and part_of(match[1]))
@@ -89,14 +95,28 @@ def is_gaze(name: str) -> bool:
     return bool(_GAZE.fullmatch(fold(name)))
 
 
-def part_of(name: str) -> str | None:
-    """The key of `_PARTS` that a channel's name stands for, if any."""
+def _spelling(name: str) -> tuple[str | None, str]:
+    """The part that a name stands for, and its spelling of it unless "EOG" or "gaze" puts that beyond doubt."""
     if gaze := _GAZE.fullmatch(fold(name)):
-        return "horizontal" if gaze[1] == "x" else "vertical"
-    name = name.lower()
-    rest, marked = _EYE.subn("", fold(_REFERENCE.sub("", name)))
+        return "horizontal" if gaze[1] == "x" else "vertical", ""
+    rest, marked = _EYE.subn("", fold(_REFERENCE.sub("", name.lower())))
     for part, (alone, beside) in _PARTS.items():
         spellings = f"{alone}|{beside}" if marked else alone
-        if re.fullmatch(f"{_FILLER}(?:{spellings}){_FILLER}", rest):
-            return part
-    return None
+        if match := re.fullmatch(f"{_FILLER}({spellings}){_FILLER}", rest):
+            return part, "" if marked else match[1]
+    return None, ""
+
+
+def part_of(name: str) -> str | None:
+    """The key of `_PARTS` that a channel's name stands for, if any."""
+    return _spelling(name)[0]
+
+
+def parts_among(names: Sequence[str]) -> list[str | None]:
+    """The same for all channels of a recording, where one name can show that another means something else."""
+    found = [_spelling(name) for name in names]
+    spellings = {spelling for _, spelling in found}
+    misleading = {spelling for spelling, partners in _ONLY_BESIDE.items() if not spellings & partners}
+    if "e3" in map(fold, names):  # E1 and E2 are eye electrodes in a sleep montage, but not in a cap that goes on
+        misleading |= {"e1", "e2"}
+    return [None if spelling in misleading else part for part, spelling in found]

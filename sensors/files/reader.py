@@ -12,17 +12,18 @@ from ..blinks import count_blinks
 from ..gaze_tracker import LOWEST_RATE
 from ..quality import Finding, Monitor, judge_blinks
 from ..recording import Recording
-from ..units import MICROVOLTS, WILDEST, settle_units, stated_unit
+from ..units import MICROVOLTS, WILDEST, is_electrode_unit, settle_units, stated_unit
 from .contents import DECODABLE_RATES, MAX_RATE, MAX_SECONDS, Block, Contents
 from .formats import open_contents
 from .gaze import GazeColumns
-from .mending import Mender
+from .mending import Mender, averaged
 from .names import is_gaze
 from .selection import Derivation, choose_any, choose_pair
 from .timing import Clock, Counter, find_losses, join, read_clock
 
 _HEAD_ROWS, _HEAD_VALUES = 1 << 16, 1 << 21  # the rate and the unit are judged from this much, whichever is less
 _MAX_HELD_SAMPLES = 200_000_000  # 3.2 GB as two channels; 24 hours at 2 kHz is 173 million
+_SLOWED_RATE = 1000  # Hz, roughly, to which a sound card's rate is brought down
 _RATES_AGREE, _RATES_CONFLICT = 0.02, 0.1
 
 
@@ -30,7 +31,7 @@ class Reader:
     """Some channels of a file, read a piece at a time.
 
     Attributes:
-        rate: Samples a second in `chunks`. It is `file_rate`, except that slow gaze is brought up.
+        rate: Samples a second in `chunks`. It is `file_rate`, but gaze is brought up and a sound card's down.
         names: Of the columns that `chunks` yields.
         warnings: One sentence each; complete once `chunks` is exhausted.
     """
@@ -58,7 +59,9 @@ class Reader:
         self._gaze = None
         if all(is_gaze(contents.channels[index].name) for index in self.columns):
             self._gaze = GazeColumns(contents.channels, self.columns, derivations, self.file_rate, head.values)
-        self.rate = self._gaze.rate if self._gaze else self.file_rate
+        audio = self.file_rate > DECODABLE_RATES[1] and self.file_rate == stated
+        self._stride = int(self.file_rate // _SLOWED_RATE) if audio else 1
+        self.rate = self._gaze.rate if self._gaze else self.file_rate / self._stride
         self.units = ["gaze"] * len(self.columns) if self._gaze else self._settle_units(head)
         self.mender = Mender(self.rate)
         self.findings: list[Finding] = []
@@ -92,8 +95,10 @@ class Reader:
                 self._note_conflict(stated, measured, stated)
             return float(stated), "the header"
         if clock is None or measured is None:
-            cause = "has no time column" if head.times is None else "its time column does not tell the rate"
-            raise InputError(f"{self.file}: states no sampling rate and {cause}; give the rate with --rate HZ")
+            cause = "it has no time column" if head.times is None else "its time column does not tell one"
+            raise InputError(
+                f"{self.file}: no sampling rate was found in it, and {cause}; give the rate with --rate HZ"
+            )
         if stated:
             self._note_conflict(stated, measured, measured)
         elif clock.guessed:
@@ -116,10 +121,9 @@ class Reader:
         channels = [self.contents.channels[index] for index in self.columns]
         units = [stated_unit(channel.unit) for channel in channels]
         if not self.contents.verbatim:
-            units, guesses = settle_units(units, head.values, self.rate)
+            units, guesses = settle_units(units, head.values, self.file_rate)
             self.warnings += guesses
-        known = (*MICROVOLTS, "counts", "")
-        if odd := [f"{c.name} in {c.unit}" for c, unit in zip(channels, units, strict=True) if unit not in known]:
+        if odd := [f"{c.name} in {c.unit}" for c in channels if not is_electrode_unit(c.unit)]:
             self.warnings.append(
                 f"some units are not voltages ({', '.join(odd[:8])}); the values are taken as they are"
             )
@@ -153,6 +157,13 @@ class Reader:
                     self.mender.drop_spikes(values)
                 yield block._replace(values=values)
 
+    def _mended(self, even: Iterator[np.ndarray]) -> Iterator[np.ndarray]:
+        """From rows at `file_rate` to rows at `rate`, without their brief gaps."""
+        if self._gaze:
+            return self._gaze.convert(even)
+        even = averaged(even, self._stride) if self._stride > 1 else even
+        return even if self.contents.verbatim else self.mender.bridge(even)
+
     def _derive(self, values: np.ndarray) -> np.ndarray:
         # Not a matrix product, in which one channel's NaN would spread to all.
         derived = np.zeros((len(values), len(self._derivations)))
@@ -170,8 +181,7 @@ class Reader:
         warnings = list(self._early_warnings)
         pieces = find_losses(self._blocks(warnings), self._clock, self._counter, warnings)
         even = mender.spread(pieces, self.file_rate / self._clock.rate if self._clock else 1.0)
-        mended = self._gaze.convert(even) if self._gaze else even if self.contents.verbatim else mender.bridge(even)
-        for values in mended:
+        for values in self._mended(even):
             mender.count(values)
             if mender.samples > MAX_SECONDS * self.rate:
                 raise InputError(f"{self.file}: lasts more than {MAX_SECONDS // 86400} days; split it")

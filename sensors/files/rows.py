@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from .cells import clock_seconds, number
-from .dialect import Dialect, is_comment, split_cells
+from .dialect import Dialect
+from .header import is_comment, split_cells
 
 _FEW_LINES = 256  # an untidy stretch is halved down to this, so that one bad line does not slow its whole block
 _BLANK_RUN = 4  # rows of bare separators; fewer are layout, more are missing samples

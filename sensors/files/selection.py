@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...base.errors import InputError
 from .contents import Channel
-from .names import fold, is_anonymous, mentions_eog, part_of, split_unit
+from .names import fold, is_anonymous, mentions_eog, part_of, parts_among, split_unit
 
 _LONGEST_EXPRESSION = 200  # characters
 _NO_VERTICAL = "there is no vertical channel, so only looks to the left and right can be told"
@@ -57,7 +57,7 @@ def _look_up(word: str, channels: Sequence[Channel], file: object) -> int | None
         return elsewhere[0]
     # "ROC" may stand for "EOG ROC-M1", and "heog" for "horizontal", if there is only one such.
     if not re.search("[-+]", word) and (part := part_of(word)):
-        found = [index for index in numbered if part_of(channels[index].name) == part]
+        found = by_part(channels).get(part, [])
         return found[0] if len(found) == 1 else None
     return None
 
@@ -95,20 +95,18 @@ def parse_channels(text: str, channels: Sequence[Channel], file: object) -> list
     return derivations
 
 
-def _parts(channels: Sequence[Channel]) -> dict[str, list[int]]:
-    signals = [index for index in listed(channels) if channels[index].kind == "signal"]
-    names = {fold(channels[index].name) for index in signals}
-    # E1 and E2 are eye electrodes in a sleep montage, but not in a cap that goes on to E3; HR alone is heart rate.
-    misleading = ({"e1", "e2"} if "e3" in names else set()) | (set() if "hl" in names else {"hr"})
+def by_part(channels: Sequence[Channel]) -> dict[str, list[int]]:
+    """The indices of the signals that are named as "left", "vertical" and so on."""
+    signals = [index for index, channel in enumerate(channels) if channel.kind == "signal"]
     parts: dict[str, list[int]] = {}
-    for index in signals:
-        if fold(channels[index].name) not in misleading and (part := part_of(channels[index].name)):
+    for index, part in zip(signals, parts_among([channels[index].name for index in signals]), strict=True):
+        if part:
             parts.setdefault(part, []).append(index)
     return parts
 
 
 def _axis(channels: Sequence[Channel], file: object, bipolar: str, plus: str, minus: str) -> Derivation | None:
-    parts = _parts(channels)
+    parts = by_part(channels)
     signs = {bipolar: 1} if bipolar in parts else {part: s for part, s in ((plus, 1), (minus, -1)) if part in parts}
     if bipolar == "horizontal" and bipolar not in parts and "leftwards" in parts:
         signs = {"leftwards": -1}

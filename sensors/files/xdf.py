@@ -18,7 +18,7 @@ import numpy as np
 
 from ...base.errors import InputError, require
 from ..units import stated_unit
-from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, blaming, check_size
+from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, check_size, reading
 from .names import is_auxiliary, mentions_eog, part_of
 
 
@@ -47,7 +47,7 @@ def _pyxdf(file: str) -> Iterator[tuple[Any, list[logging.LogRecord]]]:
     logger = logging.getLogger("pyxdf.pyxdf")
     logger.addFilter(collect)
     try:
-        with blaming(file, "XDF"), python_warnings.catch_warnings():
+        with reading(file, "XDF"), python_warnings.catch_warnings():
             python_warnings.simplefilter("ignore")
             yield pyxdf, errors
     finally:

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 WESTERN = ["I’m at the café", "“don’t” – he said…", "cafés", "it’s", "éléphants", "time,heog (µV)", "20°C", "Grüße"]
 JAPANESE = ["ガッコウ ニ イク", "ｶﾞｯｺｳ", "a.csv,ｱ,katakana", "ア", "ねこ", "水平,垂直", "heog (μV)", "山田"]
+pytestmark = pytest.mark.filterwarnings("ignore:.*encoding is guessed")
 UNICODE = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 
 

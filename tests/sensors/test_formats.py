@@ -1,6 +1,9 @@
 """Binary formats: files written by other libraries, or from the format's description, must give back their samples."""
 
+import gc
 import struct
+import tempfile
+from pathlib import Path
 
 import edfio
 import numpy as np
@@ -176,7 +179,7 @@ def test_an_eeglab_struct_is_understood(tmp_path):
 def test_a_matlab_file_that_crashes_scipy_is_only_refused(tmp_path, saved):
     savemat(tmp_path / "r.mat", {"data": SAMPLES})
     data = (tmp_path / "r.mat").read_bytes()
-    with pytest.raises(InputError, match="damaged"):
+    with pytest.raises(InputError, match="could not be read as a MATLAB"):
         read_recording(saved(data.replace(b"data\x09\x00", b"data\x09\x7f")), 250)
 
 
@@ -185,14 +188,56 @@ def test_a_large_archive_is_read_from_disk(tmp_path):
     np.testing.assert_array_equal(read_recording(tmp_path / "r.npz").samples, np.tile(SAMPLES, (300, 1)))
 
 
+@pytest.mark.skipif(not Path("/proc/self/maps").exists(), reason="needs Linux's list of mapped files")
+def test_an_unpacked_archive_is_not_left_mapped_so_that_windows_can_delete_it(tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    np.savez(tmp_path / "r.npz", data=np.tile(SAMPLES, (300, 1)), rate=250)
+    reader = open_channels(tmp_path / "r.npz")
+    chunks = reader.chunks()
+    next(chunks)
+    assert list(scratch.rglob("*.npy")) and str(scratch) not in Path("/proc/self/maps").read_text()
+    del reader, chunks
+    gc.collect()
+    assert not list(scratch.iterdir())
+
+
+@pytest.mark.parametrize(("bits", "count"), [(16, 2), (32, 2), (32, 3)])
+def test_a_neuroscan_file_that_does_not_tell_its_sample_size_is_read(saved, bits, count):
+    pytest.importorskip("mne")
+    data = np.rint(np.column_stack([H, V, -H])[:, :count] * 10).astype(f"<i{bits // 8}").tobytes()
+    header = bytearray(900 + 75 * count)
+    struct.pack_into("10s12s", header, 225, b"01/02/24", b"10:00:00")
+    struct.pack_into("<H4xH", header, 370, count, 250)
+    struct.pack_into("<i", header, 886, len(header) + len(data))
+    for place, name in enumerate([b"HEOG", b"VEOG", b"Cz"][:count]):
+        struct.pack_into("<10s9xff32xf8xf", header, 900 + 75 * place, name, place, place**2, 20.48, 1)
+    recording = read_recording(saved(bytes(header) + data + struct.pack("<Bii", 2, 0, 0), "r.cnt"))
+    same(recording, atol=0.06, warnings=1)
+    assert f"{bits} bits" in recording.warnings[0]
+
+
+def test_an_xdf_unit_may_be_a_power_of_ten(saved):
+    pytest.importorskip("pyxdf")
+    same(read_recording(saved(XDF.replace(b"<unit>millivolts</unit>", b"<unit>-3</unit>        "))))
+
+
+def test_a_unit_that_cannot_be_true_is_corrected_with_a_warning(saved):
+    recording = read_recording(
+        saved(edf().replace(b"uV      uV", b"mV      mV").replace(b"mV      mV", b"V       mV", 1))
+    )
+    same(recording, atol=0.02, warnings=2)
+    assert "cannot be true" in recording.warnings[0]
+
+
 def test_pickles_and_absurd_arrays_are_refused(tmp_path, saved):
     np.save(tmp_path / "r.npy", np.array([{}, {}]), allow_pickle=True)
     with pytest.raises(InputError, match="objects"):
         read_recording(tmp_path / "r.npy", 250)
     np.save(tmp_path / "r.npy", SAMPLES)
-    with pytest.raises(InputError, match="damaged"):
+    with pytest.raises(InputError, match="cut off"):
         read_recording(saved((tmp_path / "r.npy").read_bytes().replace(b"(1000, 2), }      ", b"(1000000000, 2), }")))
-    with pytest.raises(InputError, match="-v7"):
+    with pytest.raises(InputError, match="could not be read as a MATLAB 7.3|needs h5py"):
         read_recording(saved(b"MATLAB 7.3 MAT-file" + bytes(500)))
 
 

@@ -9,6 +9,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from eyewrite.acoustic.detectors.montage import open_sleep
 from eyewrite.base.errors import InputError
 from eyewrite.sensors.files import open_channels, open_recording, read_recording, write_recording
 from eyewrite.sensors.recording import Recording
@@ -82,7 +83,7 @@ ORDINARY = {
 def test_an_ordinary_file_reads_as_the_clean_one(saved, way):
     recording = read_recording(saved(ORDINARY[way]))
     offset = np.arange(N)[:, None] % 16 if way == "differences" else 0
-    assert (recording.rate, recording.warnings) == (250, ())
+    assert recording.rate == 250 and ["cp932" in each for each in recording.warnings] == [True] * (way == "shift-jis")
     np.testing.assert_allclose(recording.samples + offset, SAMPLES, atol=1e-6)
 
 
@@ -223,6 +224,20 @@ def test_the_exports_of_recording_programs_are_known(saved, program):
     reader = open_recording(saved(EXPORTS[program]), channels="1,2")
     assert program.startswith(reader.contents.format) and reader.rate == 250
     np.testing.assert_array_equal(np.concatenate(list(reader.chunks())), SAMPLES)
+
+
+@pytest.mark.parametrize("rate", [None, 250])
+def test_a_target_that_steps_upwards_is_no_clock(saved, rate):
+    text = "".join(f"{800 + i // 40 * 5},{h},{v}\n" for i, (h, v) in enumerate(SAMPLES))
+    recording = read_recording(saved(text if rate else f"# fs = 250\n{text}"), rate, "2,3")
+    np.testing.assert_array_equal(recording.samples, SAMPLES)
+
+
+@pytest.mark.parametrize("other", ["HR", "HR (bpm)", "POL HR", "SO2", "VT"])
+def test_the_heart_and_the_lungs_are_no_electrodes_of_the_eye(saved, other):
+    path = saved(table(f"time,LOC,ROC,{other}", "{t},{h},{v},{n}"))
+    assert open_recording(path).names == ("ROC-LOC", "none")
+    assert open_sleep(path).reader.names == ("LOC", "ROC")
 
 
 def test_all_signals_open_without_their_time_and_markers(saved):
