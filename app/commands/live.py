@@ -12,7 +12,7 @@ from ..live.signals import Signal
 from ..outputs.narration import Echo
 
 # `calibrate` and `record` share these.
-_SOURCES = "traumschreiber, lsl, lsl:NAME, brainflow:BOARD, serial:PORT, replay:FILE or simulate."
+_SOURCES = "traumschreiber, lsl, lsl:NAME, brainflow:BOARD, serial:PORT, gazepoint, opentrack, replay:FILE or simulate."
 SourceFlag = Annotated[str | None, Option(help=_SOURCES)]
 GrammarFlag = Annotated[str | None, Option(help="An alphabet's name or file. Default: the profile's, or latin.")]
 RateFlag = Annotated[float | None, Option(help="Samples a second, if the source does not say.")]
@@ -43,7 +43,7 @@ def command(
     max_delay: Annotated[float, Option(help="Seconds until a symbol is committed at the latest.")] = Options.max_delay,
     asleep: Annotated[bool, Option("--asleep", help="Type nothing until the wake gesture.")] = False,
     signal: Annotated[Signal | None, Option(help="Listen for one movement instead of writing.")] = None,
-    output: Annotated[list[str] | None, Option(help="keys, jsonl:FILE, lsl, osc:PORT or asterics. Repeatable.")] = None,
+    output: Annotated[list[str] | None, Option(help="keys, jsonl:FILE, lsl, osc, asterics, tobi. Repeatable.")] = None,
     speech: SpeechFlag = True,
     echo: Annotated[Echo, Option(help="What is spoken unasked.")] = Echo.WORDS,
     voice: VoiceFlag = None,

@@ -1,6 +1,7 @@
 """Live samples from a device, a stream, a replay or the simulator, behind one protocol."""
 
 import math
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,10 @@ if TYPE_CHECKING:
 
 __all__ = ["Performer", "Source", "Status", "open_source"]
 
-FORMS = "traumschreiber[:ADDRESS], lsl[:NAME], brainflow:BOARD[:PORT], serial:PORT[:BAUD], replay:FILE or simulate"
+FORMS = (
+    "traumschreiber[:ADDRESS], lsl[:NAME], brainflow:BOARD[:PORT], serial:PORT[:BAUD], gazepoint[:[HOST:]PORT], "
+    "opentrack[:[HOST:]PORT], replay:FILE or simulate"
+)
 
 
 def open_source(
@@ -50,14 +54,14 @@ def open_source(
         from .replay import ReplaySource
 
         return ReplaySource(detail, rate, channels, speed)
-    if (link := _link(kind, detail)) is None:
+    if (link := _link(kind, detail, channels)) is None:
         raise InputError(f"'{spec}' is not a source; use {FORMS}")
     from .device import DeviceSource
 
     return DeviceSource(link, rate, channels)
 
 
-def _link(kind: str, detail: str) -> "Link | None":
+def _link(kind: str, detail: str, channels: str | None) -> "Link | None":
     """The driver. Each is imported only when asked for, as its library may be missing or slow to load."""
     if kind == "traumschreiber":
         from .traumschreiber.bluetooth import TraumschreiberLink
@@ -66,7 +70,7 @@ def _link(kind: str, detail: str) -> "Link | None":
     if kind == "lsl":
         from .lsl import LslLink
 
-        return LslLink(detail)
+        return LslLink(detail, raw=bool(channels and not re.search("(?i)[hv]eog", channels)))
     if kind == "brainflow" and detail:
         from .brainflow_board import BoardLink
 
@@ -75,4 +79,12 @@ def _link(kind: str, detail: str) -> "Link | None":
         from .serial_port import SerialLink
 
         return SerialLink(detail)
+    if kind == "gazepoint":
+        from .trackers.gazepoint import GazepointLink
+
+        return GazepointLink(detail)
+    if kind == "opentrack":
+        from .trackers.opentrack import OpentrackLink
+
+        return OpentrackLink(detail)
     return None

@@ -10,6 +10,8 @@ import numpy as np
 
 from ...base.errors import InputError
 from ..files.contents import Channel
+from ..units import MICROVOLTS, settle_units, stated_unit
+from . import farewell
 from .arrival_clock import GapFinder, arrival_rate
 from .backlog import Backlog
 from .link import Layout, Link
@@ -29,7 +31,7 @@ class Patience:
 
     Attributes:
         first_samples: For samples after connecting.
-        measuring: Over which an unknown rate is measured.
+        measuring: Over which an unknown rate is measured, and a stream's unit is judged.
         silence: Without samples, before the connection counts as lost.
         retry: Between attempts to reconnect.
         closing: For the driver to let go.
@@ -50,6 +52,7 @@ class DeviceSource:
     is_gaze: bool
     notes: tuple[str, ...]
     status: Status
+    electrodes: bool
 
     def __init__(
         self, link: Link, rate: float | None = None, channels: str | None = None, patience: Patience | None = None
@@ -60,11 +63,14 @@ class DeviceSource:
         self._thread = threading.Thread(target=self._run, args=(rate, channels), name=link.title, daemon=True)
         self._thread.start()
         try:
+            farewell.promise(self._let_go)
             while not self._opened.wait(0.2):  # in steps, or Ctrl-C is not heard on Windows
                 pass
-        except KeyboardInterrupt:
-            self._closing.set()
+        except BaseException:  # Ctrl-C, or an exit from a signal's handler
+            self._let_go()
             raise
+        if self._failure:
+            farewell.release(self._let_go)
         if isinstance(self._failure, InputError):
             raise self._failure
         if self._failure:
@@ -77,8 +83,15 @@ class DeviceSource:
     def close(self) -> None:
         self._closing.set()
         self._backlog.end(discard=True)
-        self._thread.join(self._patience.closing)
+        self._let_go()
         self.status = Status(False, f"The connection to {self._link.title} is closed.")
+
+    def _let_go(self) -> None:
+        self._closing.set()
+        if interrupt := getattr(self._link, "interrupt", None):
+            interrupt()
+        self._thread.join(self._patience.closing)
+        farewell.release(self._let_go)
 
     def _run(self, rate: float | None, channels: str | None) -> None:
         try:
@@ -111,16 +124,37 @@ class DeviceSource:
 
     def _open(self, rate: float | None, channels: str | None) -> Layout:
         layout = self._link.connect()
-        self._selection = select([Channel(name) for name in layout.names], channels, self._link.title)
+        offered = [Channel(name, kind="auxiliary" if name in layout.auxiliary else "signal") for name in layout.names]
+        self._selection = select(offered, channels, self._link.title)
         self.names, self.is_gaze = self._selection.names, self._selection.is_gaze
-        self.notes = (*layout.notes, *self._selection.notes)
-        known = rate or layout.rate
-        blocks, arrivals = self._listen(0.0 if known else self._patience.measuring)
+        known = (rate or layout.rate) if layout.electrodes else (layout.rate or rate)  # a tracker's is made even
+        blocks, arrivals = self._listen(0.0 if known and not layout.units else self._patience.measuring)
         self.rate = float(known or self._measured(arrivals, layout.nominal_rate))
+        first = np.concatenate(blocks)
+        self._scales, guesses = self._settle_units(layout, first)
+        self.notes, self.electrodes = (*layout.notes, *self._selection.notes, *guesses), layout.electrodes
         self._backlog = Backlog(self.rate, len(self.names))
-        self._backlog.put(self._selection.apply(np.concatenate(blocks)))
+        self._put(first)
         self.status = Status(True, f"Connected to {self._link.title}.")
         return layout
+
+    def _settle_units(self, layout: Layout, first: np.ndarray) -> tuple[np.ndarray, list[str]]:
+        """The microvolts in one unit of each channel, judged as for a file by those in use, and notes on guesses."""
+        scales = np.ones(len(layout.names))
+        if not layout.units:
+            return scales, []
+        used = sorted({index for derivation in self._selection.derivations for index, _ in derivation.terms})
+        stated = [stated_unit(layout.units[index]) for index in used]
+        taken, guesses = settle_units(stated, first[:, used], self.rate)
+        if ("µV", "nV") in zip(stated, taken, strict=True):
+            # Electrodes that are still being put on swing that far, and the mistake would last all day.
+            unjudged = ["counts" if unit == "µV" else unit for unit in stated]
+            taken, guesses = settle_units(unjudged, first[:, used], self.rate)
+        scales[used] = [MICROVOLTS.get(unit, 1.0) for unit in taken]
+        return scales, [f"{guess[0].upper()}{guess[1:]}." for guess in guesses]
+
+    def _put(self, samples: np.ndarray) -> None:
+        self._backlog.put(self._selection.apply(samples * self._scales))
 
     def _listen(self, seconds: float) -> tuple[list[np.ndarray], list[tuple[float, int]]]:
         """The samples of the first `seconds`, at least one block, and when each block came."""
@@ -133,7 +167,7 @@ class DeviceSource:
                 arrivals.append((time.monotonic(), len(samples)))
                 deadline = arrivals[0][0] + seconds
         if not blocks:
-            raise InputError(f"{self._link.title} is there but sends no samples. {self._link.advice}")
+            raise InputError(f"{self._link.title} sends no samples. {self._link.advice}")
         return blocks, arrivals
 
     def _measured(self, arrivals: list[tuple[float, int]], nominal: float | None) -> float:
@@ -146,8 +180,9 @@ class DeviceSource:
 
     def _reconnect(self, layout: Layout) -> None:
         again = self._link.connect()
-        if again.names != layout.names or (again.rate and layout.rate and abs(again.rate / layout.rate - 1) > 0.05):
-            raise _Changed("It came back with other channels or another rate: set it as before, or start again.")
+        other_rate = again.rate and layout.rate and abs(again.rate / layout.rate - 1) > 0.05
+        if (again.names, again.units) != (layout.names, layout.units) or other_rate:
+            raise _Changed("It came back with other channels, units or rate: set it as before, or start again.")
 
     def _stream(self, layout: Layout, wait: float) -> None:
         """Pass samples on until the source is closed. Raises when the device fails or falls silent."""
@@ -167,7 +202,7 @@ class DeviceSource:
                 self.status = self._health(received / (now - counted_from), layout.nominal_rate or self.rate)
                 counted_from, received = now, 0
             if len(samples := samples if layout.marks_loss else gaps.feed(now, samples)):
-                self._backlog.put(self._selection.apply(samples))
+                self._put(samples)
 
     def _health(self, received: float, expected: float) -> Status:
         # The sentence holds no figure, so that it stays the same, and is said once, while the fault lasts.

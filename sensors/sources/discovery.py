@@ -1,26 +1,25 @@
 """Looking for every kind of device at once."""
 
+import importlib
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 
 from ...base.errors import InputError
 from .link import Found
 
-KINDS = ("traumschreiber", "lsl", "serial")
+# Each is imported only when asked for, as its library may be missing or slow to load.
+_MODULES = {
+    "traumschreiber": ".traumschreiber.bluetooth",
+    "lsl": ".lsl",
+    "serial": ".serial_port",
+    "gazepoint": ".trackers.gazepoint",
+    "opentrack": ".trackers.opentrack",
+}
+KINDS = tuple(_MODULES)
 
 
 def _find(kind: str, seconds: float) -> list[Found]:
-    if kind == "traumschreiber":
-        from .traumschreiber import bluetooth
-
-        return bluetooth.find(seconds)
-    if kind == "lsl":
-        from . import lsl
-
-        return lsl.find(seconds)
-    from . import serial_port
-
-    return serial_port.find()
+    return importlib.import_module(_MODULES[kind], __package__).find(seconds)
 
 
 def find_devices(kinds: Collection[str] = KINDS, seconds: float = 4.0) -> tuple[list[Found], dict[str, str]]:

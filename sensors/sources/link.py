@@ -20,6 +20,9 @@ class Layout:
         rate: Samples a second; None if it must be measured from arrivals.
         marks_loss: Whether the driver puts in NaN rows for all that is lost. If not, gaps are found by the clock.
         nominal_rate: What a measured rate should come near, if anything is known.
+        auxiliary: The names that are no signal, and are passed on only if `--channels` asks for them.
+        units: What the device says of each channel, "" if nothing, where the driver does not give microvolts itself.
+        electrodes: False for a tracker, whose signal may rightly be flat.
     """
 
     names: tuple[str, ...]
@@ -27,6 +30,9 @@ class Layout:
     marks_loss: bool = False
     nominal_rate: float | None = None
     notes: tuple[str, ...] = ()
+    auxiliary: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
+    electrodes: bool = True
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,8 @@ class Found:
 class Link(Protocol):
     """One device. All calls come from one thread. `InputError` carries a sentence for the user.
 
+    A link that is slow to connect may also have `interrupt()`, which another thread calls to make it give up for good.
+
     Attributes:
         title: How a sentence names the device, such as "the Traumschreiber".
         advice: What to do when it has gone, as a sentence.
@@ -52,7 +60,7 @@ class Link(Protocol):
         """Start the stream. After the first time, it must be the same device."""
 
     def pull(self) -> np.ndarray:
-        """Wait about `PULL_SECONDS` and return the (n, channels) microvolts that came.
+        """Wait about `PULL_SECONDS` and return the (n, channels) microvolts, or `Layout.units`, that came.
 
         Raises `EOFError` if no more can ever come, and anything else if the connection is lost.
         """

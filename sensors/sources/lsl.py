@@ -1,5 +1,6 @@
 """A Lab Streaming Layer stream."""
 
+import socket
 import time
 from types import ModuleType
 from typing import Any
@@ -7,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError, require
-from ..units import MICROVOLTS, unit_named
-from .link import PULL_SECONDS, Found, Layout, missing, with_losses
+from .link import PULL_SECONDS, Found, Layout, with_losses
+from .trackers import lsl_gaze
+from .trackers.timed_gaze import LAYOUT, TimedGaze
 
 SEARCH_SECONDS = 5.0
 ROLL_CALL_SECONDS = 1.0  # liblsl asks every half second, so by then every stream has answered
@@ -16,8 +18,6 @@ ROLL_CALL_SECONDS = 1.0  # liblsl asks every half second, so by then every strea
 GAP_SECONDS = 0.5
 EXACT_SECONDS = 3.0
 LONGEST_GAP_SECONDS = 10.0  # a greater jump is a clock that was reset
-# MNE-LSL gives a unit as its power of ten.
-POWERS_OF_TEN = {"0": "V", "-3": "mV", "-9": "nV"}
 
 
 def _pylsl() -> ModuleType:
@@ -61,15 +61,40 @@ class StampGaps:
         return lost
 
 
+def _entries(description: Any, count: int) -> list[lsl_gaze.Entry]:
+    entries, node = [], description.child("channels").child("channel")
+    for number in range(1, count + 1):
+        said = node.child_value
+        kind = said("type") or said("metatype")
+        entries.append(lsl_gaze.Entry(said("label") or f"ch{number}", kind, said("unit"), said("coordinate_system")))
+        node = node.next_sibling("channel")
+    return entries
+
+
+def _unasked(streams: list[Any]) -> list[Any]:
+    """Those among which to choose when no name is given. A tracker on another computer is someone else's."""
+    gaze = [stream for stream in streams if stream.type().lower() in lsl_gaze.TYPES]
+    return (
+        [stream for stream in streams if stream.type().lower() == "eog"]
+        or [stream for stream in gaze if stream.hostname() == socket.gethostname()]
+        or [stream for stream in streams if stream not in gaze]
+    )
+
+
 class LslLink:
-    """The stream of that name; with no name, the only EOG stream, or else the only stream of numbers."""
+    """The stream of that name; with no name, the only one of EOG, or else of gaze, or else of numbers.
+
+    Args:
+        raw: Pass on a tracker's channels as they are.
+    """
 
     advice = "Check the amplifier, and the program that sends the stream."
 
-    def __init__(self, name: str = "") -> None:
+    def __init__(self, name: str = "", raw: bool = False) -> None:
         self._lsl = _pylsl()
-        self._name, self._host = name, ""
+        self._name, self._host, self._raw = name, "", raw
         self._inlet: Any = None
+        self._interrupted = False
         self.title = f"the LSL stream {name}".strip()
 
     def connect(self) -> Layout:
@@ -78,25 +103,30 @@ class LslLink:
         self.title = f"the LSL stream {self._name}"
         # liblsl's own recovery needs a source id and hides the gap, so we reconnect ourselves.
         self._inlet = self._lsl.StreamInlet(stream, recover=False)
-        entry = self._inlet.info(SEARCH_SECONDS).desc().child("channels").child("channel")
-        names, scales = [], []
-        for number in range(1, stream.channel_count() + 1):
-            names.append(entry.child_value("label") or f"ch{number}")
-            unit = entry.child_value("unit")
-            scales.append(MICROVOLTS.get(POWERS_OF_TEN.get(unit) or unit_named(unit), 1.0))
-            entry = entry.next_sibling("channel")
-        self._scales = np.array(scales)
+        info = self._inlet.info(SEARCH_SECONDS)
+        entries = _entries(info.desc(), stream.channel_count())
+        self._width = len(entries)
+        self._inlet.open_stream(SEARCH_SECONDS)
+        is_tracker = stream.type().lower() in lsl_gaze.TYPES
+        self._columns = lsl_gaze.gaze_columns(entries) if is_tracker and not self._raw else None
+        if self._columns:
+            self.advice = "Check that the tracker sees the eyes, and the program that sends the stream."
+            self._gaze = TimedGaze(self.title, self._columns.look)
+            return LAYOUT
         rate = stream.nominal_srate() or None
         self._gaps = StampGaps(rate) if rate else None
-        self._inlet.open_stream(SEARCH_SECONDS)
-        return Layout(tuple(names), rate, marks_loss=rate is not None)
+        names, units = tuple(entry.label for entry in entries), tuple(entry.unit for entry in entries)
+        return Layout(names, rate, rate is not None, units=() if is_tracker else units, electrodes=not is_tracker)
 
     def pull(self) -> np.ndarray:
         rows, stamps = self._inlet.pull_chunk(timeout=PULL_SECONDS)
-        if not len(stamps):
-            return missing(0, len(self._scales))
-        samples = np.array(rows, dtype=float) * self._scales
+        samples = np.array(rows, dtype=float).reshape(-1, self._width)
+        if self._columns:
+            return self._gaze.feed(stamps, self._columns.gaze(samples))
         return with_losses(samples, self._gaps.lost_before(stamps)) if self._gaps else samples
+
+    def interrupt(self) -> None:
+        self._interrupted = True
 
     def disconnect(self) -> None:
         inlet, self._inlet = self._inlet, None
@@ -111,13 +141,13 @@ class LslLink:
             if self._name:
                 fitting = [s for s in streams if s.name() == self._name and self._host in ("", s.hostname())]
             else:
-                fitting = [stream for stream in streams if stream.type().lower() == "eog"] or streams
+                fitting = _unasked(streams)
             if len({stream.name() for stream in fitting}) > 1:
                 names = ", ".join(sorted(f"lsl:{stream.name()}" for stream in fitting))
                 raise InputError(f"there are several LSL streams; choose one of {names}")
             if fitting:
                 return max(fitting, key=lambda stream: stream.created_at())
-            if time.monotonic() - began > SEARCH_SECONDS:
+            if time.monotonic() - began > SEARCH_SECONDS or self._interrupted:
                 others = ", ".join(sorted(f"lsl:{stream.name()}" for stream in streams))
                 remedy = f"choose one of {others}" if others else "start the program that sends it"
                 raise InputError(f"no LSL stream{f' named {self._name}' if self._name else ''} was found; {remedy}")

@@ -1,29 +1,30 @@
-"""An amplifier that prints a line of numbers for each sample, as Arduino sketches do."""
+"""An amplifier on a serial port: finding its speed, and which of the known formats it sends."""
 
 import errno
+import itertools
 import os
 import re
 import time
-from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...base.errors import InputError, require
-from ..files.names import is_counter, is_time
-from .link import PULL_SECONDS, Found, Layout, missing, positive, split_options
+from .link import PULL_SECONDS, Found, Layout, positive, split_options
+from .serial_formats import Format, chords, lines, spiker
 
-DEFAULT_BAUD = 115_200
-LISTEN_SECONDS = 6.0  # an Arduino restarts when its port is opened, and is silent for two
-AGREEING_LINES = 20
+BAUDS = (115_200, 230_400, 222_222, 9600, 57_600)  # in the order in which they are tried
+LISTEN_SECONDS = 12.0
+BOOT_SECONDS = 2.5  # an Arduino restarts when its port is opened, and is silent for two
+ANSWER_SECONDS = 1.5  # Chords reads a command until a second has passed without another byte
+NOISE_SECONDS = 0.5  # of bytes in no known format, before the next speed is tried
+GLITCH = 8  # bytes; a restart can make fewer out of nothing
 OPEN_ADVICE = "check the cable, close any serial monitor, and try: eyewrite devices"
-LONGEST_LINE = 4096
 OPENBCI_DONGLE = (0x0403, 0x6015)  # FTDI's FT231X
-# The Arduino plotter's form: values, each with an optional "label:", between commas, tabs or spaces.
-FIELD = re.compile(r"(?:([A-Za-z_][\w-]*)\s*[:=]\s*)?([^\s,;]+)")
 
 
-def find() -> list[Found]:
+def find(seconds: float = 0.0) -> list[Found]:
     """The USB serial ports. None is opened, since that would restart an Arduino."""
     found = []
     for port in sorted(require("serial.tools.list_ports", "devices", "A serial port").comports()):
@@ -34,86 +35,138 @@ def find() -> list[Found]:
     return found
 
 
-def numbers_in(line: str) -> list[float] | None:
-    """The values of a line, or None if it holds anything else."""
-    try:
-        return [float(value) for _, value in FIELD.findall(line)] or None
-    except ValueError:
-        return None
-
-
-def _columns(lines: list[str], width: int) -> dict[int, str]:
-    """The signal columns and their names, from labels or a header. A clock or a counter is left out."""
-    rows = [line for line in lines if len(numbers_in(line) or ()) == width]
-    names = [label for label, _ in FIELD.findall(rows[-1])]
-    for line in lines:
-        words = re.split(r"[\s,;]+", line.strip())
-        if not any(names) and len(words) == width and line.count(",") == rows[-1].count(",") > 0:
-            names = words if all(word.isidentifier() for word in words) else names
-    steps = np.diff(np.array([numbers_in(line) for line in rows[1:]])[:, 0])
-    counts_up = width > 2 and not names[0] and steps.min() > 0 and steps.max() <= 2 * np.median(steps)
-    kept = [k for k in range(int(counts_up), width) if not (is_time(names[k]) or is_counter(names[k]))]
-    return {k: names[k] or f"ch{number}" for number, k in enumerate(kept, 1)}
+def _is_text(data: bytes) -> bool:
+    return len(data) >= GLITCH and len(re.findall(rb"[ -~\r\n\t]", data)) > 0.9 * len(data)
 
 
 class SerialLink:
-    """`detail` is "PORT[,baud=N][,scale=MICROVOLTS_A_COUNT]"."""
+    """`detail` is "PORT[,baud=N][,scale=MICROVOLTS_A_COUNT][,inputs=N]"."""
 
     advice = "Check its cable, and close any serial monitor."
 
     def __init__(self, detail: str) -> None:
         self._serial = require("serial", "devices", "A serial port")
-        self._path, options = split_options(detail, ("baud", "scale"), "serial")
+        self._path, options = split_options(detail, ("baud", "scale", "inputs"), "serial")
         if short := re.fullmatch(r"(.+):(\d+)", self._path):
             self._path, options["baud"] = short.groups()
-        self._baud, self._scale = int(positive(options, "baud", DEFAULT_BAUD)), positive(options, "scale", 1.0)
+        self._bauds: tuple[int, ...] = (int(positive(options, "baud", BAUDS[0])),) if "baud" in options else BAUDS
+        self._scale = positive(options, "scale", 1.0) if "scale" in options else None
+        if options.get("inputs", "1") not in [str(count + 1) for count in range(spiker.MOST_INPUTS)]:
+            raise InputError(
+                f"inputs={options['inputs']} is not possible; a SpikerShield has 1 to {spiker.MOST_INPUTS}"
+            )
+        self._inputs = int(options.get("inputs", 0))
         self.title = f"the amplifier on {self._path}"
         self._port: Any = None
-        self._width = 0
-        self._columns: dict[int, str] = {}
+        self._format: Format | None = None
+        self._started = self._interrupted = False
 
     def connect(self) -> Layout:
         try:
-            self._port = self._serial.Serial(self._path, self._baud, timeout=0, exclusive=True)
+            self._port = self._serial.Serial(self._path, self._bauds[0], timeout=0, write_timeout=1, exclusive=True)
         except OSError as error:
             cause = os.strerror(error.errno) if error.errno else "it is busy, missing or not a serial port"
             remedy = "join the group that owns it, often dialout" if error.errno == errno.EACCES else OPEN_ADVICE
             raise InputError(f"{self._path} cannot be opened ({cause}); {remedy}") from error
-        self._unfinished = b""
-        lines: list[str] = []
-        widths: Counter[int] = Counter()
-        deadline = time.monotonic() + LISTEN_SECONDS
-        while max(widths.values(), default=0) < AGREEING_LINES:
-            if time.monotonic() > deadline:
-                cause = "no lines of numbers" if lines or self._unfinished else "nothing"
-                raise InputError(f"{self._path} prints {cause} at {self._baud} baud; give its speed, as in ,baud=9600")
-            lines += (new := self._lines())
-            widths.update(len(values) for line in new if (values := numbers_in(line)))
-        width = widths.most_common(1)[0][0]
-        if not self._columns:  # a header is not printed again when only the cable was out
-            self._width, self._columns = width, _columns(lines, width)
-        if not self._columns:
+        self._deadline = time.monotonic() + LISTEN_SECONDS
+        found = self._search()
+        if self._inputs:
+            found = self._set_inputs(found)
+        if isinstance(found, lines.Lines) and isinstance(known := self._format, lines.Lines):
+            known.restart()  # a header is not printed again when only the cable was out
+            found = known if known.width == found.width else found
+        if not found.layout.names:
             raise InputError(f"{self._path} prints only a clock; make it print the amplifier's values too")
-        # The first line may have begun before we listened, and a banner is no lost sample.
-        self._early = [line for line in lines[1:] if len(numbers_in(line) or ()) == width]
-        return Layout(tuple(self._columns.values()) if width == self._width else (), None)
+        self._format, self._current, self._bauds = self._format or found, found, (self._port.baudrate,)
+        return found.layout if self._scale else replace(found.layout, units=("",) * len(found.layout.names))
 
     def pull(self) -> np.ndarray:
-        lines, self._early = self._early + self._lines(), []
-        samples = missing(len(lines), self._width)
-        for row, line in zip(samples, lines, strict=True):
-            if (values := numbers_in(line)) and len(values) == self._width:
-                row[:] = values
-        samples[~np.isfinite(samples)] = np.nan
-        return samples[:, list(self._columns)] * self._scale
+        data, self._heard = self._heard + self._read(), b""
+        return self._current.decode(data) * (self._scale or 1.0)
+
+    def interrupt(self) -> None:
+        self._interrupted = True
 
     def disconnect(self) -> None:
         port, self._port = self._port, None
+        started, self._started = self._started, False
         if port:
-            port.close()
+            with port:
+                if started:
+                    port.write(chords.STOP)
 
-    def _lines(self) -> list[str]:
+    def _read(self) -> bytes:
         time.sleep(PULL_SECONDS)
-        *lines, rest = re.split(rb"[\r\n]", self._unfinished + self._port.read(1 << 16))
-        self._unfinished = rest[-LONGEST_LINE:]
-        return [line.decode("ascii", "replace") for line in lines if line.strip()]
+        return self._port.read(1 << 16)
+
+    def _search(self) -> Format:
+        """Nothing is written to a board unless it is silent, and then only the question that Chords answers."""
+        noise = text = b""
+        for turn, baud in enumerate(itertools.cycle(self._bauds)):
+            if baud != self._port.baudrate:
+                self._port.baudrate = baud
+                self._port.reset_input_buffer()
+            if found := self._listen(NOISE_SECONDS / 2 if turn else BOOT_SECONDS):
+                return found
+            is_silent = len(self._heard) < GLITCH or _is_text(self._heard)  # text is heard out, so it has stopped
+            noise, text = noise if is_silent else self._heard, self._heard if _is_text(self._heard) else text
+            if self._is_over():
+                break
+            if is_silent and (baud in chords.BAUDS or len(self._bauds) == 1) and (found := self._ask_chords()):
+                return found
+        raise InputError(self._complaint(noise, text))
+
+    def _ask_chords(self) -> Format | None:
+        self._port.write(chords.ASK)
+        found = self._listen(ANSWER_SECONDS, chords.ANSWER)
+        if found or not chords.ANSWER.search(self._heard):
+            return found
+        self._port.write(chords.START)
+        self._started = True
+        return self._listen(2 * ANSWER_SECONDS)
+
+    def _listen(self, silence: float, awaited: re.Pattern[bytes] | None = None) -> Format | None:
+        """Until a format is recognised, `awaited` is heard, or silence or noise has lasted too long."""
+        # Read at half its speed, a SpikerShield's signal can still look like frames, but with false values.
+        fast = self._port.baudrate >= min(spiker.BAUDS) or len(self._bauds) == 1
+        self._heard, until = b"", time.monotonic() + silence
+        while not self._is_over() and time.monotonic() < until:
+            if not (data := self._read()):
+                continue
+            self._heard += data
+            if awaited and awaited.search(self._heard):
+                break
+            if _is_text(self._heard):  # the speed is right
+                until = time.monotonic() + BOOT_SECONDS
+            elif len(self._heard) - len(data) < GLITCH <= len(self._heard):
+                until = time.monotonic() + NOISE_SECONDS
+            for recognise in (chords.recognise, lines.recognise, *([spiker.recognise] if fast else ())):
+                if found := recognise(self._heard):
+                    return found
+        return None
+
+    def _is_over(self) -> bool:
+        return self._interrupted or time.monotonic() > self._deadline
+
+    def _complaint(self, noise: bytes, text: bytes) -> str:
+        speeds = f"at {' or '.join(map(str, self._bauds))} baud"
+        if text:
+            said = " ".join(text[-60:].decode("ascii", "ignore").split())
+            return f"{self._path} prints text but no lines of numbers ({said!r}); print one for each sample"
+        if noise:
+            return (
+                f"{self._path} sends no lines of numbers {speeds}, nor packets of Chords or a SpikerShield; "
+                "load such firmware, or give its speed, as in ,baud=38400"
+            )
+        return f"{self._path} sends nothing {speeds}; check the port, and that the board runs a sketch"
+
+    def _set_inputs(self, found: Format | None) -> Format:
+        if not isinstance(found, spiker.Spiker):
+            raise InputError(f"{self._path} is no SpikerShield; leave out inputs=, and choose with --channels")
+        self._port.write(spiker.choose_inputs(self._inputs))
+        self._deadline = time.monotonic() + 2 * ANSWER_SECONDS
+        while not (found and len(found.layout.names) == self._inputs):
+            if self._is_over():
+                raise InputError(f"{self._path} does not send {self._inputs} inputs when asked to; leave out inputs=")
+            found = self._listen(ANSWER_SECONDS)
+        return found

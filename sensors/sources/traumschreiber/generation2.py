@@ -26,6 +26,8 @@ BITS = {31: 10, 43: 14, 49: 16}  # by the length of a packet
 SHIFT_PACKET = 14
 REFUSE_AFTER = 10  # packets of no known length, with none that is known
 OLD_FIRMWARE = "update it to firmware 0.3.9"
+# The firmware advertises for 180 s, and then powers down.
+DOZES = "After three minutes without a connection it switches itself off: switch it off and on again."
 
 
 class Generation2:

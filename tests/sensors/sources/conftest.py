@@ -1,5 +1,8 @@
+import itertools
 import os
+import threading
 import time
+from contextlib import contextmanager, suppress
 
 import numpy as np
 import pytest
@@ -47,3 +50,59 @@ def read_until():
         return samples
 
     return read
+
+
+@contextmanager
+def _running(work):
+    """Call `work(k)` for k = 0, 1, ... 250 times a second."""
+    stop = threading.Event()
+
+    def loop():
+        began = time.monotonic()
+        for k in itertools.count():
+            if stop.wait(max(0, began + k / 250 - time.monotonic())):
+                return
+            work(k)
+
+    thread = threading.Thread(target=loop)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+
+
+@pytest.fixture
+def running():
+    return _running
+
+
+@pytest.fixture
+def board():
+    """`board(path, answer)` is a pseudo-terminal that sends `answer(k, what it has newly received)` at each tick."""
+    tty = pytest.importorskip("tty", reason="needs a pseudo-terminal")
+
+    @contextmanager
+    def plugged_in(path, answer):
+        ours, theirs = os.openpty()
+        tty.setraw(theirs)
+        os.set_blocking(ours, False)
+        path.symlink_to(os.ttyname(theirs))
+
+        def tick(k):
+            received = b""
+            with suppress(BlockingIOError):
+                received = os.read(ours, 4096)
+            with suppress(BlockingIOError):
+                os.write(ours, answer(k, received))
+
+        try:
+            with _running(tick):
+                yield theirs
+        finally:
+            path.unlink()
+            os.close(ours)
+            os.close(theirs)
+
+    return plugged_in

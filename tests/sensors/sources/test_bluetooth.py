@@ -4,14 +4,20 @@ import asyncio
 import functools
 import itertools
 import json
+import os
+import signal
 import struct
+import subprocess
+import sys
 import time
 from contextlib import closing
 
 import numpy as np
 import pytest
+from bleak.backends.adapter import BaseBleakAdapter
 from bleak.backends.characteristic import BleakGATTCharacteristic
 from bleak.backends.client import BaseBleakClient
+from bleak.backends.device import BLEDevice
 from bleak.backends.scanner import AdvertisementData, BaseBleakScanner
 from bleak.backends.service import BleakGATTService, BleakGATTServiceCollection
 from bleak.exc import BleakError
@@ -26,6 +32,8 @@ class Mask:
     """A device. `packets()` yields (seconds, characteristic, bytes) once `streaming()` holds."""
 
     name, address, on, service, characteristics = "Traumschreiber", "00:11:22:33:44:55", True, "", ()
+
+    linked = False  # as with BlueZ, this outlasts a client that never disconnects
 
     def __init__(self, **changes):
         self.writes, self.clients = [], []
@@ -89,7 +97,7 @@ class Scanner(BaseBleakScanner):
     @classmethod
     def of(cls, masks):
         """The backend that sees these masks; None is a computer with no adapter."""
-        return type("Scanner", (cls,), {"masks": masks})
+        return type(cls.__name__, (cls,), {"masks": masks})
 
     async def start(self):
         if self.masks is None:
@@ -101,12 +109,24 @@ class Scanner(BaseBleakScanner):
 
     async def advertise(self):
         while True:
-            for mask in filter(lambda mask: mask.on, self.masks):
+            for mask in filter(lambda mask: mask.on and not mask.linked, self.masks):
                 data = AdvertisementData(mask.name, {}, {}, [], None, -60, ())
                 self.call_detection_callbacks(
                     self.create_or_update_device(mask.address, mask.address, None, mask, data), data
                 )
             await asyncio.sleep(0.02)
+
+
+class Adapter(BaseBleakAdapter):
+    of = classmethod(Scanner.of.__func__)
+
+    @classmethod
+    async def get(cls, **_):
+        return cls()
+
+    async def get_connected_devices(self, service_uuids):
+        linked = [mask for mask in self.masks if mask.linked and mask.service in service_uuids]
+        return [BLEDevice(mask.address, mask.name, mask) for mask in linked]
 
 
 class Client(BaseBleakClient):
@@ -120,6 +140,7 @@ class Client(BaseBleakClient):
 
     async def connect(self, pair, **_):
         self.is_connected, self.services = True, BleakGATTServiceCollection()
+        self.mask.linked = True
         self.services.add_service(service := BleakGATTService(None, 1, self.mask.service))
         for handle, uuid in enumerate(self.mask.characteristics, 2):
             self.services.add_characteristic(
@@ -127,7 +148,7 @@ class Client(BaseBleakClient):
             )
 
     async def disconnect(self):
-        self.is_connected = False
+        self.is_connected = self.mask.linked = False
 
     async def read_gatt_char(self, characteristic, **_):
         return bytearray(self.mask.status)
@@ -154,6 +175,7 @@ class Client(BaseBleakClient):
             if (wait := began + seconds - time.monotonic()) > 0:
                 await asyncio.sleep(wait)
             if not (self.mask.on and self.is_connected):
+                self.mask.linked &= not self.is_connected
                 self.is_connected = False
                 return
             for subscribed, callback in self.subscribed:
@@ -162,7 +184,7 @@ class Client(BaseBleakClient):
 
 
 def connect(masks, patience, detail="", channels=None):
-    link = bluetooth.TraumschreiberLink(detail, Scanner.of(masks), Client)
+    link = bluetooth.TraumschreiberLink(detail, Scanner.of(masks), Client, Adapter.of(masks))
     return closing(DeviceSource(link, channels=channels, patience=patience))
 
 
@@ -249,9 +271,59 @@ def test_what_cannot_be_opened_says_why(masks, detail, complaint, hurried, monke
     assert not any(client.is_connected for mask in masks or () for client in mask.clients)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only BlueZ keeps a dead program's link")
+@pytest.mark.parametrize("by_address", [True, False])
+def test_a_mask_left_connected_is_taken_over_but_not_one_in_use(by_address, hurried, monkeypatch):
+    monkeypatch.setattr(bluetooth, "SCAN_SECONDS", 0.1)
+    monkeypatch.setattr(bluetooth, "BRIEF_SCAN_SECONDS", 0.1)
+    mask = First(linked=True, address=f"LEFT-{os.getpid()}")
+    with connect([mask], hurried, mask.address * by_address):
+        with pytest.raises(InputError, match="other eyewrite"):
+            connect([mask], hurried, mask.address * by_address)
+        assert [client.is_connected for client in mask.clients] == [False, True]
+    assert not mask.linked
+
+
+ENDED = """
+import os, runpy, signal, sys
+stand_ins = runpy.run_path(sys.argv[1])
+number, opening = int(sys.argv[2]), sys.argv[3] == "opening"
+signal.signal(number, signal.default_int_handler if number == signal.SIGINT else signal.SIG_DFL)
+
+class Mask(stand_ins["Third"]):
+    def streaming(self, client):
+        if opening and self.writes == [b"\\x01"]:
+            os.kill(os.getpid(), number)
+        return not opening and super().streaming(client)
+
+    linked = property(lambda self: False, lambda self, value: print("linked", value, flush=True))
+
+source = stand_ins["connect"]([Mask()], None)
+signal.raise_signal(number)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize(("name", "moment"), [("SIGINT", "opening"), ("SIGHUP", "open")])
+def test_the_mask_is_disconnected_however_the_program_ends(name, moment):
+    number = getattr(signal, name)
+    done = subprocess.run(
+        [sys.executable, "-c", ENDED, __file__, str(int(number)), moment], capture_output=True, timeout=60
+    )
+    assert (done.returncode, done.stdout.splitlines()) == (-number, [b"linked True", b"linked False"]), done.stderr
+
+
+def finding(masks):
+    return functools.partial(bluetooth.find, scanner_backend=Scanner.of(masks), adapter_backend=Adapter.of(masks))
+
+
 def test_devices_lists_masks_and_nothing_else(monkeypatch, capsys):
-    masks = [Mask(name="Headphones", address="AA"), Third(name="TS25\x1b[2J", address="BB"), Second(address="CC")]
-    monkeypatch.setattr(bluetooth, "find", functools.partial(bluetooth.find, scanner_backend=Scanner.of(masks)))
+    masks = [
+        Mask(name="Headphones", address="AA"),
+        Third(name="TS25\x1b[2J", address="BB"),
+        Second(address="CC", linked=True),
+    ]
+    monkeypatch.setattr(bluetooth, "find", finding(masks))
     assert main(["devices", "traumschreiber", "--seconds", "0.1", "--json"]) == 0
     listed = json.loads(capsys.readouterr().out)["devices"]
     assert [device["source"] for device in listed] == ["traumschreiber:BB", "traumschreiber:CC"]
@@ -260,7 +332,7 @@ def test_devices_lists_masks_and_nothing_else(monkeypatch, capsys):
 
 
 def test_devices_says_when_there_is_no_bluetooth(monkeypatch, capsys):
-    monkeypatch.setattr(bluetooth, "find", functools.partial(bluetooth.find, scanner_backend=Scanner.of(None)))
+    monkeypatch.setattr(bluetooth, "find", finding(None))
     assert main(["devices", "traumschreiber"]) == 0
     out, err = capsys.readouterr()
     assert "simulate" in out and "No Bluetooth adapters" in err

@@ -1,40 +1,16 @@
-"""LSL with a real outlet on loopback, BrainFlow with its own boards, and a serial port on a pseudo-terminal."""
+"""LSL with a real outlet on loopback, and BrainFlow with its own boards and a stand-in Cyton."""
 
-import itertools
 import json
-import os
-import threading
-import time
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from eyewrite.app.cli import main
 from eyewrite.grammars import InputError
-from eyewrite.sensors.sources import lsl, open_source, serial_port
+from eyewrite.sensors.sources import lsl, open_source
 from eyewrite.sensors.sources.device import DeviceSource, Patience
 from numpy.testing import assert_allclose
-
-
-@contextmanager
-def running(work):
-    """Call `work(k)` for k = 0, 1, ... 250 times a second."""
-    stop = threading.Event()
-
-    def loop():
-        began = time.monotonic()
-        for k in itertools.count():
-            if stop.wait(max(0, began + k / 250 - time.monotonic())):
-                return
-            work(k)
-
-    thread = threading.Thread(target=loop)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
 
 
 def outlet(pylsl, name, kind="EOG", labels=("HEOG", "VEOG"), unit="microvolts"):
@@ -44,14 +20,32 @@ def outlet(pylsl, name, kind="EOG", labels=("HEOG", "VEOG"), unit="microvolts"):
     return pylsl.StreamOutlet(info)
 
 
-def test_lsl_channels_are_found_by_label_and_scaled_to_microvolts(pylsl, read_until):
+def test_lsl_channels_are_found_by_label_and_scaled_to_microvolts(pylsl, hurried, running, read_until):
     stream = outlet(pylsl, "it's a cap", "EEG", ("Cz", "VEOG", "HEOG"), "volts")
-    with running(lambda k: stream.push_sample([0, 2e-6, 1e-6])), closing(open_source("lsl:it's a cap")) as source:
+    with (
+        running(lambda k: stream.push_sample([0, 2e-6, 1e-6])),
+        closing(DeviceSource(lsl.LslLink("it's a cap"), patience=hurried)) as source,
+    ):
         assert source.rate == 250 and source.is_gaze
         assert_allclose(read_until(source, len)[0], [1, 2])
 
 
-def test_lsl_resumes_when_its_sender_is_started_again(pylsl, hurried, read_until):
+@pytest.mark.parametrize(
+    ("unit", "sent_in", "swing", "guessed"),
+    [("", 1e-6, 100, True), ("-3", 1e-3, 100, False), ("0", 1, 100, True), ("microvolts", 1, 50_000, False)],
+)
+def test_lsl_units_are_read_and_guessed_as_for_files(pylsl, unit, sent_in, swing, guessed, running, read_until):
+    stream = outlet(pylsl, name := f"units{unit}", unit=unit)
+
+    def push(k):
+        stream.push_chunk([[sent_in * swing * np.sin((5 * k + j) / 20), 0] for j in range(5)], 1 + k / 50)
+
+    with running(push), closing(DeviceSource(lsl.LslLink(name), patience=Patience(measuring=0.25))) as source:
+        assert read_until(source, len)[:, 0].max() == pytest.approx(swing, rel=0.01)
+        assert any("taken as" in note for note in source.notes) == guessed
+
+
+def test_lsl_resumes_when_its_sender_is_started_again(pylsl, hurried, running, read_until):
     streams = [outlet(pylsl, "restarted")]
 
     def push(k):
@@ -112,6 +106,7 @@ def test_brainflow_plays_a_cyton_file_marks_its_lost_packets_and_ends(tmp_path):
         ("cyton", "port"),
         ("playback", "master_board"),
         ("synthetic,timeout=x", "number"),
+        ("synthetic,wiring=common", "for a Cyton"),
     ],
 )
 def test_brainflow_says_what_is_missing(detail, complaint):
@@ -120,60 +115,28 @@ def test_brainflow_says_what_is_missing(detail, complaint):
         open_source(f"brainflow:{detail}")
 
 
-@contextmanager
-def arduino(path, line):
-    """A pseudo-terminal at `path` that prints `line(k)`."""
-    pytest.importorskip("serial")
-    tty = pytest.importorskip("tty", reason="needs a pseudo-terminal")
-    ours, theirs = os.openpty()
-    tty.setraw(theirs)
-    os.set_blocking(ours, False)
-    path.symlink_to(os.ttyname(theirs))
+def test_a_cyton_gets_its_inputs_parted_from_srb2_before_it_streams(tmp_path, board, read_until):
+    pytest.importorskip("brainflow")
+    heard = bytearray()
 
-    def say(k):
-        with suppress(BlockingIOError):
-            os.write(ours, line(k).encode("latin-1"))
+    def cyton(k, received):
+        heard.extend(received)
+        if heard.endswith(b"b"):
+            return bytes([0xA0, k % 256]) + b"\x00\x01\x00" * 8 + bytes(6) + b"\xc0"
+        return b"Success$$$" if received.endswith((b"v", b"d", b"X")) else b""
 
-    try:
-        with running(say):
-            yield
-    finally:
-        path.unlink()
-        os.close(ours)
-        os.close(theirs)
+    with board(port := tmp_path / "tty", cyton), closing(open_source(f"brainflow:cyton:{port}")) as source:
+        assert_allclose(read_until(source, len)[0], 256 * 4.5e6 / 24 / (2**23 - 1))
+        # Each is x, the input, power down, gain, input type, bias, SRB2, SRB1 and X.
+        assert heard == b"vd" + b"".join(b"x%d060000X" % number for number in range(1, 9)) + b"b"
+    with pytest.raises(InputError, match="plug the dongle in"):
+        open_source(f"brainflow:cyton:{port}")
 
 
-@pytest.mark.parametrize(
-    ("line", "names"),
-    [
-        (lambda k: "3, -4.5\r\n", ("ch1", "ch2")),
-        (lambda k: f"{4 * k}\t3\t-4.5\n", ("ch1", "ch2")),
-        (lambda k: f"millis:{4 * k} heog:3 veog:-4.5\n", ("heog", "veog")),
-        (lambda k: "A0,A1\n" if k % 10 == 0 else "3,-4.5\n", ("A0", "A1")),
-    ],
-)
-def test_serial_lines_of_several_forms_are_read(tmp_path, line, names, read_until):
-    with arduino(port := tmp_path / "tty", line), closing(open_source(f"serial:{port},scale=2", rate=250)) as source:
-        assert source.names == names
-        assert_allclose(read_until(source, len)[0], [6, -9])
-
-
-def test_serial_measures_its_rate_marks_garbled_lines_and_outlasts_unplugging(tmp_path, read_until):
-    port = tmp_path / "tty"
-    with arduino(port, lambda k: "\xff\xfe7\n" if k % 50 == 49 else f"{k},0\n"):
-        source = DeviceSource(serial_port.SerialLink(str(port)), patience=Patience(measuring=1.5, retry=0.1))
-        values = read_until(source, lambda samples: len(samples) > 200)[50:200, 0]
-    with closing(source):
-        assert source.rate == pytest.approx(250, rel=0.1)
-        assert np.isnan(values).sum() == 3 and len(set((values - np.arange(150))[np.isfinite(values)])) == 1
-        read_until(source, lambda _: not source.status.connected)
-        with arduino(port, lambda k: "-1,-1\n"):
-            read_until(source, lambda samples: (samples == -1).any())
-
-
-def test_serial_names_the_speed_when_it_hears_no_numbers(tmp_path, monkeypatch):
-    monkeypatch.setattr(serial_port, "LISTEN_SECONDS", 0.3)
-    with arduino(port := tmp_path / "tty", lambda k: "\xf0\x80"), pytest.raises(InputError, match="at 9600 baud"):
-        open_source(f"serial:{port}:9600")
-    with pytest.raises(InputError, match="cannot be opened"):
-        open_source(f"serial:{port}")
+def test_brainflow_without_a_library_for_this_processor_does_not_blame_the_battery(monkeypatch):
+    shim = pytest.importorskip("brainflow.board_shim")
+    monkeypatch.setattr(shim.BoardControllerDLL, "get_instance", Mock(side_effect=OSError("wrong ELF class")))
+    monkeypatch.setattr("platform.machine", lambda: "aarch64")
+    with pytest.raises(InputError, match="cannot run on this computer.*build BrainFlow") as refusal:
+        open_source("brainflow:synthetic")
+    assert "charged" not in str(refusal.value)
