@@ -40,8 +40,10 @@ class TobiOutput:
     def send(self, update: Update) -> None:
         for event in update.events:
             label = f"<{event.value}>" if event.kind == "command" else event.value
-            self._post(label if label in self._labels else OTHER)
-            self._post(REST)
+            is_word = label not in self._labels and set(label) <= set(self._labels)  # as `grid` commits them
+            for each in label if is_word else [label]:
+                self._post(each if each in self._labels else OTHER)
+                self._post(REST)
 
     def close(self) -> None:
         connection, self._socket = self._socket, None

@@ -59,6 +59,7 @@ class SerialLink:
         self.title = f"the amplifier on {self._path}"
         self._port: Any = None
         self._format: Format | None = None
+        self._heard = b""  # while the format was being found
         self._started = self._interrupted = False
 
     def connect(self) -> Layout:

@@ -51,7 +51,7 @@ class Lines:
         counts_up = width > 2 and not names[0] and steps.min() > 0 and steps.max() <= 2 * np.median(steps)
         self._kept = [k for k in range(int(counts_up), width) if not (is_time(names[k]) or is_counter(names[k]))]
         named = {k: names[k] or f"ch{number}" for number, k in enumerate(self._kept, 1)}
-        binary = np.isin(values, (0, 1)).all(axis=0)
+        binary = [set(column) <= {0, 1} for column in values.T]
         flags = tuple(name for k, name in named.items() if is_auxiliary(name) or (binary[k] and not part_of(name)))
         flags = flags if len(flags) < len(named) else ()
         note = f"Taken for a flag and left out: {', '.join(flags)}. If that is wrong, name it with --channels."

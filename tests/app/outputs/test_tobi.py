@@ -53,6 +53,7 @@ def server():
     [
         ("latin", [("symbol", " "), ("symbol", "'"), ("command", "delete")], [" ", "'", "<delete>"]),
         ("katakana", [("symbol", "ア"), ("symbol", "unheard of")], ["ア", "<other>"]),
+        ("grid", [("symbol", "no")], ["n", "o"]),
         (None, [("switch", "call")], ["call"]),
     ],
 )
@@ -60,7 +61,7 @@ def test_each_event_is_one_class_and_then_rest(server, grammar, events, labels):
     server.listen()
     with closing(open_output(f"tobi:{server.getsockname()[1]}", grammar and load_grammar(grammar))) as output:
         output.send(happened(*events))
-        assert receive(server, 2 * len(events)) == [each for label in labels for each in (label, "<rest>")]
+        assert receive(server, 2 * len(labels)) == [each for label in labels for each in (label, "<rest>")]
 
 
 def test_a_receiver_may_start_late_and_start_again_without_losing_a_message(server):
