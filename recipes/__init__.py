@@ -18,7 +18,9 @@ RECIPES = {
     "speed": ("speed", "The search against Kaldi, streaming, the command line, and training."),
     "language-models": ("build", "Build the language models that ship, with their perplexity."),
     "default-model": ("build", "Train the model that ships."),
+    "call-weights": ("build", "Fit the weights with which a call for the carer is heard."),
+    "lucid-weights": ("build", "Fit the weights with which a lucid sign is found."),
     "gaze-map": ("accuracy", "The map from raw channels to gaze, on real Traumschreiber runs."),
-    "switch": ("accuracy", "Hits, false alarms and transfer rate of the closed-eye switch."),
+    "switch": ("accuracy", "Hits, false alarms and transfer rate of the switch; calls heard and false."),
     "lucid": ("accuracy", "Lucid signs added to REM sleep, and false ones."),
 }

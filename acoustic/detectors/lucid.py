@@ -12,6 +12,7 @@ from . import sign_shape
 from .detection import Detection
 from .sign_shape import edges
 from .smoothing import DELAY, FRAME_RATE, Smoother
+from .weights import Weights, shipped
 
 PACES = (9, 12, 16, 21, 28, 37, 49, 65, 85)  # frames a look: 0.18 to 1.7 s
 WAYS = {"left": (1,), "right": (-1,), "either": (1, -1)}
@@ -58,8 +59,9 @@ def _context(pace: int) -> tuple[int, int]:
 class LucidSigns:
     """Finds signs in flat memory. The result does not depend on how the samples are cut."""
 
-    def __init__(self, rate: float, settings: LucidSettings | None = None) -> None:
+    def __init__(self, rate: float, settings: LucidSettings | None = None, weights: Weights | None = None) -> None:
         self.settings = settings or LucidSettings()
+        self._weights = weights or shipped("lucid")
         if self.settings.first not in WAYS:
             raise InputError(f"a sign cannot begin to the '{self.settings.first}'; use left, right or either")
         if not (self.settings.lively > 0 and math.isfinite(self.settings.strictness)):
@@ -132,9 +134,13 @@ class LucidSigns:
         if np.abs(wide[times[1:4]]).mean() < OVER_CALM * calm:
             return None
         measured = sign_shape.traits(frames, wide, times, width, usual, self.settings.lively)
-        if sign_shape.evidence(measured) <= self.settings.strictness:
+        if not self._is_sign(measured, candidate.times[2] / FRAME_RATE):
             return None
         return float(np.ptp(frames[times[0] : times[-1]]))
+
+    def _is_sign(self, measured: sign_shape.Traits, middle: float) -> bool:
+        """The verdict on the candidate around second `middle`. The recipe that fits the weights listens in here."""
+        return self._weights.evidence(measured) > self.settings.strictness
 
     def _background(self, now: int) -> tuple[float, float]:
         """The largest edge of a calm and of a lively second before frame `now`.

@@ -1,7 +1,8 @@
 """How much five edges in the horizontal signal look like left, right, left, right, centre.
 
 Dreaming eyes make that sequence by chance. What they seldom do is make it evenly, from the centre and back to it,
-larger than their other movements and apart from them. The evidence is a weighted sum of those traits.
+larger than their other movements and apart from them. The evidence is a weighted sum of those traits,
+with the weights that `eyewrite recipe lucid-weights` fits.
 """
 
 from typing import NamedTuple
@@ -31,11 +32,7 @@ class Traits(NamedTuple):
     ends: float  # the same for the weaker end
     size: float  # log of the swing over this sleeper's recent large movements
     beyond: float  # log of the smallest swing over what dreams reach, if it is above that
-
-
-# Fitted, with the threshold, on seven minutes of one person's REM sleep and simulated signs added to it.
-WEIGHTS = Traits(fit=3.8, apart=3.8, even=8.7, balanced=5.4, alike=2.7, start=36, ends=22, size=5, beyond=20)
-THRESHOLD = 3.0
+    centred: float  # minus how far the middle of the swings lies from the level before, as a share of a swing
 
 
 def edges(frames: np.ndarray, width: int) -> np.ndarray:
@@ -72,6 +69,9 @@ def traits(frames: np.ndarray, wide: np.ndarray, times: np.ndarray, width: int, 
     looks = np.log(np.diff(times))
     first, last = times[0] - width, times[-1] + width
     nearby = max(np.abs(wide[first - BEFORE : first]).max(), np.abs(wide[last : last + AFTER]).max())
+    level = np.median(frames[first - BEFORE // 2 : first])
+    peaks = np.array([(way * (frames[a:b] - level)).max() for way, a, b in zip(ways, times, times[1:], strict=False)])
+    span = max(SMALLEST_SWING, 2 * peaks.mean())
     return Traits(
         fit=-np.log(max(0.05, 1 - _explained(frames, times))),
         apart=-np.log(nearby / swings.mean() + 0.1),
@@ -82,12 +82,8 @@ def traits(frames: np.ndarray, wide: np.ndarray, times: np.ndarray, width: int, 
         ends=min(0, ends.min() - 0.45),
         size=np.clip(np.log(swings.mean() / max(QUIET_SHARE * lively, usual)), -0.7, 0.7),
         beyond=np.clip(np.log(swings.min() / max(lively, usual)), 0, 0.5),
+        centred=-min(0.5, abs(peaks @ ways[:4]) / 4 / span),
     )
-
-
-def evidence(measured: Traits) -> float:
-    """Above 0 for a sign."""
-    return float(np.dot(WEIGHTS, measured)) - THRESHOLD
 
 
 def _explained(frames: np.ndarray, times: np.ndarray) -> float:

@@ -5,8 +5,14 @@ from enum import StrEnum
 import numpy as np
 
 from ...acoustic.detectors import LucidSigns, Switch
+from ...acoustic.detectors.call import Calls
 from ...acoustic.frontend.gaze_map import GazeMap
 from ...decoder import Event
+
+CALL_PATTERN = (
+    "To call: keep the eyes still for two seconds, then look far to one side, or up, and back again. Hold each for "
+    "about a second, in an even rhythm, and go on until it rings: five looks, or a few more."
+)
 
 
 class Signal(StrEnum):
@@ -18,14 +24,20 @@ class Signal(StrEnum):
 
 
 class SignalListener:
-    """Runs one detector on one axis: the switch on the vertical if there is one, lucid signs on the horizontal."""
+    """One detector: a yes on the vertical axis if there is one, a call on either, lucid signs on the horizontal."""
 
     def __init__(self, signal: Signal, rate: float, gaze_map: GazeMap) -> None:
-        lucid = signal is Signal.LUCID
-        self._detector = LucidSigns(rate) if lucid else Switch(rate)
-        self._axis = int(not lucid and gaze_map.weights[:, 1].any())
-        self._kind, self._value = ("gesture", "lucid-sign") if lucid else ("switch", signal.value)
+        vertical = int(gaze_map.weights[:, 1].any())
+        self._detector: Calls | LucidSigns | Switch
+        self._kind, self._value = "switch", signal.value
+        if signal is Signal.CALL:
+            self._detector, self._axes = Calls(rate, 2), [0, 1]
+        elif signal is Signal.YES:
+            self._detector, self._axes = Switch(rate), [vertical]
+        else:
+            self._detector, self._axes = LucidSigns(rate), [0]
+            self._kind, self._value = "gesture", "lucid-sign"
 
     def feed(self, gaze: np.ndarray) -> list[Event]:
-        found = self._detector.feed(gaze[:, self._axis])
+        found = self._detector.feed(gaze[:, self._axes])
         return [Event(self._kind, self._value, one.start, one.end, one.emitted, 1.0) for one in found]

@@ -1,4 +1,7 @@
-"""The closed-eye switch under Tamaki's protocol: five seconds to look up, five to rest, ten times a person."""
+"""The closed-eye switch under Tamaki's protocol: five seconds to look up, five to rest, ten times a person.
+
+And the call for the carer, which is made with the same one movement.
+"""
 
 import math
 from collections.abc import Sequence
@@ -16,6 +19,7 @@ from ...sensors.simulation.simulator import record, simulate_idle
 from ...sensors.simulation.writer import Writer
 from ..runner.report import Report, plotting
 from ..scoring.metrics import wilson_interval
+from .calls import measure_calls
 
 RATE = 250
 SECTION = 5.0  # seconds
@@ -69,18 +73,29 @@ def _examples(signal: np.ndarray) -> SwitchExamples:
     return SwitchExamples(sections[1::2], sections[0::2], RATE)
 
 
-def run(out: Path, people: int = 40, seed: int = 0, progress: Progress = None) -> Report:
-    """Hit rate, false-alarm rate and information transfer rate of the switch, on simulated people and amplifiers."""
+def run(
+    out: Path,
+    people: int = 40,
+    seed: int = 0,
+    progress: Progress = None,
+    awake: Path | None = None,
+    sleep: Path | None = None,
+) -> Report:
+    """Hit rate, false-alarm rate and information transfer rate of the switch, and calls heard and false.
+
+    --awake is a folder of CSV recordings named PERSON_N.csv, and --sleep a recording of REM sleep, without calls.
+    Each waking person is judged by weights that were fitted without them.
+    """
     if people < 1:
         raise InputError(f"{people} people give no result; ask for one or more")
     rng = np.random.default_rng(seed)
     tally: dict[tuple[str, str], list[tuple[list[float], int, int]]] = {}
     for person in range(people):
-        awake = Writer.random(rng)
+        open_eyed = Writer.random(rng)
         for chain, amplifier in (("laboratory", Amplifier()), ("any", Amplifier.random(rng))):
-            writer = awake.with_closed_eyes()
+            writer = open_eyed.with_closed_eyes()
             examples, signal = _examples(session(writer, amplifier, rng)), session(writer, amplifier, rng)
-            blinking = simulate_idle(OPEN_EYES_SECONDS, seed=rng, writer=awake, amplifier=amplifier).recording
+            blinking = simulate_idle(OPEN_EYES_SECONDS, seed=rng, writer=open_eyed, amplifier=amplifier).recording
             for method, settings in METHODS.items():
                 idle = Switch(RATE, examples, settings).feed(blinking.samples[:, 1])
                 outcome = (*score(Switch(RATE, examples, settings).feed(signal)), len(idle))
@@ -106,7 +121,9 @@ def run(out: Path, people: int = 40, seed: int = 0, progress: Progress = None) -
         "On real people the paper reports hits and false alarms of 79 and 12, 93 and 8, and 94 and 9 %.",
         "The bare threshold has no hold and no floor. Presses with open eyes come from blinks and small glances.",
     ]
-    return Report("The closed-eye switch", "simulated", rows, seed, notes)
+    call_rows, call_notes = measure_calls(people, awake, sleep, seed, progress)
+    kind = "simulated, but for the rows that say real" if awake or sleep else "simulated"
+    return Report("The closed-eye switch and the call", kind, rows + call_rows, seed, notes + call_notes)
 
 
 def _row(chain: str, method: str, outcomes: list[tuple[list[float], int, int]]) -> dict[str, Any]:

@@ -97,7 +97,8 @@ def test_a_sentence_written_by_eye_is_spoken(rig, heard, until):
 def test_one_channel_is_a_switch(rig, heard, until, signal, said):
     live = rig(names=("fp",), signal=signal, speech=True, page=True)
     samples = np.random.default_rng(0).normal(0, 3, (5000, 1))
-    samples[3000:3250] += 250
+    for look in range(5 if signal is Signal.CALL else 1):
+        samples[1500 + 500 * look :][:250] += 250
     live.feed(samples)
     until(lambda: said in heard())
     assert live.page_state.state["calling"] == (signal is Signal.CALL)
