@@ -160,7 +160,7 @@ def _glyph(what: str, value: object, named: Mapping[str, tuple[Motion, ...]]) ->
     if not isinstance(value, str):
         raise InputError(f'{what} has no path; give its places in quotes, as in "NW SE, NE SW"')
     strokes: list[tuple[Motion, ...]] = []
-    names = []
+    names: list[str] = []
     for part in filter(None, (part.split() for part in re.split("[,、，]", value))):
         if all(word in named for word in part):
             strokes += [named[word] for word in part]

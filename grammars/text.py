@@ -10,7 +10,7 @@ from ..base.errors import InputError
 from .encodings import GuessedEncoding, detect_encoding
 
 MAX_TEXT_BYTES = 1 << 30  # ten million sentences; texts are held whole, unlike recordings
-MAX_PHRASES, MAX_PHRASE_BYTES = 20_000, 1 << 20  # a lifetime's names and phrases are a few thousand
+MAX_PHRASES, MAX_PHRASE_BYTES = 50_000, 1 << 20  # a whole word list fits; a person's own are a few thousand
 
 _FOLDED = str.maketrans(
     dict.fromkeys("‘’‚‛ʼ´`′", "'")

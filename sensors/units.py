@@ -99,7 +99,7 @@ def settle_units(stated: Sequence[str], values: np.ndarray, rate: float) -> tupl
         values: (n, channels) as they came, NaN where missing. A second or two are enough.
     """
     said = [stated_unit(text) for text in stated]
-    taken, warnings = {}, []
+    taken, warnings = dict[str, str](), []
     for unit in dict.fromkeys(said):
         own = values[:, [place for place, other in enumerate(said) if other == unit]]
         if not unit and (guess := guess_unit(own)):

@@ -30,7 +30,7 @@ def grammar_of(count, repeats=1):
         (load_grammar, grammar_of(MAX_SYMBOLS + 1), "3,001 symbols, and the limit is 3,000"),
         (load_grammar, grammar_of(600, 6), "36,000 motions"),
         (load_grammar, "#" * 2**21, "limit of 1 MB"),
-        (read_phrases, "ann\n" * (MAX_PHRASES + 1), "20,001 phrases, and the limit is 20,000"),
+        (read_phrases, "ann\n" * (MAX_PHRASES + 1), "50,001 phrases, and the limit is 50,000"),
         (read_phrases, "a" * 2**21, "limit of 1 MB"),
     ],
     ids=range(5),

@@ -113,7 +113,9 @@ def _is_brainflow(dialect: Dialect, columns: Columns, sample: np.ndarray) -> boo
 def _as_described(vendor: Vendor, dialect: Dialect, columns: Columns) -> Export:
     rate = stated_rate(vendor, dialect.preamble)
     if vendor.signals:
-        channels = (c if re.fullmatch(vendor.signals, c.name) else replace(c, kind="extra") for c in columns.channels)
+        channels = (
+            c if re.fullmatch(vendor.signals, c.name, re.I) else replace(c, kind="extra") for c in columns.channels
+        )
         columns = replace(columns, channels=tuple(channels))
     if vendor.steady and rate:
         columns = replace(columns, time=None, time_unit="")
@@ -139,7 +141,7 @@ def recognise(vendor: Vendor, dialect: Dialect, columns: Columns, sample: np.nda
 def unfold(vendor: Vendor, contents: Contents) -> Contents:
     """Where a row holds two samples of a channel, make two rows of it."""
     places = {channel.name: index for index, channel in enumerate(contents.channels)}
-    seconds = filter(None, (re.fullmatch(vendor.second_sample, name) for name in places if vendor.second_sample))
+    seconds = filter(None, (re.fullmatch(vendor.second_sample, name, re.I) for name in places if vendor.second_sample))
     pairs = {match[1]: (places[f"{match[1]}1"], places[match[0]]) for match in seconds if f"{match[1]}1" in places}
     if not pairs:
         return contents

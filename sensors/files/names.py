@@ -26,7 +26,7 @@ _NO_VOLTAGES = ("bpm", "1min", "beatsmin", "mmhg")
 _EYE = re.compile(r"eog|眼電図?")
 _GAZE = re.compile(r"gaze(?:point|pos|position|angle)?([xy])(?:px|pixels?|deg|degrees|norm|normali[sz]ed|mm|cm)?")
 _FILLER = r"(?:channel|chan|ch|signal|raw|eye|eeg|exg|pol|bipolar)?"
-_REFERENCE = re.compile(r"(?<=.)\s*[-:/_ ]\s*(?:ref|[am][12]|fpz|cz|avg|gnd)$")
+_REFERENCE = re.compile(r"(?<=.)\s*[-:/_ ]\s*(?:ref|[am][12]|fpz|cz|avg|gnd|eog100[a-d])$")  # or BIOPAC's module
 # The first spellings of each part are enough alone; the second need "EOG" beside them.
 _PARTS = {
     "horizontal": ("h|hor|horz|horiz|horizontal|horizontale|水平|左右|rocloc|e2e1|leftright", "x|lr|rl"),

@@ -110,7 +110,7 @@ class RowParser:
             return None
         if is_comment(line) or line.strip("\ufeff ") in self._headers or not line.strip("-=_*+|:,;\t "):
             return None
-        cells = split_cells(re.split(r" +#(?![A-Z])", line)[0] if "#" in line else line, separator)
+        cells = split_cells(re.split(r" #(?![A-Z])", line)[0] if "#" in line else line, separator)
         values = [self._value(cells[place], place) if place < len(cells) else math.nan for place in self._places]
         signals = [value for place, value in zip(self._places, values, strict=True) if place != self._time]
         wordy = None in values or not any(value == value for value in signals)

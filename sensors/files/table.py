@@ -73,7 +73,8 @@ def _read(
     wanted = [columns.places[index] for index in chosen]
     # A row of zeros is told from a quiet channel by all the electrodes, not only the chosen ones.
     electrodes = [p for p, c in zip(columns.places, columns.channels, strict=True) if c.kind == "signal"]
-    places = sorted({*wanted, *(electrodes if export.zero_rows else ()), columns.time, columns.counter} - {None})
+    clocks = [place for place in (columns.time, columns.counter) if place is not None]
+    places = sorted({*wanted, *(electrodes if export.zero_rows else ()), *clocks})
     parser = RowParser(dialect, places, columns.time, columns.time_unit == "clock")
 
     def block(lines: list[str], first: int) -> Block:

@@ -15,7 +15,7 @@ Pieces = Iterable[list[str]]  # the lines of a table, some at a time
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _TOP_LINES, _LINE_LENGTH = 600, 4000  # of a header
 _NUMBER = r"(\d+(?:\.\d+|,\d+(?=\s*[a-zµμ]))?(?:e[-+]?\d{1,2})?)"
-_SETTING = r"[\s_]*(?:[(\[]?(%s)[)\]]?)?[\s:=,;\"]*(?:of |is )?"  # what stands between a name and its value
+_SETTING = r"[\s_]{0,40}(?:[(\[]?(%s)[)\]]?)?[\s:=,;\"]{0,40}(?:of |is )?"  # what stands between a name and its value
 _RATE = re.compile(
     r"(?:sampl\w{0,9}[ _]?(?:rate|freq\w{0,9})|samples (?:per|a) second|abtast(?:rate|frequenz)"
     r"|サンプリング(?:周波数|レート)|\bs(?:rate|freq)\b|\bfs\b|\bsps\b|^\W*rate\b)"

@@ -50,6 +50,7 @@ WITH_RATE = {
     "stamps and turns": rows("[{stamp}] H {h}\n[{stamp}] V {v}"),
     "a labelled clock": rows("millis:{ms},heog:{h},veog:{v}"),
     "a row for each value": "time,channel,value\n" + rows("{t},heog,{h}\n{t},veog,{v}"),
+    "a row for each value, by number": "time,channel,value\n" + rows("{t},1,{h}\n{t},2,{v}"),
     "a banner with the rate": "Sample rate: 250\n" + rows("heog={H}mV veog={V}mV"),
 }
 WITHOUT_RATE = {
@@ -58,6 +59,12 @@ WITHOUT_RATE = {
     "teleplot": rows(">veog:{v}\n>heog:{h}"),
     "terminals": rows("00> {h}\n01> {v}"),
     "one terminal": rows("00> {h}, {v}"),
+    "terminals with empty lines": rows("00> {h}\n00> \n01> {v}\n01> "),
+    "numbers": rows("0,{h}\n1,{v}"),
+    "numbers with colons": rows("0: {h}\n1: {v}"),
+    "numbers in brackets": rows("[0] {h}\n[1] {v}"),
+    "letters with no space": rows("H{h}\nV{v}"),
+    "labels with no sign": rows("heog {h} veog {v}"),
     "letters": rows("H,{h}\nV,{v}"),
 }
 ALL = WITH_RATE | WITHOUT_RATE
@@ -89,6 +96,14 @@ def test_a_lost_line_does_not_swap_the_channels_and_a_remark_is_placed(saved):
 
 def test_a_table_with_a_column_of_words_is_no_log(saved):
     assert open_channels(saved("time,state,a,b\n" + rows("{t},rest,{h},{v}"))).names == ("a", "b")
+
+
+@pytest.mark.parametrize("clock", ["38:{:06.3f}", "{:.3f}"])
+def test_minutes_and_seconds_and_a_channel_that_cycles_make_no_log(saved, clock):
+    text = "".join(f"{clock.format(i / 250)},{i % 3},{i % 5}\n" for i in range(N))
+    recording = read_recording(saved(text))
+    assert recording.rate == 250
+    np.testing.assert_array_equal(recording.samples, np.arange(N)[:, None] % [3, 5])
 
 
 def test_a_second_labchart_block_is_said_and_its_header_is_no_sample(saved):
