@@ -29,7 +29,7 @@ class LucidSettings:
 
     Attributes:
         first: The side of the first look, with right positive. "either" suits unknown wiring, but doubles false signs.
-        strictness: Added to the threshold. 3 loses small and uneven signs; -3 offers more for a person to check.
+        strictness: Added to the threshold. 2 loses small and uneven signs; -2 offers more for a person to check.
         lively: Microvolts of a large natural swing, as in the REM recording. Raise it for a larger signal.
     """
 
