@@ -32,7 +32,7 @@ def test_the_commands_shown_have_the_flags_shown(page, capsys, monkeypatch):
     for line in re.findall(r"(?:^ *|`)eyewrite ([a-z][^`\n#]*)", page.read_text(encoding="utf-8"), re.MULTILINE):
         words = shlex.split(line.replace("'", ""), posix=False)
         if words[0] in COMMANDS and (flags := re.findall(r"--[a-z-]+", line)):
-            depth = 2 if words[0] in ("recipe", "lm", "grammar", "detect") else 1
+            depth = 2 if words[0] in ("recipe", "lm", "grammar", "detect", "eeg") else 1
             assert main([*words[:depth], "--help"]) == 0, line
             shown = capsys.readouterr().out
             assert [flag for flag in flags if flag not in shown and flag != "--help"] == [], line

@@ -1,0 +1,71 @@
+"""EEG of people who attend to flicker or to flashes: from a folder, or simulated so that anyone can try."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...acoustic.eeg.recording import EegRecording, Mark, read_eeg
+from ...base.errors import InputError
+from ...sensors.simulation.amplifier import lag
+
+CHANNELS = ("O1", "Oz", "O2", "Pz")
+Pair = tuple[EegRecording, EegRecording]  # to train on, and to test on
+
+
+def _background(seconds: float, rate: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Sample times, and slow noise that the channels partly share."""
+    times = np.arange(round(seconds * rate)) / rate
+    noise = rng.normal(size=(len(times), len(CHANNELS) + 1)) * np.sqrt(rate / 128)
+    noise = 25 * lag(noise, 0.05, rate) + 2 * noise
+    return times, noise[:, 1:] + noise[:, :1]
+
+
+def simulate_ssvep(seed: int, rate: float = 128, microvolts: float = 2.5, repeats: int = 6) -> EegRecording:
+    """Trials of 5 s at 13, 17 and 21 Hz and at rest, in a random order."""
+    rng = np.random.default_rng(seed)
+    labels = rng.permutation(["rest", "13", "17", "21"] * repeats).tolist()
+    marks = tuple(Mark(1.0 + 6 * index, 5.0, label) for index, label in enumerate(labels))
+    times, samples = _background(6 * len(marks) + 1, rate, rng)
+    for onset, duration, label in marks:
+        if label != "rest":
+            on = (times > onset + 0.5) & (times < onset + duration)
+            phase = 2 * np.pi * (float(label) * times[on] + rng.random())
+            samples[on] += microvolts * np.outer(np.sin(phase) + 0.4 * np.sin(2 * phase), [0.7, 1, 0.6, 0.1])
+    return EegRecording("simulated SSVEP", samples, rate, CHANNELS, marks)
+
+
+def simulate_p300(seed: int, rate: float = 128, microvolts: float = 30.0, rounds: int = 40) -> EegRecording:
+    """Rounds of eight flashes, of which one is the target."""
+    rng = np.random.default_rng(seed)
+    labels = np.concatenate([rng.permutation(["target"] + ["other"] * 7) for _ in range(rounds)]).tolist()
+    marks = tuple(Mark(2 + 0.18 * index, 0.0, label) for index, label in enumerate(labels))
+    times, samples = _background(np.ceil(marks[-1].onset + 2), rate, rng)
+    wave = sum(np.exp(-(((times - mark.onset - 0.33) / 0.08) ** 2)) for mark in marks if mark.text == "target")
+    samples += microvolts * np.outer(wave, [0.3, 0.3, 0.3, 1])
+    return EegRecording("simulated P300", samples, rate, CHANNELS, marks)
+
+
+def _halves(whole: EegRecording) -> Pair:
+    """The flashes of the first and the second half, but for those whose responses would overlap."""
+    first = whole.marks[: len(whole.marks) // 2]
+    second = tuple(mark for mark in whole.marks if first and mark.onset > first[-1].onset + 1)
+    return replace(whole, marks=first), replace(whole, marks=second)
+
+
+def people(folder: Path | None, seed: int) -> tuple[dict[str, Pair], dict[str, Pair]]:
+    """For SSVEP each person's first and second run, and for P300 the halves of their recording."""
+    if folder is None:
+        return (
+            {
+                str(k): (simulate_ssvep(seed + 2 * k, repeats=4), simulate_ssvep(seed + 2 * k + 1, repeats=2))
+                for k in (1, 2)
+            },
+            {"1": _halves(simulate_p300(seed, rounds=60))},
+        )
+    runs = {path.stem[6:-2]: path for path in sorted(folder.glob("ssvep-*-1.edf"))}
+    ssvep = {name: (read_eeg(path), read_eeg(folder / f"ssvep-{name}-2.edf")) for name, path in runs.items()}
+    p300 = {path.stem[5:]: _halves(read_eeg(path)) for path in sorted(folder.glob("p300-*.edf"))}
+    if not ssvep and not p300:
+        raise InputError(f"{folder}: holds no ssvep-PERSON-1.edf and no p300-PERSON.edf; check the folder")
+    return ssvep, p300
