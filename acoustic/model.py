@@ -20,7 +20,7 @@ from .frontend.features import Features, FrontEnd, extract, frame_count
 from .hmm.topology import Topology
 from .scorers import Scorer, load_scorer
 
-FORMAT, VERSION = "eyewrite-model", 1
+FORMAT, VERSION = "eyewrite-model", 2  # 2 added the feature `steady`
 DEFAULT_MODEL = Path(__file__).parent / "data" / "default.safetensors"
 
 

@@ -7,12 +7,14 @@ import numpy as np
 from numba import njit
 
 from ...base.errors import InputError
-from .normaliser import Normaliser
+from .normaliser import Normaliser, SteadyScale
 from .resampler import REACH_SECONDS, Resampler
 
 MIN_RATE, MAX_RATE = 49.0, 20_000.0  # a nominal 50 Hz may measure a little less
 _SCALE_LEAD = 7  # samples by which the scale looks ahead, so that a first saccade is divided by its own size
 _SLOW_SECONDS = 4.0
+_STEP_REACH = 4  # samples on each side over which a whole saccade is measured
+STEADY_COLUMNS = 5
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Features:
         stack: Samples joined into one frame.
         normalise: Remove drift, divide by the running size of a look, and compress outliers.
         cues: Add what a network can use to judge the rest: a slower position, the contrast, and its change.
+        steady: Add the displacement and the position against the size of looks with blinks left out, and how far that
+            size is below the other. They show small looks between large blinks.
     """
 
     rate: float = 50.0
@@ -38,6 +42,7 @@ class Features:
     stack: int = 2
     normalise: bool = False
     cues: bool = False
+    steady: bool = False
 
     def __post_init__(self) -> None:
         counts = ((self.deltas, 0, 2), (self.delta_window, 1, 10), (self.stack, 1, 16))
@@ -47,12 +52,13 @@ class Features:
             and 1 <= self.cutoff_hz <= 100
             and self.dc_seconds > 0
             and (self.normalise or not self.cues)
+            and (self.cues or not self.steady)
         ):
             raise InputError(f"{self} is out of range; start from one of: {', '.join(PRESETS)}")
 
     @property
     def dimension(self) -> int:
-        return self.stack * (2 + 2 * self.deltas + 4 * self.cues)
+        return self.stack * (2 + 2 * self.deltas + 4 * self.cues + STEADY_COLUMNS * self.steady)
 
     @property
     def frame_seconds(self) -> float:
@@ -86,11 +92,12 @@ class FrontEnd:
         self.features = features
         self._resampler = Resampler(rate, features.rate, features.cutoff_hz)
         self._normaliser = Normaliser() if features.normalise else None
+        self._steady = SteadyScale() if features.steady else None
         self._previous = np.full((1, 2), np.nan)
         self._positions = np.zeros(4)
-        self._past = max(1, features.deltas * features.delta_window)
-        # Columns: position (2), slow position (2), scale, noise, gap. The stream starts from rest.
-        self._rows = np.tile([0.0, 0, 0, 0, 1, 1, 0], (self._past, 1))
+        self._past = max(1, features.deltas * features.delta_window, _STEP_REACH * features.steady)
+        # Columns: position (2), slow position (2), scale, noise, gap, steady scale. The stream starts from rest.
+        self._rows = np.tile([0.0, 0, 0, 0, 1, 1, 0, 1], (self._past, 1))
 
     def feed(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From (n, 2) samples to the (frames, dimension) that they complete, and which of those lie in a gap."""
@@ -109,11 +116,13 @@ class FrontEnd:
 
     def _frames(self, steps: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         features, kept = self.features, len(self._rows)
-        rows = np.ones((kept + len(steps), 7))
+        rows = np.ones((kept + len(steps), 8))
         rows[:kept], rows[kept:, 6] = self._rows, gaps
         if self._normaliser:
             normalised = self._normaliser.feed(steps)
             steps, rows[kept:, 4:6] = np.ascontiguousarray(normalised[:, :2]), normalised[:, 2:]
+            if self._steady:
+                rows[kept:, 7] = self._steady.feed(normalised)
         keep, slow_keep = (math.exp(-1 / (seconds * features.rate)) for seconds in (features.dc_seconds, _SLOW_SECONDS))
         _block_dc(steps, keep, slow_keep, self._positions, rows[kept:])
 
@@ -181,3 +190,10 @@ def _describe(
             out[i, plain + 1] = math.asinh(3.0 * rows[at, 3] / scale)
             out[i, plain + 2] = 0.5 * math.log(scale / noise) - 2.0
             out[i, plain + 3] = math.tanh(2.0 * math.log(scale / rows[at + lead - 1, 4]))
+        if out.shape[1] > plain + 4:
+            steady = rows[at + lead, 7]
+            for axis in range(2):
+                step = rows[at + _STEP_REACH, 2 + axis] - rows[at - _STEP_REACH, 2 + axis]
+                out[i, plain + 4 + axis] = math.asinh(3.0 * step / steady)
+                out[i, plain + 6 + axis] = math.asinh(3.0 * rows[at, 2 + axis] / steady)
+            out[i, plain + 8] = math.log(scale / steady)

@@ -17,6 +17,9 @@ _OUTLIERS = 0.15  # the share of those that may be artefacts
 _ACTIVE = 12.0  # a look counts when it is this many times the noise
 _PEAK_DECAY = math.exp(-1 / 100)  # a look far above the usual size rules for some two seconds
 _MAX_CONTRAST = 500.0
+_BLINK = 24  # a blink is over in this many samples
+_STEADY_BLOCKS = 30  # fifteen seconds, so that writing is not long measured against a turn of the head
+_STEADY_FLOOR = 1 / 12  # of the scale; a blink is up to eight looks high
 
 
 class Normaliser:
@@ -32,6 +35,25 @@ class Normaliser:
         """From (n, 2) steps to (n, 4): the two steps less their drift, the scale, and the noise."""
         out = np.empty((len(steps), 4))
         _normalise(steps, self._windows, self._recent, self._blocks, self._levels, out)
+        return out
+
+
+class SteadyScale:
+    """The size of recent looks, blinks aside. Blinks can be many times a look, and then they set the plain scale.
+
+    Both axes share it, so that an axis that stands still is not magnified.
+    """
+
+    def __init__(self) -> None:
+        self._heights = np.zeros(_BLINK)
+        self._recent = np.zeros((_LOOK, 2))
+        self._blocks = np.zeros(_STEADY_BLOCKS)
+        self._levels = np.zeros(5)  # as the normaliser's, and then the horizontal and the vertical position
+
+    def feed(self, normalised: np.ndarray) -> np.ndarray:
+        """From the (n, 4) output of a `Normaliser` to (n,) scales."""
+        out = np.empty(len(normalised))
+        _steady(normalised, self._heights, self._recent, self._blocks, self._levels, out)
         return out
 
 
@@ -71,6 +93,20 @@ def _usual_look(blocks: np.ndarray) -> float:
 
 
 @njit(cache=True)
+def _track(seen: int, look: float, noise: float, blocks: np.ndarray, levels: np.ndarray) -> float:
+    """Remember how far the eye has just moved, and return the scale."""
+    block = seen // _BLOCK % len(blocks)
+    if seen % _BLOCK == 0:
+        blocks[block] = 0.0
+        levels[1] = _usual_look(blocks)
+    if look > max(_ACTIVE * noise, blocks[block]):
+        blocks[block] = look
+        levels[1] = _usual_look(blocks)
+    levels[2] = max(look, levels[2] * _PEAK_DECAY)
+    return max(levels[1], 0.6 * levels[2], _ACTIVE * noise, 1e-30)
+
+
+@njit(cache=True)
 def _normalise(
     steps: np.ndarray, windows: np.ndarray, recent: np.ndarray, blocks: np.ndarray, levels: np.ndarray, out: np.ndarray
 ) -> None:
@@ -89,13 +125,26 @@ def _normalise(
             up += recent[age, 1]
         look = math.hypot(right, up)
 
-        block = seen // _BLOCK % _BLOCKS
-        if seen % _BLOCK == 0:
-            blocks[block] = 0.0
-            levels[1] = _usual_look(blocks)
-        if look > max(_ACTIVE * noise, blocks[block]):
-            blocks[block] = look
-            levels[1] = _usual_look(blocks)
-        levels[2] = max(look, levels[2] * _PEAK_DECAY)
-        scale = max(levels[1], 0.6 * levels[2], _ACTIVE * noise, 1e-30)
+        scale = _track(seen, look, noise, blocks, levels)
         out[i, 2], out[i, 3] = scale, max(noise, scale / _MAX_CONTRAST)
+
+
+@njit(cache=True)
+def _steady(
+    normalised: np.ndarray,
+    heights: np.ndarray,
+    recent: np.ndarray,
+    blocks: np.ndarray,
+    levels: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    for i in range(len(normalised)):
+        seen = int(levels[0])
+        levels[0] += 1
+        levels[3] += normalised[i, 0]
+        levels[4] += normalised[i, 1]
+        heights[seen % _BLINK] = levels[4]
+        lowest, then = heights.min(), recent[seen % _LOOK]  # a running minimum holds no brief upward pulse
+        look = math.hypot(levels[3] - then[0], lowest - then[1])
+        then[0], then[1] = levels[3], lowest
+        out[i] = max(_track(seen, look, normalised[i, 3], blocks, levels), _STEADY_FLOOR * normalised[i, 2])

@@ -9,11 +9,12 @@ import numpy as np
 from ...acoustic.detectors.call import LOOKS
 from ...grammars import Motion
 from ...sensors.simulation.amplifier import Amplifier, log_uniform
-from ...sensors.simulation.gaze import ACTIVITIES, Gaze
+from ...sensors.simulation.gaze import Gaze
 from ...sensors.simulation.simulator import record, simulate_idle
 from ...sensors.simulation.writer import Writer
 
 RATE = 125
+ACTIVITIES = ("rest", "reading", "scanning", "rem")
 IDLE_SECONDS = 60.0
 MOVEMENTS = {Motion.N: 1, Motion.S: 1, Motion.W: 0, Motion.E: 0}  # and the channel that shows each
 
@@ -58,7 +59,7 @@ def callers(count: int, rng: np.random.Generator) -> Iterator[tuple[str, str, Ca
 
 
 def idlers(count: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
-    """(n, 2) microvolts of `count` people who do not call, going through all that the simulator can do."""
+    """(n, 2) microvolts of `count` people who do not call, each at one of `ACTIVITIES`."""
     for person in range(count):
         activity, writer, amplifier = ACTIVITIES[person % len(ACTIVITIES)], Writer.random(rng), Amplifier.random(rng)
         made = simulate_idle(IDLE_SECONDS, activity, seed=rng, rate=RATE, writer=writer, amplifier=amplifier)

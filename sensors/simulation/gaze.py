@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...grammars.motions import Motion
-from .amplifier import lag, log_uniform
+from .amplifier import lag
+from .living import MOVING
 from .writer import Writer
-
-ACTIVITIES = ("rest", "reading", "scanning", "rem")
 
 
 class TimedMotion(NamedTuple):
@@ -28,14 +27,16 @@ class Gaze:
         self.now = 0.0
         self.place = Motion.C
         self.motions: list[TimedMotion] = []
-        self._position = 0j
+        self.position = 0j
         self._habits: dict[tuple[Motion, ...], list[complex]] = {}
         self._shifts: list[tuple[float, float, complex]] = []  # start, duration, displacement
         self._pulses: list[tuple[float, float, float]] = []  # start, duration, height: blinks and twitches
+        self._tensions: list[tuple[float, float, float]] = []  # start, duration, microvolts of muscle noise
+        self._pushes: list[tuple[float, complex, float, float]] = []  # start, displacement, rise, decay
 
     def stroke(self, path: Sequence[Motion]) -> None:
         """Look to each place in turn, or blink."""
-        size = self._spread(self.writer.size_spread)
+        size = self.spread(self.writer.size_spread)
         if tuple(path) not in self._habits:
             self._habits[tuple(path)] = self._habit(path)
         offsets = self._habits[tuple(path)]
@@ -48,7 +49,7 @@ class Gaze:
             elif motion is not self.place:
                 halfway = self.place.halfway_to(motion)
                 if index and halfway is not None and self.rng.random() < self.writer.halts:
-                    offset = (offsets[index - 1] + offsets[index]) / 2 + self._scatter(0.12)
+                    offset = (offsets[index - 1] + offsets[index]) / 2 + self.scatter(0.12)
                     self.look(halfway, size, offset, haste=self.rng.uniform(0.3, 1.0))
                 self.look(motion, size, offsets[index])
         if sweeping:
@@ -60,58 +61,75 @@ class Gaze:
         target = self._aim(place, size) + offset
         # A long halt on a place is a motion of its own, which `stroke` makes; these are on the way to one.
         brief = self.place.halfway_to(place) is not None
-        if abs(target - self._position) > 1.2 and rng.random() < writer.halts * (0.45 if brief else 0.7):
+        if abs(target - self.position) > 1.2 and rng.random() < writer.halts * (0.45 if brief else 0.7):
             stops = [rng.uniform(0.25, 0.75)] if rng.random() < 0.7 else [0.33, 0.5]
             for share in stops:
-                self._saccade(self._position + share * (target - self._position) + self._scatter(0.08))
+                self.saccade(self.position + share * (target - self.position) + self.scatter(0.08))
                 self.now += self._fixation() * rng.uniform(0.1, 0.5 if brief else 0.9) / len(stops)
         elif rng.random() < writer.undershoot:
-            self._saccade(self._position + rng.uniform(0.7, 1.1) * (target - self._position) + self._scatter(0.08))
+            self.saccade(self.position + rng.uniform(0.7, 1.1) * (target - self.position) + self.scatter(0.08))
             self.now += rng.uniform(0.04, 0.2)
-        self._saccade(target)
+        self.saccade(target)
         self._arrive(place, start)
         stay = max(0.04, self._fixation() * haste * (1 if place is Motion.C else writer.touch))
         if writer.sag:
-            self._shift(self._position * (1 - writer.sag * rng.uniform(0.3, 1) * min(1, stay / 0.3)), stay)
-        self.now += stay
+            self.shift(self.position * (1 - writer.sag * rng.uniform(0.3, 1) * min(1, stay / 0.3)), stay)
+        if writer.blinks_writing and rng.random() < writer.blinks_writing / 60 * (stay + 0.1):
+            self.now += stay * rng.uniform(0.15, 0.9)
+            self.blink()
+        else:
+            self.now += stay
 
     def blink(self, deliberate: bool = False) -> None:
         """A blink, which leaves the gaze where it was."""
-        width = min(0.9, self.writer.blink_width * self._spread(0.25) * (1.0 if deliberate else 0.75))
-        height = self.writer.blink_height * self._spread(0.25) * (1.0 if deliberate else 0.8)
+        width = min(0.9, self.writer.blink_width * self.spread(0.25) * (1.0 if deliberate else 0.75))
+        height = self.writer.blink_height * self.spread(0.25) * (1.0 if deliberate else 0.8)
         self._pulses.append((self.now, width, height))
         self.motions.append(TimedMotion(Motion.BLINK, self.now, self.now + width))
         self.now += width + 0.6 * self._fixation()
 
     def rest(self, seconds: float, blinking: bool = True) -> None:
         """Stay on the current place, with the small shifts and the blinks of a resting eye."""
-        end, anchor = self.now + seconds, self._position
+        end, anchor = self.now + seconds, self.position
         blinks = self.writer.blinks / 60 * blinking
         while self.now + (wait := self.rng.exponential(1 / (blinks + 0.4))) < end - 0.3:
             self.now += wait
             if self.rng.random() * (blinks + 0.4) < blinks:
                 self.blink()
             else:
-                self._saccade(anchor + self._scatter(0.45 * self.writer.aim))
+                self.saccade(anchor + self.scatter(0.45 * self.writer.aim))
         self.now = max(self.now, end)
 
-    def wander(self, seconds: float, activity: str) -> None:
-        """Eye movement that is not writing, which ends near the centre."""
-        start, end = self.now, self.now + seconds
-        known = len(self.motions)
-        {"reading": self._read, "scanning": self._scan, "rem": self._dream}[activity](end)
-        self._saccade(self._scatter(0.1))
+    def wander(self, seconds: float, *activities: str, returning: bool = True) -> None:
+        """Eye movement that is not writing: each activity in turn. It ends at the centre if `returning`, else near."""
+        start, known = self.now, len(self.motions)
+        for activity in activities:
+            MOVING[activity](self, self.now + seconds / len(activities))
+        if returning or abs(self.position) > 0.6:
+            self.saccade(self.scatter(0.1))
         del self.motions[known:]
         self.motions.append(TimedMotion(Motion.WANDER, start, self.now))
         self.place = Motion.C
         self.now += 0.2 + self._fixation()
+
+    def close_lids(self, seconds: float, height: float, delay: float = 0.0) -> None:
+        """A blink or a squeeze, `height` times the usual, that goes on while the eyes do something else."""
+        self._pulses.append((self.now + delay, seconds, height * self.writer.blink_height))
+
+    def tense(self, seconds: float, microvolts: float) -> None:
+        """Muscle noise from now on."""
+        self._tensions.append((self.now, seconds, microvolts))
+
+    def move_skin(self, push: complex, rise: float, decay: float) -> None:
+        """A swell of the baseline from now on, as large as the look `push`."""
+        self._pushes.append((self.now, push, rise, decay))
 
     def potential(self, rate: float) -> np.ndarray:
         """(n, 2) clean microvolts for everything planned so far."""
         writer, count = self.writer, round(self.now * rate)
         x, y = (
             axis + creep * (lag(axis, 0.12, rate) - axis)
-            for axis, creep in zip(self._trace(count, rate), writer.creep, strict=True)
+            for axis, creep in zip(self._trace(self._shifts, count, rate), writer.creep, strict=True)
         )
         lids = np.zeros(count)
         for start, duration, height in self._pulses:
@@ -132,18 +150,39 @@ class Gaze:
             * mood
             * lag(lag(np.clip(y, 0, 1.2) ** 2, 0.6 * writer.lid_lag, rate), 0.4 * writer.lid_lag, rate)
         )
-        return np.column_stack(
+        eyes = np.column_stack(
             [
                 horizontal + writer.crosstalk[0] * vertical + right * leak + up * (writer.blink_leak * lids + roll),
                 vertical + writer.crosstalk[1] * horizontal + up * lids,
             ]
         )
+        return eyes + self._disturbance(count, rate) if writer.slip or self._tensions or self._pushes else eyes
 
-    def _trace(self, count: int, rate: float) -> tuple[np.ndarray, np.ndarray]:
-        """Gaze position at every sample. Each shift is a smooth step, and its two axes may start apart."""
+    def _disturbance(self, count: int, rate: float) -> np.ndarray:
+        """(n, 2) microvolts that do not come from where the eyes point."""
+        writer, rng = self.writer, self.rng
+        slips = [
+            (start, length, self.scatter(writer.slip * abs(shift) ** 0.5)) for start, length, shift in self._shifts
+        ]
+        out = np.column_stack(self._trace(slips if writer.slip else [], count, rate)) * writer.gains[::2]
+        for start, push, rise, decay in self._pushes:
+            span, phase = _window(start, rise + 5 * decay, rate, count)
+            since = phase * (rise + 5 * decay)
+            swell = smooth_step(since / rise) * np.exp(-np.maximum(since - rise, 0) / decay)
+            out[span] += writer.gains[0] * swell[:, None] * (push.real, push.imag)
+        for start, duration, microvolts in self._tensions:
+            span, phase = _window(start, duration, rate, count)
+            level = microvolts * np.sin(np.pi * phase)[:, None] * (1, rng.uniform(0.3, 1))
+            out[span] += level * rng.standard_normal((len(phase), 2))
+        return out
+
+    def _trace(
+        self, shifts: list[tuple[float, float, complex]], count: int, rate: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The sum of `shifts` at every sample. Each is a smooth step, and its two axes may start apart."""
         steps = np.zeros((2, count))
-        if self._shifts:
-            start, duration, shift = (np.array(column) for column in zip(*self._shifts, strict=True))
+        if shifts:
+            start, duration, shift = (np.array(column) for column in zip(*shifts, strict=True))
             lead = self.rng.uniform(-1, 1, len(start)) * min(self.writer.curve, 0.6) * duration
             lengths = np.ceil(duration * rate).astype(int) + 2
             which = np.repeat(np.arange(len(start)), lengths)
@@ -156,20 +195,22 @@ class Gaze:
         x, y = np.cumsum(steps, axis=1)
         return x, y
 
-    def _spread(self, deviation: float) -> float:
+    def spread(self, deviation: float) -> float:
+        """A random factor, whose logarithm has this deviation."""
         return float(np.exp(deviation * self.rng.standard_normal()))
 
-    def _scatter(self, deviation: float) -> complex:
+    def scatter(self, deviation: float) -> complex:
+        """A random displacement."""
         return deviation * complex(self.rng.standard_normal(), self.rng.standard_normal())
 
     def _fixation(self) -> float:
-        return max(0.05, self.writer.fixation * self._spread(self.writer.rhythm))
+        return max(0.05, self.writer.fixation * self.spread(self.writer.rhythm))
 
     def _aim(self, place: Motion, size: float) -> complex:
         x, y = place.position
         corner = bool(x and y)
         target = (complex(x, y) * (self.writer.corners if corner else 1) + complex(*self.writer.bias[place])) * size
-        return target + self._scatter(self.writer.aim * (1 + corner * (0.1 + self.writer.sag)))
+        return target + self.scatter(self.writer.aim * (1 + corner * (0.1 + self.writer.sag)))
 
     def _habit(self, path: Sequence[Motion]) -> list[complex]:
         """How far from each of its places this writer always draws a stroke.
@@ -177,16 +218,16 @@ class Gaze:
         People draw a shape, and do not visit cells: they centre it, slant it, stretch it and cut its last line short.
         """
         writer, rng = self.writer, self.rng
-        offset = self._scatter(writer.habit)
+        offset = self.scatter(writer.habit)
         if Motion.BLINK in path or not writer.freehand:
             return [offset] * len(path)
         ideal = np.array([complex(*motion.position) for motion in path])
-        drawn = ideal + [self._scatter(0.7 * writer.habit) for _ in path] + offset
+        drawn = ideal + [self.scatter(0.7 * writer.habit) for _ in path] + offset
         if len(path) > 1 and path[-1] is not Motion.C:
             middle = complex(ideal.real.max() + ideal.real.min(), ideal.imag.max() + ideal.imag.min()) / 2
             drawn -= middle * min(1.2, writer.freehand * rng.uniform(0, 2))
             drawn *= np.exp(0.16j * writer.freehand * rng.standard_normal())
-            drawn.imag *= self._spread(0.2 * writer.freehand)
+            drawn.imag *= self.spread(0.2 * writer.freehand)
             drawn[-1] += (drawn[-2] - drawn[-1]) * min(0.45, abs(0.2 * writer.freehand * rng.standard_normal()))
         return [0j if motion is Motion.C else complex(error) for motion, error in zip(path, drawn - ideal, strict=True)]
 
@@ -194,13 +235,15 @@ class Gaze:
         self.place = place
         self.motions.append(TimedMotion(place, start, self.now))
 
-    def _shift(self, target: complex, duration: float) -> None:
-        self._shifts.append((self.now, duration, target - self._position))
-        self._position = target
+    def shift(self, target: complex, duration: float) -> None:
+        """Glide to `target` from now on; the clock does not wait for it."""
+        self._shifts.append((self.now, duration, target - self.position))
+        self.position = target
 
-    def _saccade(self, target: complex) -> None:
-        distance = abs(target - self._position)
-        duration = self.writer.saccade * (0.45 + 0.55 * distance) * self._spread(0.15)  # the main sequence
+    def saccade(self, target: complex) -> None:
+        """Jump to `target`."""
+        distance = abs(target - self.position)
+        duration = self.writer.saccade * (0.45 + 0.55 * distance) * self.spread(0.15)  # the main sequence
         if distance > 0.7 and self.rng.random() < 0.01 + 0.3 * self.writer.twitch * distance:
             height = (self.writer.twitch or self.writer.blink_height * bool(self.writer.blinks)) * self.rng.uniform(
                 0.2, 1
@@ -208,65 +251,26 @@ class Gaze:
             self._pulses.append(
                 (self.now + self.rng.uniform(-0.08, 0.06), duration + self.rng.uniform(0.03, 0.16), height)
             )
-        self._shift(target, duration)
+        self.shift(target, duration)
         self.now += duration
 
     def _sweep(self, place: Motion, size: float, offset: complex) -> None:
         """A quarter of a circle, as a run of small saccades that melt into each other."""
-        start, origin, target = self.now, self._position, self._aim(place, size) + offset
+        start, origin, target = self.now, self.position, self._aim(place, size) + offset
         pieces = int(self.rng.integers(2, 5))
         duration = max(0.13, (self._fixation() + self.writer.saccade) * self.rng.uniform(0.45, 1.0))
         bulge, melt = self.rng.uniform(0.1, 0.5), self.rng.uniform(0.6, 1.8)
         for share in np.arange(1, pieces + 1) / pieces:
             point = (origin + share * (target - origin)) * (1 + bulge * np.sin(np.pi * share))
-            self._shift(point, melt * duration / pieces)
+            self.shift(point, melt * duration / pieces)
             self.now += duration / pieces
         self._arrive(place, start)
 
-    def _pause(self, seconds: float) -> None:
+    def pause(self, seconds: float) -> None:
+        """Keep still, and perhaps blink."""
         self.now += seconds
         if self.rng.random() < self.writer.blinks / 60 * (seconds + 0.1):
             self.blink()
-
-    def _read(self, end: float) -> None:
-        rng = self.rng
-        width, step = log_uniform(rng, 0.2, 0.9), log_uniform(rng, 0.04, 0.16)
-        while self.now < end:
-            here = self._position
-            if here.real > width:
-                self._saccade(complex(-width, here.imag - 0.04 if here.imag > -0.5 else 0.5))
-            elif rng.random() < 0.03:  # a glance at the keyboard or a second page
-                self._saccade(self._scatter(0.5) - 0.5j)
-                self._pause(rng.uniform(0.3, 1.5))
-                self._saccade(here + self._scatter(0.05))
-            else:
-                self._saccade(here + step * self._spread(0.35) * (1 if rng.random() < 0.87 else -1))
-            self._pause(0.22 * self._spread(0.35))
-
-    def _scan(self, end: float) -> None:
-        rng = self.rng
-        reach, stay = log_uniform(rng, 0.1, 0.45), log_uniform(rng, 0.25, 0.8)
-        while self.now < end:
-            jump = self._scatter(reach * self._spread(0.7))
-            target = rng.uniform(0.6, 1) * self._position + complex(jump.real, 0.7 * jump.imag)
-            self._saccade(target / max(1, abs(target) / 1.5))
-            if rng.random() < 0.2:  # following something, or turning the head back
-                duration = rng.uniform(0.2, 1.0)
-                self._shift(self._position * rng.uniform(0.2, 0.9) + self._scatter(0.1), duration)
-                self.now += duration
-            self._pause(min(2.5, stay * self._spread(0.6)))
-
-    def _dream(self, end: float) -> None:
-        rng = self.rng
-        while self.now < end:
-            for _ in range(rng.integers(1, 7)):
-                target = self._scatter(0.35)
-                duration = rng.uniform(0.08, 0.3)
-                self._shift(complex(target.real, 0.6 * target.imag), duration)
-                self.now += duration + 0.3 * self._spread(0.7)
-            duration = rng.uniform(0.5, 3)
-            self._shift(self._scatter(0.15), duration)
-            self.now += duration
 
 
 def smooth_step(phase: np.ndarray) -> np.ndarray:

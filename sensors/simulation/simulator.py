@@ -9,7 +9,8 @@ import numpy as np
 from ...grammars import Glyph, Grammar, InputError, Motion, load_grammar
 from ..recording import Recording
 from .amplifier import Amplifier
-from .gaze import ACTIVITIES, Gaze, TimedMotion
+from .gaze import Gaze, TimedMotion
+from .living import ACTIVITIES
 from .writer import Writer
 
 Seed = int | np.random.Generator
@@ -121,7 +122,7 @@ def simulate_idle(
     amplifier: Amplifier | None = None,
     closed_eyes: bool = False,
 ) -> Simulation:
-    """At least `seconds` of eyes that write nothing: `rest`, `reading`, `scanning` or `rem`."""
+    """At least `seconds` of eyes that write nothing: one of `living.ACTIVITIES`."""
     if activity not in ACTIVITIES:
         raise InputError(f"there is no activity '{activity}'; choose from {', '.join(ACTIVITIES)}")
     gaze = _start(seed, writer, closed_eyes or activity == "rem")

@@ -1,6 +1,7 @@
 """The traits of one simulated person: how they move their eyes, and what potential that gives."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -45,7 +46,9 @@ class Writer:
         blink_roll: Horizontal swing, one way as the lids close and the other as they open.
         blink_skew: 1 for a symmetric blink; less for one that closes faster than it opens.
         blink_flatness: How flat the top of a long blink is.
-        blink_rebound: Its swing below the baseline afterwards.
+        blink_rebound: Its swing below the baseline afterwards; negative for a slow tail above it.
+        blinks_writing: Natural blinks a minute in the middle of symbols.
+        slip: Error in the potential of each look that the next look does not undo.
     """
 
     fixation: float = 0.33
@@ -81,6 +84,8 @@ class Writer:
     blink_skew: float = 0.7
     blink_flatness: float = 1.0
     blink_rebound: float = 0.05
+    blinks_writing: float = 0.0
+    slip: float = 0.0
 
     @classmethod
     def random(cls, rng: np.random.Generator, closed_eyes: bool = False) -> "Writer":
@@ -131,6 +136,41 @@ class Writer:
             blink_rebound=sometimes(0.6, 0, 0.3) + sometimes(0.1, 0, 0.6),
         )
         return writer.with_closed_eyes() if closed_eyes else writer
+
+    def with_everyday_eyes(self, rng: np.random.Generator) -> "Writer":
+        """The same person with some of what volunteers who write carefully do not show.
+
+        Tall blinks with a tail and a small vertical range are those of Barbara's dot-followers and Bulling's office
+        workers. Slow looks and slow saccades stand for motor neuron disease, of which there is no recording.
+        """
+        traits: dict[str, Any] = {"blinks": log_uniform(rng, 4, 35) * (rng.random() < 0.94)}
+        right, left, up, down = self.gains
+        if rng.random() < 0.5:
+            share = (right + left) / (up + down) * log_uniform(rng, 0.25, 0.8)
+            traits["gains"] = right, left, up * share, down * share
+            traits["lid_leak"] = self.lid_leak * 0.4
+        if rng.random() < 0.7:
+            traits |= {"blink_height": log_uniform(rng, 2, 9), "blink_width": rng.uniform(0.25, 0.55), "twitch": 0.0}
+            traits |= {"blink_rebound": -rng.uniform(0, 0.25), "blink_skew": rng.uniform(0.45, 0.75)}
+            traits |= {
+                "blink_flatness": rng.random(),
+                "blink_leak": rng.normal(0.03, 0.1),
+                "blink_roll": rng.normal(0, 0.05),
+            }
+        if rng.random() < 0.45:
+            traits["blinks_writing"] = traits["blinks"] * rng.uniform(0.3, 1)
+        if rng.random() < 0.55:  # from target to target, to a beat
+            traits |= {"freehand": 0.0, "halts": 0.0, "sweep": 0.0, "touch": 1.0, "rhythm": rng.uniform(0.03, 0.25)}
+            traits |= {"fixation": log_uniform(rng, 0.25, 1.0), "saccade": rng.uniform(0.04, 0.1)}
+            traits |= {"undershoot": rng.uniform(0.1, 0.8), "slip": rng.uniform(0, 0.14)}
+        if rng.random() < 0.2:
+            traits["fixation"] = rng.uniform(1.0, 2.8)
+        if rng.random() < 0.07:
+            traits["saccade"] = rng.uniform(0.18, 0.4)
+        if rng.random() < 0.12:  # electrodes turned by up to 20 degrees
+            turn = rng.uniform(-0.36, 0.36)
+            traits["crosstalk"] = turn, -turn
+        return replace(self, **traits)
 
     def with_closed_eyes(self) -> "Writer":
         """The same person as Amo Olea 2019 describes closed eyes: smaller, peaked, imprecise on diagonals."""

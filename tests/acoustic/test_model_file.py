@@ -70,6 +70,6 @@ def test_tables_that_would_send_a_kernel_out_of_bounds_are_refused(tmp_path):
 
 
 def test_a_newer_file_asks_for_an_upgrade(tmp_path):
-    save_file({"x": np.zeros(1)}, tmp_path / "m", {"format": "eyewrite-model", "version": "2"})
+    save_file({"x": np.zeros(1)}, tmp_path / "m", {"format": "eyewrite-model", "version": "99"})
     with pytest.raises(InputError, match="upgrade"):
         load_model(tmp_path / "m")

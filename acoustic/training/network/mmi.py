@@ -18,6 +18,10 @@ _TYING = saccade_topology().tying[:, :, Motion.SIL]
 PDFS = int(_TYING.max()) + 1
 _SLACK = 2  # frames by which a boundary may differ from its label
 _ONSET_COST = {Motion.BLINK: 2.5, Motion.WANDER: 5.0}  # about how often each comes in training; a saccade costs 2.1
+_WANDER = _TYING[Motion.C, Motion.WANDER, 0]
+_SACCADE = np.isin(np.arange(PDFS), [_TYING[a, b, 0] for a in PLACES for b in PLACES if a is not b])
+MARGIN = 1.2  # nats a frame, for `margins`
+_BRIEF = 2.0  # a false saccade may take one frame, where a true one takes about three
 
 
 def _denominator() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -44,6 +48,16 @@ def frame_labels(motions: Sequence[TimedMotion], frames: int, frame_seconds: flo
         labels[first:last], labels[last:] = _TYING[place, motion]
         place, free = motion.leaves_gaze_at(place), last + 1
     return labels
+
+
+def margins(labels: np.ndarray) -> np.ndarray:
+    """The (batch, frames, pdfs) head start of mistaking writing for wandering, or the reverse (boosted MMI).
+
+    Without it a network that is sure of writing shows so by as little as it can, and the search overrules it.
+    """
+    boost = (labels == _WANDER)[:, :, None] * (_BRIEF * _SACCADE).astype(np.float32)
+    boost[:, :, _WANDER] = _SACCADE[labels]
+    return boost
 
 
 def loss_and_gradient(scores: np.ndarray, labels: np.ndarray) -> tuple[float, np.ndarray]:

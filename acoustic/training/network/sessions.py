@@ -21,7 +21,7 @@ Strokes = Sequence[Sequence[Motion]]
 # Free paths keep the network from learning the built-in alphabets by heart, so that a user's own works as well.
 _SUBJECTS = {"strokes": 0.33, "latin": 0.14, "gestures": 0.17, "grid": 0.11, "free": 0.25}
 _HURRIED = {"gestures": 0.45, "grid": 0.15}
-_RATES = (50.0, 64.0, 100.0, 100.0, 125.0, 125.0, 128.0, 176.0)
+RATES = (50.0, 64.0, 100.0, 100.0, 125.0, 125.0, 128.0, 176.0)
 
 
 @cache
@@ -30,7 +30,11 @@ def _repertoire(name: str) -> list[Strokes]:
     return [glyph.strokes for glyph in (*grammar.symbols.values(), *grammar.commands.values())]
 
 
-def _draw_glyph(subject: str, rng: np.random.Generator) -> Strokes:
+def draw_glyph(subject: str, rng: np.random.Generator) -> Strokes:
+    """A glyph of a built-in grammar, a "free" path, or a path from one outer place to the next round the "ring"."""
+    if subject == "ring":
+        outer = [place for place in PLACES if place is not Motion.C]
+        return [[outer[index] for index in np.cumsum(rng.integers(1, 8, rng.integers(3, 9))) % 8]]
     if subject == "gestures" and rng.random() < 0.3:  # the four plain looks, which are the hardest to tell from noise
         return [[PLACES[2 * rng.integers(4) + 1], Motion.C]]
     if subject != "free" and rng.random() < 0.93:
@@ -69,7 +73,7 @@ def simulated_session(rng: np.random.Generator, seconds: float, tidy: bool = Fal
     elif rng.random() < 0.07:
         _wander(gaze, rng.uniform(0.3, 1) * seconds, closed_eyes)
     while gaze.now < seconds + late:
-        write_glyph(gaze, _draw_glyph(subject, rng))
+        write_glyph(gaze, draw_glyph(subject, rng))
         if rng.random() < resting:
             if gaze.place is not Motion.C and rng.random() < 0.4:
                 gaze.look(Motion.C)
@@ -78,7 +82,7 @@ def simulated_session(rng: np.random.Generator, seconds: float, tidy: bool = Fal
             _wander(gaze, log_uniform(rng, 2, 20), closed_eyes)
         else:
             pause_between_glyphs(gaze, blinking=True)
-    recording = record(gaze, float(rng.choice(_RATES)), amplifier)
+    recording = record(gaze, float(rng.choice(RATES)), amplifier)
     samples = recording.samples[int(late * recording.rate) :]
     motions = [
         TimedMotion(motion, max(0.0, start - late) / pace, (end - late) / pace) for motion, start, end in gaze.motions

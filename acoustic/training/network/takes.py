@@ -16,7 +16,8 @@ from ....sensors.simulation.simulator import Simulation
 from ....sensors.simulation.splicer import Splicer
 from ...hmm.alignment import timed_motions, transcript_graph, viterbi
 from ...model import Model, load_model
-from .sessions import simulated_session
+from .lives import everyday_mix
+from .mmi import MARGIN
 from .train import Schedule, train_network
 
 
@@ -150,8 +151,8 @@ def fine_tune(
     model: Model, utterances: Sequence[Utterance], seed: int = 0, steps: int = 120, progress: Progress = None
 ) -> Model:
     """Adapt a default network to one person. Simulated sessions go along, so that it forgets no other path."""
-    makers = [(TakeSessions(model, utterances, SAME_PERSON), 0.7), (simulated_session, 0.3)]
-    return train_network(makers, Schedule(steps, 8e-4, decay=0.9, lanes=10, seed=seed), model, progress)  # type: ignore[arg-type]
+    makers = [(TakeSessions(model, utterances, SAME_PERSON), 0.7), *everyday_mix(0.3)]
+    return train_network(makers, Schedule(steps, 8e-4, decay=0.9, lanes=10, seed=seed, margin=MARGIN), model, progress)  # type: ignore[arg-type]
 
 
 def train_on_takes(
@@ -164,5 +165,5 @@ def train_on_takes(
 ) -> Model:
     """Train the default network on many people's takes, going on from `start` or else from the shipped model."""
     start = load_model(start)
-    makers = [(TakeSessions(start, utterances, OTHER_PEOPLE), 0.42), (simulated_session, 0.58)]
-    return train_network(makers, Schedule(steps, 1.2e-3, decay=0.9, seed=seed), start, progress)  # type: ignore[arg-type]
+    makers = [(TakeSessions(start, utterances, OTHER_PEOPLE), 0.33), *everyday_mix(0.67)]
+    return train_network(makers, Schedule(steps, 1.2e-3, decay=0.9, seed=seed, margin=MARGIN), start, progress)  # type: ignore[arg-type]

@@ -1,5 +1,6 @@
 """Training the default network on a mixture of endless sessions."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,15 +9,17 @@ import torch
 from torch import Tensor
 
 from ....base.progress import Progress
-from ...frontend.features import PRESETS, Features, extract
+from ...frontend.features import PRESETS, STEADY_COLUMNS, Features, extract
 from ...hmm.topology import saccade_topology
 from ...model import Model
 from ...scorers.conv_lstm import LOOKAHEAD, ConvLstmScorer
-from .mmi import PDFS, frame_labels, loss_and_gradient
+from .mmi import PDFS, frame_labels, loss_and_gradient, margins
 from .sessions import SessionMaker
 from .twin import ConvLstm
 
 _SESSION_PIECES = (1, 1, 1, 2, 2, 3, 4, 6, 10)  # many cold starts, and some sessions long enough to learn the writer
+_REMEMBERED = 600  # sessions of each maker that can be shown again
+_Labelled = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,8 @@ class Schedule:
         steps: Updates, each on `lanes` sessions side by side and `frames` frames of each.
         learning_rate: Its peak, after a short warm-up.
         decay: The share of the steps, at the end, over which the rate falls to zero.
+        again: The share of sessions that were shown before. Making one takes about as long as learning from it.
+        margin: Nats a frame by which writing and wandering must be told apart; see `mmi.margins`.
     """
 
     steps: int
@@ -35,6 +40,8 @@ class Schedule:
     lanes: int = 24
     frames: int = 200
     seed: int = 0
+    again: float = 0.0
+    margin: float = 0.0
 
     def rate_at(self, step: int) -> float:
         falling = (self.steps - step) / (self.decay * self.steps) if self.decay else 1
@@ -65,19 +72,39 @@ class _Muon(torch.optim.Optimizer):
             matrix.sub_(update.T if tall else update, alpha=0.2 * group["lr"] * max(matrix.shape) ** 0.5)
 
 
+def _labelled(maker: SessionMaker, features: Features, length: int, rng: np.random.Generator) -> _Labelled:
+    """A session's frames in a whole number of pieces, and their labels delayed by the look-ahead."""
+    wanted = int(rng.choice(_SESSION_PIECES))
+    session = maker(rng, wanted * length * features.frame_seconds + 0.5)
+    frames = extract(features, session.recording.samples, session.recording.rate, extra=length)
+    count = length * min(wanted, max(1, round(len(frames) / length - 1)))
+    labels = frame_labels(session.motions, count, features.frame_seconds)
+    return frames[:count], np.concatenate([frame_labels([], LOOKAHEAD, 1), labels])[:count]
+
+
 def _pieces(
-    maker: SessionMaker, features: Features, length: int, rng: np.random.Generator
+    maker: SessionMaker, shown: deque[_Labelled], features: Features, schedule: Schedule, rng: np.random.Generator
 ) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
-    """One lane: frames, their labels delayed by the look-ahead, and whether a session starts here."""
+    """One lane: frames, their labels, and whether a session starts here."""
     while True:
-        wanted = int(rng.choice(_SESSION_PIECES))
-        session = maker(rng, wanted * length * features.frame_seconds + 0.5)
-        frames = extract(features, session.recording.samples, session.recording.rate, extra=length)
-        count = min(wanted, max(1, round(len(frames) / length - 1)))
-        labels = frame_labels(session.motions, count * length, features.frame_seconds)
-        labels = np.concatenate([frame_labels([], LOOKAHEAD, 1), labels])
-        for start in range(0, count * length, length):
-            yield frames[start : start + length], labels[start : start + length], start == 0
+        if schedule.again and len(shown) > 50 and rng.random() < schedule.again:
+            frames, labels = shown[rng.integers(len(shown))]
+        else:
+            shown.append(_labelled(maker, features, schedule.frames, rng))
+            frames, labels = shown[-1]
+        for start in range(0, len(frames), schedule.frames):
+            yield frames[start : start + schedule.frames], labels[start : start + schedule.frames], start == 0
+
+
+def with_steady_features(model: Model) -> Model:
+    """The same network with the inputs `Features.steady` adds, to which it does not yet listen."""
+    if model.features.steady:
+        return model
+    weight = model.scorer.tensors["entry.weight"]
+    by_sample = weight.reshape(len(weight), model.features.stack, -1, weight.shape[2])
+    wider = np.pad(by_sample, [(0, 0), (0, 0), (0, STEADY_COLUMNS), (0, 0)]).reshape(len(weight), -1, weight.shape[2])
+    scorer = ConvLstmScorer({**model.scorer.tensors, "entry.weight": wider})
+    return replace(model, features=replace(model.features, steady=True), scorer=scorer)
 
 
 def train_network(
@@ -104,7 +131,8 @@ def train_network(
     rng = np.random.default_rng(schedule.seed)
     shares = np.cumsum([share for _, share in makers])
     owners = np.searchsorted(shares / shares[-1], (np.arange(schedule.lanes) + 0.5) / schedule.lanes)
-    lanes = [_pieces(makers[owner][0], start.features, schedule.frames, rng) for owner in owners]
+    shown: list[deque[_Labelled]] = [deque(maxlen=_REMEMBERED) for _ in makers]
+    lanes = [_pieces(makers[owner][0], shown[owner], start.features, schedule, rng) for owner in owners]
     state = network.fresh_state(schedule.lanes)
     torch.set_flush_denormal(True)  # saturated gates give denormal gradients, which are many times slower
     try:
@@ -114,7 +142,7 @@ def train_network(
                 part[torch.from_numpy(fresh)] = 0
             scores, state = network(torch.from_numpy(frames), state)
             network.zero_grad()
-            _loss(scores, labels).backward()
+            _loss(scores, labels, schedule.margin).backward()
             torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
             for optimiser in optimisers:
                 optimiser.param_groups[0]["lr"] = schedule.rate_at(step)
@@ -126,8 +154,8 @@ def train_network(
     return replace(start, scorer=network.export())
 
 
-def _loss(scores: Tensor, labels: np.ndarray) -> Tensor:
+def _loss(scores: Tensor, labels: np.ndarray, margin: float) -> Tensor:
     """Sequence loss, with a little frame loss that keeps each score meaningful on its own."""
-    _, gradient = loss_and_gradient(scores.detach().numpy(), labels)
+    _, gradient = loss_and_gradient(scores.detach().numpy() + margin * margins(labels), labels)
     frame_loss = torch.nn.functional.cross_entropy(scores.flatten(0, 1), torch.from_numpy(labels).flatten())
     return (scores * torch.from_numpy(gradient)).sum() / labels.size + 0.03 * frame_loss

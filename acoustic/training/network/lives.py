@@ -1,0 +1,143 @@
+"""Simulated sessions in which writing is the lesser part of life, and electrodes fail."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....grammars import Motion
+from ....sensors.recording import Recording
+from ....sensors.simulation.amplifier import Amplifier, log_uniform
+from ....sensors.simulation.faults import FAULTS, spoilt
+from ....sensors.simulation.gaze import Gaze, TimedMotion
+from ....sensors.simulation.simulator import Simulation, pause_between_glyphs, record, write_glyph
+from ....sensors.simulation.writer import Writer
+from .sessions import RATES, SessionMaker, draw_glyph, simulated_session
+
+_SUBJECTS = {"latin": 0.36, "free": 0.18, "ring": 0.12, "grid": 0.16, "gestures": 0.08, "strokes": 0.1}
+_PASTIMES = {
+    "copying": 0.2,
+    "turning": 0.22,
+    "browsing": 0.24,
+    "talking": 0.11,
+    "fidgeting": 0.09,
+    "studying": 0.08,
+    "reading": 0.02,
+    "scanning": 0.04,
+}
+_AXIS_LOOKS = ((Motion.W, Motion.E), (Motion.N, Motion.S))
+
+
+def _choose(shares: dict[str, float], rng: np.random.Generator) -> str:
+    return str(rng.choice(list(shares), p=list(shares.values())))
+
+
+def _live(gaze: Gaze, seconds: float) -> None:
+    rng = gaze.rng
+    pastimes = [_choose(_PASTIMES, rng) for _ in range(1 + int(seconds / rng.uniform(4, 20)))]
+    gaze.wander(seconds, *pastimes, returning=rng.random() < 0.7)
+
+
+def _write(gaze: Gaze, subject: str, until: float) -> None:
+    while True:
+        write_glyph(gaze, draw_glyph(subject, gaze.rng))
+        if gaze.now >= until:
+            return
+        pause_between_glyphs(gaze, blinking=True)
+
+
+def _unreadable(gaze: Gaze, subject: str, seconds: float) -> tuple[float, float]:
+    """Writing that a fault will hide. It is labelled as wandering, so that the network does not guess at it."""
+    start, known = gaze.now, len(gaze.motions)
+    _write(gaze, subject, start + seconds)
+    end = gaze.now
+    gaze.look(Motion.C)
+    gaze.motions[known:] = [TimedMotion(Motion.WANDER, start, gaze.now - 0.04)]
+    return start, end
+
+
+def _recorded(gaze: Gaze, amplifier: Amplifier, fault: tuple[int, str, float, float] | None) -> Recording:
+    recording = record(gaze, float(gaze.rng.choice(RATES)), amplifier)
+    if fault:
+        axis, kind, start, end = fault
+        span = recording.samples[int(start * recording.rate) : int(end * recording.rate), axis]
+        span[:] = spoilt(span, recording.rate, kind, gaze.rng, gaze.writer.gains[0])
+    return recording
+
+
+def lived_session(rng: np.random.Generator, seconds: float) -> Simulation:
+    """A new person who writes now and then, for at least `seconds`."""
+    subject, writer, amplifier = _choose(_SUBJECTS, rng), Writer.random(rng), Amplifier.random(rng)
+    if rng.random() < 0.85:
+        writer = writer.with_everyday_eyes(rng)
+    if subject in ("free", "ring") and rng.random() < 0.25:
+        writer = replace(writer, aim=rng.uniform(0.15, 0.26), habit=0.0, bias=Writer.bias)
+    if subject == "ring":
+        writer = replace(writer, via_centre=0.0, freehand=0.0, halts=0.0)
+    if rng.random() < 0.5:
+        amplifier = replace(amplifier, coupling=None, rail=None, drift=min(amplifier.drift, 25), step=0.0)
+    gaze, fault = Gaze(writer, rng), None
+    busy = rng.random() < 0.62  # whether this person does other things at all
+    if busy and rng.random() < 0.65:
+        _live(gaze, min(seconds, log_uniform(rng, 3, 50)))
+    while gaze.now < seconds:
+        gaze.rest(log_uniform(rng, 0.15, 4))
+        _write(gaze, subject, min(seconds, gaze.now + (log_uniform(rng, 1.5, 20) if busy else rng.uniform(5, 40))))
+        if not fault and gaze.now < seconds - 2 and rng.random() < 0.12:
+            span = _unreadable(gaze, subject, min(seconds - gaze.now, log_uniform(rng, 2, 25)))
+            fault = int(rng.random() < 0.6), str(rng.choice(FAULTS, p=[0.15, 0.35, 0.1, 0.4, 0])), *span
+        elif busy and gaze.now < seconds:
+            gaze.rest(log_uniform(rng, 0.1, 3))
+            _live(gaze, min(max(1, seconds - gaze.now), log_uniform(rng, 2, 30)))
+    if not fault and rng.random() < 0.06:
+        start = rng.uniform(0, gaze.now - 1)
+        fault = int(rng.random() < 0.5), "popping", start, start + log_uniform(rng, 0.5, 10)
+    return Simulation(_recorded(gaze, amplifier, fault), gaze.motions, [])
+
+
+def hobby_session(rng: np.random.Generator, seconds: float) -> Simulation:
+    """A short take through a noisy, AC-coupled amplifier: plain looks or none, perhaps with one axis failing."""
+    failing, axis = rng.random() < 0.22, int(rng.random() < 0.5)
+    flicks = not failing and rng.random() < 0.5  # out and back in a tenth of a second or two
+    stay, saccade = (
+        (log_uniform(rng, 0.04, 0.2), rng.uniform(0.025, 0.06)) if flicks else (log_uniform(rng, 0.25, 1), 0.08)
+    )
+    width, gains = rng.uniform(0.13, 0.28) if flicks else rng.uniform(0.2, 0.5), 200 * np.exp(rng.normal(0, 0.2, 4))
+    writer = replace(Writer.random(rng), freehand=0.0, halts=0.0, touch=1.0, twitch=0.0, undershoot=0.05)
+    writer = replace(writer, fixation=stay, saccade=saccade, gains=tuple(gains), lid_leak=rng.normal(0, 0.1))
+    writer = replace(
+        writer,
+        blink_width=width,
+        blinks=rng.uniform(3, 40),
+        blink_flatness=0.2,
+        blink_height=log_uniform(rng, 0.7, 2.5),
+    )
+    amplifier = replace(
+        Amplifier.random(rng), noise=log_uniform(rng, 3, 25), coupling=log_uniform(rng, 0.25, 3), rail=None
+    )
+    amplifier = replace(
+        amplifier, hum=log_uniform(rng, 3, 40), mains_hz=rng.uniform(20, 60), zero_phase=rng.random() < 0.2
+    )
+    amplifier = replace(amplifier, smoothing=log_uniform(rng, 0.002, 0.015), background=log_uniform(rng, 2, 22))
+    gaze = Gaze(writer, rng)
+    held = rng.uniform(0.3, 1.5) * (rng.random() < 0.45)  # some programs pad a take with its first value
+    gaze.rest(held + log_uniform(rng, 0.08, 1.0), blinking=False)
+    for _ in range(rng.choice([1, 1, 2, 3])):
+        if rng.random() < (0.9 if failing else 0.6):
+            write_glyph(gaze, [[_AXIS_LOOKS[axis][rng.integers(2)], Motion.C]])
+        else:  # keeping still is never quite that
+            for _ in range(rng.integers(1, 4)):
+                if rng.random() < 0.65:
+                    gaze.blink()
+                else:
+                    gaze.saccade(gaze.scatter(0.15))
+                gaze.rest(rng.uniform(0, 0.7))
+        gaze.rest(rng.uniform(0.5, 2))
+    kind = str(rng.choice(FAULTS, p=[0.1, 0.1, 0.05, 0.75, 0]))
+    recording = _recorded(gaze, amplifier, (1 - axis, kind, 0.0, gaze.now) if failing else None)
+    recording.samples[: int(held * recording.rate)] = recording.samples[int(held * recording.rate)]
+    return Simulation(recording, gaze.motions, [])
+
+
+def everyday_mix(share: float) -> list[tuple[SessionMaker, float]]:
+    """All kinds of simulated session, which together have this share of the lanes."""
+    return [(lived_session, 0.6 * share), (simulated_session, 0.27 * share), (hobby_session, 0.13 * share)]
