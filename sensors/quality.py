@@ -1,4 +1,4 @@
-"""What can be wrong with a signal: flat, dead or clipped channels, mains hum, and swapped names.
+"""What can be wrong with a signal: flat, dead, clipped or loose channels, jaw noise, mains hum, and swapped names.
 
 `assess` judges a window of samples, such as the last ten seconds from a device. `Monitor` judges a recording of any
 length, piece by piece, in constant memory.
@@ -11,8 +11,10 @@ from typing import Literal
 import numpy as np
 
 from .blinks import count_blinks
+from .faults import ADVICE, Fault, FaultWatch
 
 PAIR = ("horizontal", "vertical")
+_LISTED = 3  # stretches of one fault that a message names
 _MAINS = (50, 60)  # Hz
 _MOVEMENT_BINS = np.geomspace(1e-9, 1e12, 21 * 16)  # a histogram stands in for the list of every second's movement
 
@@ -22,7 +24,7 @@ class Finding:
     """One fault of one channel. `message` is a sentence for the user, with the remedy."""
 
     channel: str
-    kind: Literal["missing", "flat", "dead", "clipped", "hum", "swapped", "inverted"]
+    kind: Literal["missing", "flat", "dead", "clipped", "loose", "popping", "jaw", "hum", "swapped", "inverted"]
     message: str
 
 
@@ -66,7 +68,9 @@ class Monitor:
         self._rails = np.full((2, count), -np.inf)  # the highest value, and the lowest negated
         self._railed = np.zeros((2, count), dtype=int)
         self._least_step = np.full(count, np.inf)
-        self._flat = np.zeros(count, dtype=int)
+        self._watch = FaultWatch(rate, count) if rate >= 10 else None
+        self._stretches: dict[tuple[int, str], list[Fault]] = {}
+        self._samples = 0
         self._movement = np.zeros((count, len(_MOVEMENT_BINS) + 1), dtype=int)
         self._hum_windows = np.zeros((len(_MAINS), count), dtype=int)
         self._hum_sum = np.zeros((len(_MAINS), count))
@@ -79,6 +83,12 @@ class Monitor:
         present = np.isfinite(rows)
         rows[~present] = np.nan
         self._present += present.sum(axis=1)
+        self._samples += len(samples)
+        for fault in self._watch.feed(rows.T) if self._watch else ():
+            stretches = self._stretches.setdefault((fault.channel, fault.kind), [])
+            if stretches and fault.start <= stretches[-1].end + 2:  # it comes and goes
+                fault.start = stretches.pop().start
+            stretches.append(fault)
         self._watch_rails(rows)
         rows = np.concatenate([self._waiting, rows], axis=1)
         whole = rows.shape[1] // self._window * self._window
@@ -99,7 +109,6 @@ class Monitor:
             self._rails[side] = rail
 
     def _watch_movement(self, windows: np.ndarray) -> None:
-        self._flat += (np.ptp(windows, axis=2) == 0).sum(axis=1)
         # Means over a tenth of a second hold whole cycles of either mains frequency, and little noise.
         tenths = windows[:, :, : self._window // 10 * 10].reshape(*windows.shape[:2], 10, -1).mean(axis=3)
         for counts, movement in zip(self._movement, np.ptp(tenths, axis=2), strict=True):
@@ -117,12 +126,12 @@ class Monitor:
             if seen_at < 15:
                 continue
             # The line, give or take an inexact rate, and then the noise beside it.
-            frequencies = seen_at + np.array([-1, -0.5, 0, 0.5, 1, -4, -5, -6])
+            frequencies = seen_at + np.array([-1, -0.5, 0, 0.5, 1, -3, -4, -5, -6, -7, -8])
             phases = 2 * np.pi * np.outer(np.arange(self._window) / self.rate, frequencies)
             weights = taper[:, None] * 2 / taper.sum()
             amplitudes = np.hypot(centred @ (weights * np.cos(phases)), centred @ (weights * np.sin(phases)))
             line = amplitudes[:, :, :5].max(axis=2)
-            loud = (line > self.thresholds.hum_microvolts) & (line > 4 * amplitudes[:, :, 5:].mean(axis=2))
+            loud = (line > self.thresholds.hum_microvolts) & (line > 5 * amplitudes[:, :, 5:].mean(axis=2))
             self._hum_windows[index] += loud.sum(axis=1)
             self._hum_sum[index] += np.where(loud, line, 0).sum(axis=1)
 
@@ -151,17 +160,29 @@ class Monitor:
 
     def _faults(self, channel: int) -> list[Finding]:
         name, limits = self.names[channel], self.thresholds
-        found = []
-        railed, flat = self._railed[:, channel].sum(), self._flat[channel] * self._window
+        found, now = [], self._samples / self.rate
+        railed = self._railed[:, channel].sum()
         coarse = self._rails[:, channel].sum() < 16 * self._least_step[channel] <= 16  # few levels: it must repeat
         least = min(limits.clipped_seconds * self.rate, max(limits.clipped_share * self._present[channel], 10))
         if railed >= max(least, 3) and not coarse:
             share = railed / self._present[channel]
             message = f"channel {name} is clipped: it stays at its limit for {railed / self.rate:.1f} s"
             found.append(Finding(name, "clipped", f"{message} ({share:.0%}); lower the gain or refit its electrodes"))
-        if flat - railed >= limits.flat_seconds * self.rate:
-            message = f"channel {name} is flat (dead) for about {flat / self.rate:.0f} s; check its electrodes"
-            found.append(Finding(name, "flat", message))
+        for (spoilt, kind), stretches in self._stretches.items():
+            spans = [(fault.start, min(fault.end, now)) for fault in stretches if fault.is_certain(now)]
+            still = kind in ("flat", "railed")
+            if (
+                spoilt == channel
+                and spans
+                and not (still and (found or sum(b - a for a, b in spans) < limits.flat_seconds))
+            ):
+                when = ", ".join(
+                    f"from {a:.0f} to {b:.0f} s" if b - a > 1 else f"at {a:.0f} s" for a, b in spans[:_LISTED]
+                )
+                more = f" and {len(spans) - _LISTED} more times" if len(spans) > _LISTED else ""
+                state, remedy = ADVICE[kind]
+                named = "clipped" if kind == "railed" else stretches[0].kind
+                found.append(Finding(name, named, f"channel {name} {state} {when}{more}; {remedy}"))  # type: ignore[arg-type]
         worst = int(self._hum_sum[:, channel].argmax())
         if (loud := self._hum_windows[worst, channel]) > 0.2 * self._movement[channel].sum():
             message = f"channel {name} has mains hum at {_MAINS[worst]} Hz"

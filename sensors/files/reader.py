@@ -190,7 +190,8 @@ class Reader:
             if self._pair and all(derivation.terms for derivation in self._derivations):
                 blinks += count_blinks(derived, self.rate)
             yield derived
-        self.findings = monitor.findings()
+        # A tracker has no electrodes to fail, and a pointer holds perfectly still.
+        self.findings = [found for found in monitor.findings() if not self._gaze or found.kind == "missing"]
         if sum(finding.kind == "missing" for finding in self.findings) == len(channels) and not self.contents.verbatim:
             names = ", ".join(channel.name for channel in channels[:8])
             raise InputError(f"{self.file}: holds no numbers in {names}; check the export, or choose with --channels")
