@@ -13,7 +13,7 @@ class Event:
         start: When its first saccade began.
         end: When its last one ended.
         emitted: How much signal had been seen when it was committed.
-        confidence: From 0 to 1: its odds against the best reading without it.
+        confidence: The chance that it is right, judged by its lead over the best reading without it.
     """
 
     kind: str

@@ -12,16 +12,19 @@ from ..acoustic.model import Model, ScoreStream, load_model
 from ..grammars import Grammar, InputError, load_grammar
 from ..sensors.recording import Recording
 from .events import Event, Hypothesis, Transcript
-from .graph.lexicon import compile_graph
+from .graph.lexicon import Mode, compile_graph, waking_mode
 from .graph.vocabulary import ABANDON, ROOT, SKIP, SPELLING, Vocabulary, wake_vocabulary
-from .search.kernel import Limits
+from .guard import Guard
 from .search.search import Search, Written
+from .search.space import Limits
 from .settings import SearchSettings
 from .text.editor import CONTEXT, Editor
 from .text.language import Language, LanguageSource
 
 DEFAULT_MAX_DELAY = 30.0  # a slow writer takes ten seconds for one Katakana, and the next two help to read it
 _COMMAND_DELAY = 1.5  # seconds; a command needs no context, and the writer is waiting for its effect
+_PAUSE = 2.0  # seconds of stillness after which a quick writer has stopped
+_CONFIDENCE = (1.0, 0.0)  # log odds of being right: for each nat of margin, and at none; fitted by `recipe tune`
 _RESCORED = 16  # the n-best list of a rescorer
 _BLOCK = 16_384  # samples handled at once, whatever the caller's chunks, to bound the memory
 _UNFINISHED_COST = 4.0  # a stream that stops in the middle of a symbol
@@ -41,11 +44,13 @@ class Recognizer:
         model: An acoustic model or its file; the shipped one if None.
         lm: A language model or its file; the grammar's own if None; "none" for no model.
         max_delay: Seconds after its end by which a symbol is committed; None waits until all paths agree.
-        asleep: Start by hearing nothing but the `wake` command.
+        asleep: Start by hearing nothing but the commands `wake` and `call`.
         isolated: Take the whole stream as exactly one symbol.
         phrases: Names and phrases to favour, and to add to the words of a word grammar.
         text: Text that was written before, to go on from.
         nbest: How many readings to keep for `hypotheses`.
+        settle: Also commit the provisional text when the writer stops, as `eyewrite live` does.
+        look_size: This person's look from the centre to an edge, in the samples' unit. Far smaller ones write nothing.
     """
 
     def __init__(
@@ -62,18 +67,22 @@ class Recognizer:
         text: str = "",
         nbest: int = 1,
         settings: SearchSettings | None = None,
+        settle: bool = False,
+        look_size: float | None = None,
     ) -> None:
         self.grammar, self.rate, self.model = load_grammar(grammar), rate, load_model(model)
         self._settings, self._isolated, self._nbest = settings or SearchSettings(), isolated, nbest
         self._stream = ScoreStream(self.model, rate)
+        self._guard = Guard(self.grammar, rate, look_size)
         self._language = Language(self.grammar, lm, phrases, self._settings, isolated)
         self._editor = Editor(self.grammar, self._language.alternatives, text)
-        self._limits = self._make_limits(max_delay)
+        self._limits = self._make_limits(max_delay, settle)
         self._modes: dict[bool, tuple[Search, Vocabulary]] = {}
         self._frame = 0  # frames taken from the stream
         self._written_until = 0  # the frame at which the last event ended
         self._recent = np.empty((0, self.model.topology.pdfs), dtype=np.float32)  # to search again after a command
         self._resume_at: int | None = None  # within a gap, the vocabulary's node to go on from
+        self._was_idle = False  # before that gap
         self._final: list[Hypothesis] | None = None
         self._restart(asleep, 0)
 
@@ -86,7 +95,21 @@ class Recognizer:
             raise InputError(f"a chunk has the shape {samples.shape}; give (samples, 2): horizontal and vertical")
         events: list[Event] = []
         for start in range(0, samples.size // 2, _BLOCK):
-            self._take(*self._stream.feed(samples[start : start + _BLOCK]), events)
+            block = samples[start : start + _BLOCK]
+            self._guard.feed(self.model.map_channels(block))
+            self._take(*self._stream.feed(block), events)
+        return events
+
+    def settle(self) -> list[Event]:
+        """Commit the provisional text as it stands, and go on. A half-keyed word stays provisional."""
+        events: list[Event] = []
+        while (
+            self._final is None
+            and self._resume_at is None
+            and self._search.pending(token := self._search.provisional())
+        ):
+            if self._commit(token, events, alone=True):
+                self._search_until(self._frame, events)
         return events
 
     def finish(self) -> list[Event]:
@@ -109,7 +132,7 @@ class Recognizer:
 
     @property
     def asleep(self) -> bool:
-        """Whether only `wake` is heard. Changing it drops the provisional text."""
+        """Whether only `wake` and `call` are heard. Changing it drops the provisional text."""
         return self._asleep
 
     @asleep.setter
@@ -145,7 +168,7 @@ class Recognizer:
             costs.setdefault(self.text + self._editor.preview(self._pending(token)), cost)
         return [Hypothesis(*reading) for reading in costs.items()][: self._nbest]
 
-    def _make_limits(self, max_delay: float | None) -> Limits:
+    def _make_limits(self, max_delay: float | None, settle: bool) -> Limits:
         seconds, least = self.model.features.frame_seconds, self.model.delay + self.model.features.frame_seconds
         if max_delay is not None and not max_delay >= least - 1e-9:
             raise InputError(
@@ -165,7 +188,24 @@ class Recognizer:
         active = self._settings.max_active * (10 if self._isolated else min(nbest, 10))
         command = min(frames(max_delay), frames(max(_COMMAND_DELAY, least)))
         lm_weight, word_linger = float(self._settings.lm_weight), self._settings.word_linger_cost * seconds
-        return Limits(beam, active, nbest, lm_weight, word_linger, frames(max_delay), command)
+        rhythm = 0.0 if self._isolated else float(self._settings.rhythm_cost)
+        pause, fresh = frames(_PAUSE + least if settle else None), self._language.lm.start if self._language.lm else -1
+        return Limits(
+            beam, active, nbest, lm_weight, word_linger, frames(max_delay), command, rhythm, pause, int(fresh)
+        )
+
+    def _prepare(self, asleep: bool) -> tuple[Search, Vocabulary]:
+        """The search for one mode."""
+        model, settings, lm = self.model, self._settings, None if asleep else self._language.lm
+        words = wake_vocabulary(self.grammar, settings) if asleep else self._language.vocabulary
+        if asleep or self._isolated:
+            mode = Mode.ASLEEP if asleep else Mode.WRITING
+        else:
+            mode, settings = waking_mode(self.grammar, model.topology, settings)
+        seconds, limits = model.features.frame_seconds, self._limits if lm else self._limits._replace(fresh=-1)
+        commands = sum(command is not None for command in words.commands)
+        graph = compile_graph(words.glyphs, model.topology, settings, seconds, model.acoustic_scale, mode, commands)
+        return Search(graph, words.arcs, lm.tables if lm else None, limits), words
 
     def _restart(self, asleep: bool, frame: int, place: int | None = None, node: int = ROOT) -> None:
         """Search afresh from `frame`, going on from the committed text."""
@@ -173,12 +213,8 @@ class Recognizer:
             why = "an isolated symbol is no wake command" if self._isolated else "it has no wake command"
             raise InputError(f"the {self.grammar.name} grammar cannot sleep, because {why}; start it awake")
         if asleep not in self._modes:
-            model, lm = self.model, None if asleep else self._language.lm
-            words = wake_vocabulary(self.grammar, self._settings) if asleep else self._language.vocabulary
-            seconds = model.features.frame_seconds
-            graph = compile_graph(words.glyphs, model.topology, self._settings, seconds, model.acoustic_scale, asleep)
-            self._modes[asleep] = Search(graph, words.arcs, lm.tables if lm else None, self._limits), words
-        self._asleep = asleep
+            self._modes[asleep] = self._prepare(asleep)
+        self._asleep, self._was_idle = asleep, False
         self._search, self._vocabulary = self._modes[asleep]
         self._search.reset(frame, self._history(), place, node)
 
@@ -191,7 +227,8 @@ class Recognizer:
         for start, end in zip(edges, edges[1:], strict=False):
             if not gaps[start]:
                 if self._resume_at is not None:
-                    self._search.resume(self._frame, self._history(), ROOT if self._asleep else self._resume_at)
+                    node = ROOT if self._asleep else self._resume_at
+                    self._search.resume(self._frame, self._history(), node, self._was_idle)
                     self._resume_at = None
                 self._recent = np.concatenate([self._recent, scores[start:end]])
                 self._search_until(self._frame + end - start, events)
@@ -199,6 +236,7 @@ class Recognizer:
                 continue
             if self._resume_at is None:
                 node, _ = self._search.position(self._search.best)
+                self._was_idle = self._search.idle
                 self._conclude(events, at_gap=True)
                 self._resume_at = SKIP if node > SPELLING else node
             self._frame += end - start
@@ -248,7 +286,10 @@ class Recognizer:
 
     def _commit(self, token: int, events: list[Event], at_gap: bool = False, alone: bool = False) -> bool:
         """Commit a token's oldest output. Returns whether it was a command, after which the search starts afresh."""
-        written, confidence = self._search.commit(token, alone)
+        written, margin = self._search.commit(token, alone)
+        if not self._believed(written):
+            return False
+        confidence = 1 / (1 + math.exp(-max(_CONFIDENCE[0] * margin + _CONFIDENCE[1], -20)))
         seconds, command = self.model.features.frame_seconds, self._vocabulary.commands[written.label]
         emitted = min((self._frame + at_gap) * seconds + self.model.delay, self._stream.samples / self.rate)
         start, self._written_until = max(written.start, self._written_until), written.end
@@ -265,9 +306,14 @@ class Recognizer:
             self._editor.delete()
         elif command == "next":
             self._editor.next()
-        asleep = command == "sleep" and "wake" in self.grammar.commands
+        asleep = self._asleep if command == "call" else command == "sleep" and "wake" in self.grammar.commands
         self._restart(asleep, written.end + 1, written.place, written.after)
         return True
+
+    def _believed(self, written: Written) -> bool:
+        seconds, glyph = self.model.features.frame_seconds, self._vocabulary.glyphs[written.label]
+        now = (self._frame - 1) * seconds + self.model.delay  # however the samples came, this many have
+        return self._isolated or self._guard.allows(glyph, written.start * seconds, written.end * seconds, now)
 
     def _symbol(self, written: Written) -> tuple[str, bool]:
         """The text of an output, and whether it is a letter of a spelt word."""
@@ -275,7 +321,7 @@ class Recognizer:
         return symbol, bool(symbol) and written.after == SPELLING
 
     def _pending(self, token: int) -> list[tuple[str, bool]]:
-        return [self._symbol(written) for written in self._search.pending(token)]
+        return [self._symbol(written) for written in self._search.pending(token) if self._believed(written)]
 
     def _keyed_words(self, token: int) -> list[str]:
         """In the middle of a word: those that end here, and then the likeliest that starts so."""

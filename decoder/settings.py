@@ -1,24 +1,34 @@
-"""The weights and limits of the search."""
+"""The weights and limits of the search, all in one place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
 class SearchSettings:
-    """Costs are negative natural logarithms. The defaults were chosen on participants 001-003 and the simulator.
+    """Costs are negative natural logarithms. `eyewrite recipe tune` fits those that weigh writing against idling.
 
     Attributes:
         beam: Paths that cost this much more than the best are dropped.
         max_active: The most paths that go on from one frame to the next.
         lm_weight: Weight of the language model against the signal.
-        symbol_cost: Added for each symbol; raise it if too much is typed.
+        symbol_cost: Added for each symbol.
         command_cost: What a command costs, in place of a language model's cost.
-        stray_cost: A look that belongs to no symbol.
-        wander_cost: The start of a spell of reading or looking about.
+        stray_cost: A look that belongs to no symbol, in the middle of writing.
+        wander_cost: Leaving off writing, for a spell of reading or looking about.
         linger_cost: Each second of waiting in the middle of a symbol, so that a long rest ends it.
         word_linger_cost: The same in the middle of a word, so that a lone glance does not stay as a first key.
-        wake_odds: What each motion of the wake gesture gains over the same motion made by chance...
+        wake_odds: Asleep, what each motion of a gesture gains over the same motion made by chance...
         wake_cost: ...and what all of them together must outweigh.
+        start_cost: Starting to write after idling. Raise it if idle eyes type, and lower it if short words are lost.
+        command_discount: Taken off that for a command, which often follows a glance at the text and has its own cost.
+        idle_look_cost: A look of idle eyes, and so what each look of a symbol gains towards `start_cost`.
+        idle_wander_cost: A spell of their wandering...
+        wandering_cost: ...and each second of it. Real writers are less tidy than the network expects of writing.
+        idle_blink_cost: A blink of theirs.
+        pause_cost: Each second between symbols, so that a long pause becomes idling.
+        rhythm_cost: A look within a symbol that comes e times sooner or later than a steady beat would allow.
+        blink_cost: A natural blink while writing. Any cheaper, and a quick real look upwards passes for one.
+        held_blink_cost: Added to that where a blink is also a stroke, since writers then hold natural ones back.
     """
 
     beam: float = 22.0
@@ -27,8 +37,22 @@ class SearchSettings:
     symbol_cost: float = 0.5
     command_cost: float = 9.0
     stray_cost: float = 11.0
-    wander_cost: float = 17.0
-    linger_cost: float = 0.3
+    wander_cost: float = 5.0
+    linger_cost: float = 0.2
     word_linger_cost: float = 0.3
     wake_odds: float = 3.0
     wake_cost: float = 8.0
+    start_cost: float = 10.0
+    command_discount: float = 6.0
+    idle_look_cost: float = 4.5
+    idle_wander_cost: float = 3.0
+    wandering_cost: float = 1.2
+    idle_blink_cost: float = 2.0
+    pause_cost: float = 0.2
+    rhythm_cost: float = 1.0
+    blink_cost: float = 3.5
+    held_blink_cost: float = 2.5
+
+    def wary(self, caution: float) -> "SearchSettings":
+        """The same for someone whose idle eyes come this much nearer to writing than most people's."""
+        return replace(self, start_cost=self.start_cost + caution, wake_cost=self.wake_cost + caution)

@@ -11,7 +11,7 @@ from ..base.errors import InputError
 from .motions import Motion
 from .text import normalise
 
-COMMANDS = ("delete", "next", "speak", "sleep", "wake", "spell")
+COMMANDS = ("delete", "next", "speak", "sleep", "wake", "spell", "call")
 SPELL = "<spell>"
 _ACCENTED = re.compile("[\u00e0-\u024f]")  # the Latin letters beyond ASCII
 

@@ -16,7 +16,7 @@ from .motions import PLACES, Motion
 from .text import read_text
 
 VERSION = 1
-BUILT_IN = ("latin", "katakana", "grid", "answers", "gestures", "strokes")
+BUILT_IN = ("latin", "katakana", "grid", "bedside", "answers", "gestures", "strokes")
 LONGEST_PATH = 64  # motions; a minute of writing for one symbol, so a longer one is a mistake
 MAX_SYMBOLS = 3000  # the 2,136 everyday kanji and the kana fit; nobody learns more paths
 MAX_MOTIONS = 30_000  # in all paths together, since the search graph grows with them

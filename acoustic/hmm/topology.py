@@ -62,11 +62,13 @@ class Plan:
     Attributes:
         final: What it costs to end in a node.
         linger: What each frame of waiting in a node costs.
+        wandering: What each frame of wandering costs.
     """
 
     steps: list[list[Step]] = field(default_factory=lambda: [[]])
     final: dict[int, float] = field(default_factory=dict)
     linger: dict[int, float] = field(default_factory=dict)
+    wandering: float = 0.0
 
     def add_node(self) -> int:
         self.steps.append([])
@@ -135,7 +137,12 @@ class _Expander:
         """The steps out of a node, and the cost of ending in it."""
         if (node, place) not in self._exits:
             options = list(_options(self._plan, node, place))
-            steps = [step for step in options if isinstance(step, Step) and step.motion in self._modelled]
+            cheapest: dict[Step, Step] = {}
+            for step in options:
+                if isinstance(step, Step) and step.motion in self._modelled:
+                    way = step._replace(cost=0.0)
+                    cheapest[way] = min(cheapest.get(way, step), step)
+            steps = list(cheapest.values())
             self._exits[node, place] = steps, min((c for c in options if not isinstance(c, Step)), default=np.inf)
         return self._exits[node, place]
 
@@ -181,7 +188,11 @@ def expand(plan: Plan, topology: Topology, transition_scale: float = 1.0) -> Sta
         state = states[len(first) - 1]
         pdf, ending = state.pdfs[0], np.inf
         waiting = len(state.pdfs) <= length - length // 2
-        link(state, stay[pdf] + (plan.linger.get(state.node, 0.0) if waiting else 0.0))
+        link(
+            state,
+            stay[pdf]
+            + (plan.linger.get(state.node, 0.0) if waiting else plan.wandering * (state.motion == Motion.WANDER)),
+        )
         if len(state.pdfs) > 1:
             arrives = len(state.pdfs) == length - length // 2 + 1
             later = state._replace(pdfs=state.pdfs[1:], motion=-1, label=NO_LABEL if arrives else state.label)

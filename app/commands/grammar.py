@@ -11,7 +11,9 @@ from ...base.storage import replacing
 from ...grammars import InputError, load_grammar
 from ...grammars.chart import FORMATS, save_chart
 from ...grammars.checking import check_grammar
+from ...grammars.everyday import times_an_hour
 from ...grammars.loading import BUILT_IN
+from ..outputs.narration import symbol_name
 
 command = typer.Typer(add_completion=False, help="Show, check or chart an alphabet.")
 Name = Annotated[str, typer.Argument(metavar="NAME|FILE", help=f"One of {', '.join(BUILT_IN)}, or a TOML file.")]
@@ -44,13 +46,18 @@ def show(name: Name, as_json: AsJson = False) -> None:
 
 @command.command()
 def check(name: Name, as_json: AsJson = False) -> None:
-    """Report identical paths, and commands that equal a run of symbols. The exit status is 2 if there is a fault."""
+    """Report clashes between paths, and how often ordinary life makes each. The exit status is 2 for a fault."""
     grammar = load_grammar(name)
     findings = check_grammar(grammar)
     faults = sum(finding.fault for finding in findings)
+    tokens = [*grammar.symbols, *(f"<{action}>" for action in grammar.commands)]
+    by_chance = {token: times for token in tokens if (times := times_an_hour(grammar.glyph(token))) is not None}
     if as_json:
-        print(json.dumps({"name": grammar.name, "findings": [asdict(finding) for finding in findings]}))
+        print(json.dumps({"name": grammar.name, "findings": list(map(asdict, findings)), "times_an_hour": by_chance}))
     else:
+        print("Times an hour that eyes at office work trace each path. Far fewer are typed, unless the path is short:")
+        for token, times in sorted(by_chance.items(), key=lambda entry: -entry[1]):
+            print(f"  {'under 0.1' if times < 0.1 else f'{times:.{int(times < 10)}f}':>9}  {symbol_name(token)}")
         for finding in findings:
             print(f"{'fault' if finding.fault else 'note'}: {finding.message}")
         print(f"{grammar.name}: {len(grammar.symbols)} symbols, {len(grammar.commands)} commands, faults: {faults}")

@@ -2,7 +2,8 @@
 
 It is what Kaldi calls HCLG: weights are pushed in the log semiring, states with the same future are merged, and there
 are no input epsilons. Back-off is exact, and not Kaldi's epsilon approximation, so every path costs what it does in
-the search. An input label is a pdf plus one; an output label is a position in `Vocabulary.outputs` plus one.
+the search, if that neither weighs the rhythm nor starts a new message after idling.
+An input label is a pdf plus one; an output label is a position in `Vocabulary.outputs` plus one.
 """
 
 import math
@@ -17,7 +18,7 @@ import numpy as np
 from ...base.storage import replacing
 from ...lm import LanguageModel
 from ...lm.tokens import END_INDEX
-from ..search.kernel import Limits
+from ..search.space import Limits
 from .lexicon import SearchGraph
 from .vocabulary import FORGET, KEEP, ROOT, SPELLING, Transducer
 

@@ -1,6 +1,9 @@
 """A grammar's gaze paths and their context, compiled into one weighted graph of HMM states."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
+from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,14 +11,20 @@ import numpy as np
 
 from ...acoustic.hmm.alignment import BETWEEN_STROKES, within_stroke
 from ...acoustic.hmm.topology import Plan, StateGraph, Step, Topology, expand
-from ...grammars import Glyph, Motion
+from ...grammars import Glyph, Grammar, Motion
 from ...grammars.motions import PLACES
 from ..settings import SearchSettings
 
-HUB = 0  # the node of the plan between symbols
-_ASLEEP_WANDER_COST = 5.0
-_BLINK_COST = 3.7  # any cheaper, and a quick real look upwards passes for a blink
-_AMBIGUOUS_BLINK_COST = 6.0  # where a blink is also a stroke, writers hold natural ones back
+HUB, IDLE = 0, 1  # the nodes of the plan between symbols: while writing, and while doing anything else
+_LONE_MARGIN = 3.0  # by which a symbol that is a whole message must be able to beat idling
+
+
+class Mode(Enum):
+    """What the eyes may be doing."""
+
+    AWAKE = auto()  # writing or idling, by turns
+    ASLEEP = auto()  # idling, but for a few long gestures
+    WRITING = auto()  # known to be writing
 
 
 class Outlook(NamedTuple):
@@ -32,39 +41,74 @@ class Outlook(NamedTuple):
 class SearchGraph(NamedTuple):
     states: StateGraph
     outlook: Outlook
+    start_cost: float
 
 
-def lexicon_plan(glyphs: Sequence[Glyph], settings: SearchSettings, frame_seconds: float, asleep: bool) -> Plan:
+def waking_mode(grammar: Grammar, topology: Topology, settings: SearchSettings) -> tuple[Mode, SearchSettings]:
+    """How to listen for a grammar while awake, with a price for starting that its shortest message can pay."""
+    if not topology.models(Motion.WANDER):  # such a model scores too weakly to hold its own against idling
+        return Mode.WRITING, settings
+    if grammar.lm or grammar.words:
+        return Mode.AWAKE, settings
+    looks = min(len(glyph.path) for glyph in grammar.keys)
+    if looks <= 2:  # a glance out and back, which nothing tells from idling
+        return Mode.WRITING, settings
+    spare = looks * settings.idle_look_cost - settings.symbol_cost - math.log(len(grammar.symbols)) - _LONE_MARGIN
+    return Mode.AWAKE, replace(settings, start_cost=max(0.0, min(settings.start_cost, spare)))
+
+
+def lexicon_plan(
+    glyphs: Sequence[Glyph], settings: SearchSettings, frame_seconds: float, mode: Mode, commands: int = 0
+) -> Plan:
     """A prefix tree of the glyphs that leaves the hub and comes back to it. Glyph i puts out label i.
 
-    The hub also explains what is not writing: rests, blinks, stray looks and wandering. Asleep, stray looks are
-    as cheap as chance, so that only a whole gesture stands out.
+    The last glyphs are `commands`, which have a price of their own and so a tree of their own.
+
+    A writer rests and blinks in the hub, and a look that belongs to no symbol is dear there. Idle eyes may make any
+    look at little more than chance, but pay to start writing, so that only a run of looks that fits stands out.
     """
     blinks_write = any(Motion.BLINK in glyph.path for glyph in glyphs)
-    blink = _AMBIGUOUS_BLINK_COST if blinks_write else _BLINK_COST
-    stray = dict.fromkeys(PLACES, settings.wake_odds if asleep else settings.stray_cost)
-    plan = Plan(final={HUB: 0.0})
-    wander = _ASLEEP_WANDER_COST if asleep else settings.wander_cost
-    plan.allow(HUB, {**stray, **BETWEEN_STROKES, Motion.BLINK: blink, Motion.WANDER: wander})
+    blink = settings.blink_cost + blinks_write * settings.held_blink_cost
+    look = settings.wake_odds if mode is Mode.ASLEEP else settings.idle_look_cost
+    idling = {**dict.fromkeys(PLACES, look), Motion.SIL: 1.0, Motion.BLINK: settings.idle_blink_cost}
+    idling[Motion.WANDER] = settings.idle_wander_cost
+    plan = Plan(final={HUB: 0.0}, wandering=settings.wandering_cost * frame_seconds)
+    plan.final[plan.add_node()] = 0.0
+    if mode is Mode.ASLEEP:
+        plan.allow(HUB, idling)
+    else:
+        plan.allow(HUB, {**dict.fromkeys(PLACES, settings.stray_cost), **BETWEEN_STROKES, Motion.BLINK: blink})
+    if mode is Mode.WRITING:
+        plan.allow(HUB, {Motion.WANDER: settings.wander_cost + settings.start_cost})
+    if mode is Mode.AWAKE:
+        plan.steps[HUB] += [Step(IDLE, motion, settings.wander_cost + cost) for motion, cost in idling.items()]
+        plan.linger[HUB] = settings.pause_cost * frame_seconds
+        plan.allow(IDLE, idling)
 
-    between = {**BETWEEN_STROKES, Motion.BLINK: blink + 1}
+    def branch_out(node: int, step: Step, start_cost: float) -> None:
+        plan.steps[node].append(step._replace(begins=node == HUB))
+        if node == HUB and mode is Mode.AWAKE:
+            plan.steps[IDLE].append(step._replace(begins=True, cost=start_cost))
+
+    between = {**BETWEEN_STROKES, Motion.BLINK: blink}
     children: dict[tuple, int] = {}
     for label, glyph in enumerate(glyphs):
-        node = HUB
+        node, is_command = HUB, label >= len(glyphs) - commands
+        start_cost = max(0.0, settings.start_cost - is_command * settings.command_discount)
         *body, (last, _) = [
-            (motion, between if index == len(stroke) - 1 else within_stroke(stroke, index))
+            (motion, between if index == len(stroke) - 1 else within_stroke(stroke, index) | {Motion.BLINK: blink})
             for stroke in glyph.strokes
             for index, motion in enumerate(stroke)
         ]
         for motion, extras in body:
-            branch = (node, motion, *extras.items())
+            branch = (node, is_command, motion, *extras.items())
             if branch not in children:
                 child = children[branch] = plan.add_node()
-                plan.steps[node].append(Step(child, motion, begins=node == HUB))
+                branch_out(node, Step(child, motion), start_cost)
                 plan.allow(child, extras)
                 plan.linger[child] = settings.linger_cost * frame_seconds
             node = children[branch]
-        plan.steps[node].append(Step(HUB, last, label=label, begins=node == HUB))
+        branch_out(node, Step(HUB, last, label=label), start_cost)
     return plan
 
 
@@ -75,13 +119,14 @@ def compile_graph(
     settings: SearchSettings,
     frame_seconds: float,
     acoustic_scale: float,
-    asleep: bool = False,
+    mode: Mode = Mode.AWAKE,
+    commands: int = 0,
 ) -> SearchGraph:
     """The search graph. It knows gaze paths only; what they write is the vocabulary's business."""
-    plan = lexicon_plan(glyphs, settings, frame_seconds, asleep)
+    plan = lexicon_plan(glyphs, settings, frame_seconds, mode, commands)
     states = expand(plan, topology, acoustic_scale)
     reach: list[tuple[int, ...]] = [()] * len(plan.steps)
-    for node in range(len(plan.steps) - 1, HUB, -1):  # a node's children come after it
+    for node in range(len(plan.steps) - 1, IDLE, -1):  # a node's children come after it
         onward = (step for step in plan.steps[node] if step.target != node)
         reach[node] = tuple(sorted(label for step in onward for label in reach[step.target] or [step.label]))
     groups: dict[tuple[int, ...], int] = {(): 0}
@@ -91,4 +136,4 @@ def compile_graph(
     ]
     group = [groups.setdefault(labels, len(groups)) for labels in ahead]
     columns = (group, np.cumsum([0, *map(len, groups)]), [label for labels in groups for label in labels])
-    return SearchGraph(states, Outlook(*(np.array(column, dtype=np.int32) for column in columns)))
+    return SearchGraph(states, Outlook(*(np.array(column, dtype=np.int32) for column in columns)), settings.start_cost)

@@ -22,6 +22,7 @@ ROOT, SKIP, DONE, SPELLING = range(4)
 KEEP, FORGET = -1, -2
 # Outputs that are not text: no event at all, a bare command, and a command that gives up a half-keyed word.
 SILENT, BARE, ABANDON = -1, 0, 1
+HEARD_ASLEEP = ("wake", "call")
 _ENDS_A_WORD = ("next", "speak", "sleep")
 _SKIP_COST = 2.0
 _SPELLING_COST = 2.0  # for each of a spelt letter's two keys
@@ -142,8 +143,11 @@ def symbol_vocabulary(
 def wake_vocabulary(grammar: Grammar, settings: SearchSettings) -> Vocabulary:
     """All that is heard asleep."""
     arcs = _Arcs()
-    arcs.add(ROOT, 0, ROOT, KEEP, BARE, settings.wake_cost)
-    return Vocabulary(arcs.pack(DONE + 1, [ROOT, SKIP], ["wake"]), (grammar.commands["wake"],), ("wake",), ["", ""])
+    heard = tuple(name for name in HEARD_ASLEEP if name in grammar.commands)
+    arcs.add(ROOT, range(len(heard)), ROOT, KEEP, BARE, settings.wake_cost)
+    arcs.add(SKIP, range(len(heard)), ROOT, KEEP, SILENT, _SKIP_COST)
+    glyphs = tuple(grammar.commands[name] for name in heard)
+    return Vocabulary(arcs.pack(DONE + 1, [ROOT, SKIP], heard), glyphs, heard, ["", ""])
 
 
 def key_table(grammar: Grammar) -> dict[int, int | None]:
@@ -200,7 +204,7 @@ def word_vocabulary(
             arcs.add(SPELLING, label, SPELLING if command == "delete" else after, FORGET, BARE, settings.command_cost)
         if command in _ENDS_A_WORD:
             arcs.add(nodes, label, ROOT, tokens if scored else KEEP, tokens + 2, owed + settings.command_cost)
-        elif command in ("delete", "spell"):
+        elif command in ("delete", "spell", "call"):
             arcs.add(inner, label, after, FORGET, ABANDON, settings.command_cost)
     if "spell" in commands:
         arcs.add(SPELLING, space, ROOT, FORGET, BARE, _SPELLING_COST)

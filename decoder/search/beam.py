@@ -3,6 +3,7 @@
 Indices are unsigned, which spares numba its test for a negative index at every access.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,10 +11,12 @@ from numba import njit
 
 # The kernels allocate nothing, so they can do without reference counts, which would cost more than their work.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-kernel = njit(cache=True, **_OPTIONS)
+kernel: Callable[[Callable[..., Any]], Callable[..., Any]] = njit(cache=True, **_OPTIONS)
 # For what only kernels call. A real call would copy some hundred words of array descriptions, and a way in from
 # Python would take longer to compile than the function itself.
-inlined = njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})
+inlined: Callable[[Callable[..., Any]], Callable[..., Any]] = njit(
+    forceinline=True, no_cpython_wrapper=True, **_OPTIONS
+)
 
 Record: TypeAlias = Any  # one element of an array of records: a view, whose fields are attributes
 NEVER = 2**62
@@ -32,6 +35,8 @@ TOKEN = record(
     node="u4",  # in the vocabulary
     trace="u4",  # its newest
     began="i8",  # the frame at which its current symbol began
+    moved="i8",  # the frame at which its last saccade began
+    pace="f4",  # its usual frames from one saccade to the next, as a logarithm; 0 if it has none yet
 )
 # Something that a path has written but that is not yet committed. It starts with `search.Written` and its parent.
 TRACE = record(
@@ -54,6 +59,9 @@ STATUS = record(
     tokens="i8",  # how many there are
     traces="i8",
     best="i8",  # token
+    cutoff="f4",  # no dearer path gets into the bank being filled
+    margin="f4",  # of the cutoff over the cheapest path in that bank
+    least="f4",  # the cost of that path
     next_due="i8",  # no trace is due before this frame
     serial="i8",  # of the first token of the bank being filled; it only ever grows
     spent="f8",  # what has been taken out of the tokens' costs to keep them small
@@ -66,6 +74,7 @@ class Beam(NamedTuple):
 
     status: np.ndarray  # STATUS (1,)
     tokens: np.ndarray  # TOKEN (2, capacity): two banks, used in turn by frames
+    offer: np.ndarray  # TOKEN (2,): a path that is being led over an arc, and a variant of it
     slots: np.ndarray  # int64 (a power of two,): a hash table of serial numbers, in which older ones count as empty
     traces: np.ndarray  # TRACE
     histogram: np.ndarray  # int64 (64,): scratch space for pruning
@@ -77,6 +86,7 @@ def empty_beam(tokens: int, traces: int, prospects: int, states: int) -> Beam:
     beam = Beam(
         status=np.zeros(1, STATUS),
         tokens=np.zeros((2, tokens), TOKEN),
+        offer=np.zeros(2, TOKEN),
         slots=np.zeros(2 << tokens.bit_length(), np.int64),
         traces=np.zeros(traces, TRACE),
         histogram=np.zeros(64, np.int64),

@@ -1,15 +1,15 @@
 """One stream's beam search: owns the kernel's arrays and reads results out of them."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...lm.tables import NgramTables
-from ..graph.lexicon import HUB, SearchGraph
+from ..graph.lexicon import HUB, IDLE, SearchGraph
 from ..graph.vocabulary import ROOT, SKIP, Transducer
 from . import kernel
 from .beam import NEVER, STATUS, empty_beam
+from .space import Limits, search_space
 from .traces import commit
 
 _TRACE_CAPACITY = 1 << 14
@@ -32,13 +32,14 @@ class Written(NamedTuple):
 class Search:
     """Finds the best paths through a graph, a vocabulary and an n-gram. Call `reset` or `resume` before anything."""
 
-    def __init__(self, graph: SearchGraph, words: Transducer, lm: NgramTables | None, limits: kernel.Limits) -> None:
+    def __init__(self, graph: SearchGraph, words: Transducer, lm: NgramTables | None, limits: Limits) -> None:
         states = self._states = graph.states
-        self._space = kernel.search_space(graph, words, lm or _NO_LM, limits)
+        self._space = search_space(graph, words, lm or _NO_LM, limits)
         capacity = 4 * limits.max_active + 2 * len(states.pdf)
         self._beam = empty_beam(capacity, max(_TRACE_CAPACITY, 4 * capacity), _PROSPECTS, len(states.pdf))
         self._status = {name: self._beam.status[name] for name in STATUS.names or ()}  # views, quick to read
-        self._settled = (states.node == HUB) & (states.position == states.position.max())
+        self._staying = states.position == states.position.max()
+        self._settled = np.isin(states.node, (HUB, IDLE)) & self._staying
 
     @property
     def frame(self) -> int:
@@ -50,15 +51,24 @@ class Search:
         """The best token."""
         return self._status["best"].item()
 
+    @property
+    def idle(self) -> bool:
+        """Whether the best path is not writing."""
+        return bool(self._states.node[self._tokens["state"][self.best]] == IDLE)
+
     def reset(self, frame: int, history: int, place: int | None = None, node: int = ROOT) -> None:
         """Start between symbols: at frame 0 from the centre, later with the gaze at `place`, or anywhere if None."""
-        anywhere = self._settled if place is None else self._settled & (self._states.place == place)
+        hub = self._staying & (self._states.node == HUB)
+        anywhere = hub if place is None else hub & (self._states.place == place)
         states = np.flatnonzero(anywhere) if frame else np.zeros(1, dtype=int)
         self._seed(frame, history, states, np.full(len(states), node))
 
-    def resume(self, frame: int, history: int, node: int) -> None:
-        """Start after a gap: between symbols in `node`, or anywhere within one, whose rest then writes nothing."""
-        states = np.flatnonzero(self._states.position == self._states.position.max())
+    def resume(self, frame: int, history: int, node: int, idle: bool = False) -> None:
+        """Start after a gap: between symbols in `node`, or anywhere within one, whose rest then writes nothing.
+
+        Eyes that were `idle` still are.
+        """
+        states = np.flatnonzero(self._staying & ((self._states.node == IDLE) | (not idle)))
         self._seed(frame, history, states, np.where(self._settled[states], node, SKIP))
 
     def advance(self, scores: np.ndarray) -> tuple[int, bool]:
@@ -74,9 +84,9 @@ class Search:
         kernel.conclude(self._beam, self._space, float(unfinished), float(end), closing, float(open_word))
 
     def commit(self, token: int, alone: bool = False) -> tuple[Written, float]:
-        """Make a token's oldest pending output final; see `traces.commit`. Returns it with its confidence."""
+        """Make a token's oldest pending output final; see `traces.commit`. Returns it with its margin."""
         written, margin = commit(self._beam, self._space.words.is_command, token, alone)
-        return Written(*written), 1 / (1 + math.exp(-max(margin, -20)))
+        return Written(*written), margin
 
     def pending(self, token: int) -> list[Written]:
         """What a token has written since the last commit."""
@@ -112,5 +122,6 @@ class Search:
         for name, value in status.items():
             self._status[name][0] = value
         tokens = self._tokens
-        tokens["cost"] = tokens["promised"] = tokens["trace"] = 0
+        tokens["cost"] = tokens["promised"] = tokens["trace"] = tokens["pace"] = 0
+        tokens["moved"] = frame
         tokens["state"], tokens["history"], tokens["node"], tokens["began"] = states, history, nodes, frame

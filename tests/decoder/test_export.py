@@ -14,7 +14,8 @@ from eyewrite.sensors.simulation.simulator import simulate_glyphs
 pytest.importorskip("kaldifst")
 pytest.importorskip("kaldi_decoder")
 
-SETTINGS = SearchSettings(max_active=20_000, lm_weight=0.8)
+# Idling is made dear, or it would explain the noisy scores and leave no words to compare.
+SETTINGS = SearchSettings(max_active=20_000, lm_weight=0.8, wandering_cost=100.0, idle_look_cost=11.0, wander_cost=17.0)
 KANA = ("ハイ", "イイエ", "ハハノイエ", "ニクノイエ", "エノニク")
 # Home, good and gone share their keys, as do go and in. Their counts all differ, so that no two paths tie.
 WORDS = ("go home", "at home", "i am home", "in good time", "a good time", "i gone", "i am in", "time in", "to go in")

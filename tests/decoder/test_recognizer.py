@@ -112,7 +112,7 @@ def test_volts_and_counts_read_like_microvolts():
 @pytest.mark.parametrize(
     ("grammar", "written", "text"),
     [
-        ("latin", "<delete>yes nq<delete>o", "yes no"),
+        ("latin", "<delete>yes nk<delete>o", "yes no"),
         ("katakana", "ミズガ<delete>ヲクダサイ", "ミズヲクダサイ"),
         ("grid", "i want water <delete>food", "i want food"),
         ("grid", "i want wat<delete>food", "i want food"),

@@ -9,8 +9,9 @@ from eyewrite.decoder import SearchSettings
 from eyewrite.decoder.graph.lexicon import compile_graph
 from eyewrite.decoder.graph.vocabulary import symbol_vocabulary
 from eyewrite.decoder.search.beam import empty_beam
-from eyewrite.decoder.search.kernel import Limits, ngram_step
+from eyewrite.decoder.search.prices import ngram_step
 from eyewrite.decoder.search.search import Search
+from eyewrite.decoder.search.space import Limits
 from eyewrite.grammars import Glyph, Grammar, Motion
 from eyewrite.lm import load_lm, train_lm
 from rapidfuzz.distance import Levenshtein
