@@ -14,7 +14,8 @@ from ..grammars import InputError
 from ..sensors.files import open_recording
 from ..sensors.recording import Recording
 from .decoding_plot import PLOT_SECONDS, plot_decoding
-from .journal.reading import decode_journal, is_journal, journal_warnings
+from .journal.reading import is_journal, journal_warnings
+from .journal.replaying import decode_journal
 from .profiles import Profile
 
 
@@ -84,7 +85,7 @@ def _decode_file(job: Job, file: str) -> Outcome:
 
 def _decode_recording(job: Job, file: str) -> Outcome:
     source = (job.profile.open_recording if job.profile else open_recording)(file, job.rate, job.channels)
-    recognizer = Recognizer(rate=source.rate, **job.options)
+    recognizer = Recognizer(rate=source.rate, look_size=getattr(source, "look_size", None), **job.options)
     events: list[Event] = []
     drawn = np.empty((0, 2))
     for chunk in source.chunks():

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..acoustic.frontend.gaze_map import GazeMap
+from ..acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap
 from ..base.errors import InputError
 from ..base.storage import replacing
 from ..grammars.text import read_phrases, read_text
@@ -21,7 +21,7 @@ from ..sensors.files import open_channels, open_recording
 if TYPE_CHECKING:
     from ..acoustic import Model
 
-VERSION = 1
+VERSION = 2  # 2 added `caution`
 MAPPED_MARK = "# mapped: to gaze"  # a row in the recordings that we write, so that no map is applied to them twice
 _NAME = re.compile(r"\w[\w .'-]{0,63}")
 
@@ -49,6 +49,7 @@ class Profile:
         names: The raw channels, one for each row of the map.
         model: The adapted model's file, or None for the shipped one.
         source, rate, channels, grammar: What `live` takes when these flags are left out.
+        caution: What a minute of this person's idling added to the price of starting to write.
     """
 
     name: str
@@ -59,6 +60,7 @@ class Profile:
     rate: float | None = None
     channels: str | None = None
     grammar: str = "latin"
+    caution: float = 0.0
 
     @property
     def phrases(self) -> list[str]:
@@ -94,6 +96,7 @@ class Profile:
 
 class _MappedRecording:
     names = ("heog", "veog")
+    look_size = LOOK_MICROVOLTS
 
     def __init__(self, raw: Any, gaze_map: GazeMap) -> None:
         self._raw, self._map = raw, gaze_map
@@ -139,6 +142,7 @@ def load_profile(name: str) -> Profile:
             rate=float(stored["rate"]) if stored["rate"] else None,
             channels=str(stored["channels"]) if stored["channels"] else None,
             grammar=str(stored["grammar"]),
+            caution=min(max(0.0, float(stored.get("caution", 0.0))), 20.0),
         )
     except InputError:
         raise
@@ -166,6 +170,7 @@ def save_profile(profile: Profile, model: "Model | None" = None) -> Profile:
         "rate": profile.rate,
         "channels": profile.channels,
         "grammar": profile.grammar,
+        "caution": profile.caution,
     }
     with replacing(folder / "profile.json") as scratch:
         scratch.write_text(json.dumps(stored, indent=1), encoding="utf-8")

@@ -2,5 +2,5 @@
 
 from collections.abc import Callable
 
-# Called with the name of a stage, the steps done, and the steps in all. None reports nothing.
-Progress = Callable[[str, int, int], None] | None
+Reporter = Callable[[str, int, int], None]  # takes the name of a stage, the steps done, and the steps in all
+Progress = Reporter | None

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...acoustic import load_model
 from ...acoustic.frontend.gaze_map import GazeFit, GazeMap, fit_gaze_map
 from ...grammars import Grammar, InputError, load_grammar
 from ...recipes.accuracy.gaze_map import TargetRun, has_target
@@ -16,6 +17,7 @@ from ..live.launch import source_flags
 from ..page.alphabet import as_keys
 from ..profiles import Profile, load_profile, profile_folder, save_profile
 from .coverage import covering
+from .idling import caution_for, record_idling
 from .looks import REST_SECONDS, check_signal, nine_looks, require_both_axes, usable_channels
 from .prompter import Prompter, Setting, open_prompter
 
@@ -32,12 +34,14 @@ class Calibration:
     Attributes:
         seconds: Of signal, from the first prompt to the last.
         errors: The share of symbols misread before and after adapting; None if there were only the looks.
+        idled: Whether a minute of idling was recorded.
     """
 
     profile: Profile
     fit: GazeFit
     seconds: float
     errors: tuple[float, float] | None = None
+    idled: bool = False
 
     @property
     def summary(self) -> list[str]:
@@ -48,6 +52,11 @@ class Calibration:
         if self.errors:
             lines.append(f"Error on the prompted symbols: {self.errors[0]:.0%} before, {self.errors[1]:.0%} after.")
         name = self.profile.name if self.profile.name.isalnum() else f'"{self.profile.name}"'
+        if self.idled:
+            near = "came near to writing, so it will be slower to start" if self.profile.caution else "typed nothing"
+            lines.append(f"The minute of not writing {near}.")
+        elif self.errors:
+            lines.append(f"If letters appear when nobody is writing, run: eyewrite calibrate --user {name} --idle")
         return [*lines, f"Saved. To write, run: eyewrite live --user {name}"]
 
 
@@ -103,11 +112,12 @@ def calibrate(
     rate: float | None = None,
     channels: str | None = None,
     full: bool = False,
+    idle: bool = False,
     setting: Setting | None = None,
 ) -> Calibration:
     """Check the signal and fit the gaze map. Adapt the model too, if the user is new or `full` is set.
 
-    Nothing is stored until all has gone well.
+    With `idle`, also record a minute of not writing. Nothing is stored until all has gone well.
     """
     earlier = _earlier(user, full)
     flags = source_flags(earlier, source, rate, channels)
@@ -122,6 +132,7 @@ def calibrate(
         rate=flags[1],
         channels=flags[2],
         grammar=os.path.abspath(grammar) if os.path.isfile(grammar) else grammar,
+        caution=earlier.caution if earlier else 0.0,
     )
     kind, _, path = profile.source.partition(":")
     if kind == "replay" and has_target(path, profile.rate):
@@ -149,6 +160,9 @@ def calibrate(
             model, profile = None if adaptation.method == UNCHANGED else adaptation.model, replace(profile, model=None)
             if adaptation.set_aside:
                 report(f"Left out, as they did not match their prompts: {', '.join(adaptation.set_aside)}.")
-        calibration = Calibration(save_profile(profile, model), fit, prompter.seconds, errors)
+        if idle:
+            idling = record_idling(prompter, fit.map)
+            profile = replace(profile, caution=caution_for(idling, alphabet, model or load_model(profile.model)))
+        calibration = Calibration(save_profile(profile, model), fit, prompter.seconds, errors, idle)
         prompter.show("Finished. Thank you.", stage="Finished", done=1, total=1, advice=calibration.summary)
         return calibration

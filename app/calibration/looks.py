@@ -29,7 +29,8 @@ def check_signal(prompter: Prompter, report: Callable[[str], None]) -> list[Faul
     source = prompter.source
     for attempt in range(1, CHECKS + 1):
         prompter.tell("Look straight ahead and keep still", stage="Checking the signal", place=int(Motion.C))
-        faults = faults_at_rest(prompter.listen(REST_SECONDS), source.rate, source.names)
+        rest = prompter.listen(REST_SECONDS)
+        faults = faults_at_rest(rest, source.rate, source.names) if getattr(source, "electrodes", True) else []
         grave = [fault for fault in faults if fault.is_grave]
         prompter.page_state.show(advice=[fault.advice for fault in faults[:3]])
         if len(source.names) - len(grave) >= 2 or attempt == CHECKS:

@@ -16,6 +16,9 @@ def command(
     source: live.SourceFlag = None,
     grammar: live.GrammarFlag = None,
     full: Annotated[bool, Option("--full", help="Ask for the symbols too, although the profile exists.")] = False,
+    idle: Annotated[
+        bool, Option("--idle", help="Also record a minute of not writing, to type less by mistake.")
+    ] = False,
     pace: PaceFlag = 1.0,
     speech: live.SpeechFlag = True,
     voice: live.VoiceFlag = None,
@@ -29,6 +32,6 @@ def command(
     """Fit eyewrite to one person, in three minutes at most. With a profile already there, it is nine looks only."""
     setting = Setting(pace, speed, page, port, browser, speech, voice)
     result = calibrate(
-        user, source, live.report, grammar=grammar, rate=rate, channels=channels, full=full, setting=setting
+        user, source, live.report, grammar=grammar, rate=rate, channels=channels, full=full, idle=idle, setting=setting
     )
     print("\n".join(result.summary))

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from ...acoustic import load_model
+from ...decoder import SearchSettings
 from ...decoder.recognizer import DEFAULT_MAX_DELAY
 from ...grammars import InputError, load_grammar
 from ...grammars.text import read_phrases
@@ -80,6 +81,7 @@ def command(
         "isolated": isolated,
         "phrases": (profile.phrases if profile else []) + (read_phrases(phrases) if phrases else []),
         "nbest": nbest,
+        "settings": SearchSettings().wary(profile.caution if profile else 0.0),
     }
     failed = False
     with announcing_compilation():

@@ -40,7 +40,7 @@ def command(
     phrases: Annotated[Path | None, Option(help="Names and phrases to favour, one a line.")] = None,
     model: Annotated[Path | None, Option(help="A model file, in place of the profile's or the shipped one.")] = None,
     lm: Annotated[str | None, Option(help="A language model's file, or none.")] = None,
-    max_delay: Annotated[float, Option(help="Seconds until a symbol is committed at the latest.")] = Options.max_delay,
+    max_delay: Annotated[float, Option(help="Seconds until a draft is settled at the latest.")] = Options.max_delay,
     asleep: Annotated[bool, Option("--asleep", help="Type nothing until the wake gesture.")] = False,
     signal: Annotated[Signal | None, Option(help="Listen for one movement instead of writing.")] = None,
     output: Annotated[list[str] | None, Option(help="keys, jsonl:FILE, lsl, osc, asterics, tobi. Repeatable.")] = None,

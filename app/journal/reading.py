@@ -2,32 +2,24 @@
 
 A journal is a folder. signal.csv is a plain recording. text.txt is the committed text, for people. log.jsonl has a
 header with the settings, and then a line for each change, stamped `at` the number of samples before it:
-{"keep", "add"} for the text, {"do", "value"} for an action on the page, and {"end"} if the run finished.
+{"keep", "add"} for the text, {"draft"} for what is not yet settled, {"event"}, {"do", "value"} for an action on the
+page, {"hole"} where a full disk cost signal, and {"end"} if the run finished. Version 1 has no drafts, events or holes.
 """
 
-import itertools
 import json
 import os
-from collections import deque
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from ...base.errors import InputError
-from ..live.typist import Settings, Typist
+from ...decoder import Event
+from ...decoder.typist import Settings
 
-if TYPE_CHECKING:
-    from ...decoder import Event, Transcript
-
-VERSION = 1
+VERSION = 2
 LOG, SIGNAL, TEXT = "log.jsonl", "signal.csv", "text.txt"
 _ANSWERED = "answered"  # an empty file: this run's text was offered again, and taken or declined
-_BLOCK_ROWS = 20_000
-_LONGEST_HOLE_SECONDS = 30 * 86400
 
 
 @dataclass(frozen=True)
@@ -36,10 +28,10 @@ class Journal:
 
     Attributes:
         began: Seconds since 1970.
-        text: The committed text at its end.
+        text: The text at its end, draft included.
         finished: False if the run was killed or crashed.
         actions: The log's entries for them, in order.
-        samples: How many samples the last entry came after.
+        has_hole: Whether part of the signal is missing.
     """
 
     folder: Path
@@ -49,7 +41,9 @@ class Journal:
     text: str
     finished: bool
     actions: tuple[dict[str, Any], ...]
-    samples: int
+    events: tuple[Event, ...]
+    has_hole: bool
+    version: int
 
     def mark_answered(self) -> None:
         """Do not offer this text again."""
@@ -94,14 +88,19 @@ def read_journal(path: str | os.PathLike[str]) -> Journal:
             name: str(folder / value) if name in ("grammar", "model", "lm") and str(value)[:2] == "./" else value
             for name, value in header["settings"].items()
         }
-        settings = Settings(**stored | {"rate": float(stored["rate"]), "phrases": tuple(stored["phrases"])})
-        text = ""
+        stored.update(rate=float(stored["rate"]), phrases=tuple(stored["phrases"]))
+        settings, text, draft = Settings(**stored), "", ""
         for entry in entries:
             if "add" in entry:
                 text = text[: entry["keep"]] + entry["add"]
+            draft = entry.get("draft", draft)
         actions = tuple({"at": int(e["at"]), "do": e["do"], "value": e["value"]} for e in entries if "do" in e)
-        last = entries[-1] if entries else {"at": 0}
-        return Journal(folder, header["user"], header["began"], settings, text, "end" in last, actions, int(last["at"]))
+        events = tuple(Event(**entry["event"]) for entry in entries if "event" in entry)
+        has_hole = any("hole" in entry or entry.get("do") == "restart" for entry in entries)
+        run = folder, header["user"], header["began"], settings
+        return Journal(
+            *run, text + draft, any("end" in e for e in entries), actions, events, has_hole, header["journal"]
+        )
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError) as error:
@@ -123,69 +122,12 @@ def interrupted(root: Path, user: str) -> Journal | None:
     return None if journal is None or journal.finished or (journal.folder / _ANSWERED).exists() else journal
 
 
-def _signal(journal: Journal) -> Iterator[np.ndarray]:
-    """The samples exactly as they were decoded, with NaN for rows that a full disk cost.
-
-    The general reader is not used, because it may repair or rescale what it reads.
-    """
-    path, rate = journal.folder / SIGNAL, journal.settings.rate
-    position = 0
-    with open(path, "rb") as file:
-        rows = (row for row in file if row[:1].isdigit() and row.endswith(b"\n"))
-        while block := list(itertools.islice(rows, _BLOCK_ROWS)):
-            try:
-                table = np.loadtxt([row.decode() for row in block], delimiter=",", usecols=(0, 1, 2), ndmin=2)
-            except ValueError as error:
-                raise InputError(f"{path}: has a damaged row; decode a copy of it outside the journal") from error
-            numbers = np.rint(table[:, 0] * rate)
-            for run in np.split(np.arange(len(table)), np.flatnonzero(np.diff(numbers) != 1) + 1):
-                if not 0 <= (hole := numbers[run[0]] - position) <= _LONGEST_HOLE_SECONDS * rate:
-                    raise InputError(f"{path}: its times are out of order; decode a copy of it outside the journal")
-                for start in range(0, int(hole), _BLOCK_ROWS):
-                    yield np.full((min(_BLOCK_ROWS, int(hole) - start), 2), np.nan)
-                yield table[run, 1:]
-                position += int(hole) + len(run)
-
-
-def decode_journal(path: str | os.PathLike[str]) -> "Transcript":
-    """Decode a run's signal again, with its own settings and with what was done on its page.
-
-    For a run that was killed, the text also holds what was still provisional then.
-    """
-    from ...decoder import Transcript
-
-    journal = read_journal(path)
-    typist = Typist(journal.settings)
-    actions = deque(journal.actions)
-    events: list[Event] = []
-
-    def act_until_now() -> None:
-        while actions and actions[0]["at"] <= typist.position:
-            action = actions.popleft()
-            try:
-                typist.act(action["do"], action["value"])
-            except ValueError as error:
-                raise InputError(f"{journal.folder / LOG}: is damaged ({error}); see {TEXT} beside it") from error
-
-    act_until_now()
-    for samples in _signal(journal):
-        while len(samples):
-            count = actions[0]["at"] - typist.position if actions else len(samples)
-            events += typist.feed(samples[:count])
-            samples = samples[count:]
-            act_until_now()
-    if typist.position < journal.samples:  # the disk stayed full: the log knows more than the signal
-        return Transcript(journal.text, events)
-    events += typist.finish()
-    return Transcript(typist.text, events)
-
-
 def journal_warnings(path: str | os.PathLike[str]) -> list[str]:
     """What someone who decodes this journal should know."""
     journal = read_journal(path)
     warnings = []
     if not journal.finished:
         warnings.append("The run was broken off, or is still going on; the text may end with a provisional symbol.")
-    if any(action["do"] == "restart" for action in journal.actions):
-        warnings.append("Part of the signal was lost to a full disk; the text of that part comes from the log.")
+    if journal.has_hole:
+        warnings.append("Part of the signal was lost to a full disk; the text is whole.")
     return warnings

@@ -7,6 +7,7 @@ import os
 import shutil
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -14,8 +15,9 @@ from pathlib import Path
 import numpy as np
 
 from ...base.errors import InputError
+from ...decoder import Event
+from ...decoder.typist import Action, Settings
 from ...grammars import load_grammar
-from ..live.typist import Action, Settings
 from ..profiles import MAPPED_MARK
 from .reading import LOG, SIGNAL, TEXT, VERSION
 
@@ -95,10 +97,10 @@ class JournalWriter:
     def __init__(self, root: Path, settings: Settings, user: str = "") -> None:
         self.folder = _new_folder(root)
         self.fault: str | None = None
-        self.has_hole = False  # whether signal was dropped, so that a reader cannot follow the recogniser any more
+        self._has_hole = False
         self._rate = settings.rate
         self._position = 0
-        self._text = ""
+        self._text = self._draft = ""
         self._log, self._plain, self._signal = (_File(self.folder / name) for name in (LOG, TEXT, SIGNAL))
         self._signal.waiting += signal_header(settings.rate)
         self._note({"journal": VERSION, "user": user, "began": time.time(), "settings": asdict(self._keep(settings))})
@@ -134,24 +136,29 @@ class JournalWriter:
         self._position += len(samples)
         if len(self._signal.waiting) < BACKLOG_BYTES:
             self._signal.waiting += rows
-        else:
-            self.has_hole = True
+        elif not self._has_hole:
+            self._has_hole = True
+            self._note({"at": self._position, "hole": True})
         self._flush()
         return written
 
     def write_action(self, action: Action, value: object) -> None:
-        self.has_hole &= action != "restart"
         self._note({"at": self._position, "do": action, "value": value})
         self._flush()
 
-    def write_text(self, text: str) -> None:
-        """Store the committed text. Call this before anyone is shown it."""
-        if text != self._text:
-            keep = len(os.path.commonprefix([self._text, text]))
-            self._note({"at": self._position, "keep": keep, "add": text[keep:]})
-            self._plain.cut(len(text[:keep].encode()))
-            self._plain.waiting += text[keep:].encode()
-            self._text = text
+    def write_text(self, text: str, draft: str = "", events: Sequence[Event] = ()) -> None:
+        """Store the settled text, the draft after it, and the events behind a change, before anyone is shown them."""
+        for event in events:
+            self._note({"at": self._position, "event": asdict(event)})
+        if text != self._text or draft != self._draft:
+            change: dict[str, object] = {"at": self._position, "draft": draft}
+            if text != self._text:
+                keep = len(os.path.commonprefix([self._text, text]))
+                change |= {"keep": keep, "add": text[keep:]}
+                self._plain.cut(len(text[:keep].encode()))
+                self._plain.waiting += text[keep:].encode()
+            self._note(change)
+            self._text, self._draft = text, draft
         self._flush()
 
     def mark_finished(self) -> None:

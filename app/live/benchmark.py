@@ -14,11 +14,11 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ...base.errors import InputError, require
-from ...base.progress import Progress
+from ...base.progress import Progress, Reporter
 from ...recipes.runner.report import Report, plotting
 from ...sensors.simulation.simulator import simulate
 from ...sensors.sources import Status
-from ..journal.reading import decode_journal
+from ..journal.replaying import decode_journal
 from .launch import Options, open_session
 
 RATE = 250.0
@@ -101,7 +101,7 @@ def symbol_delays(written: str, ends: list[float], seen: list[tuple[float, str]]
     return delays
 
 
-def _in_real_time(symbols: int, seed: int, scratch: Path, progress: Progress) -> tuple[np.ndarray, float]:
+def _in_real_time(symbols: int, seed: int, scratch: Path, progress: Reporter) -> tuple[np.ndarray, float]:
     """The delays, and the share of one core that this process took."""
     written = (TEXT * (symbols // len(TEXT) + 1))[:symbols].strip()
     made = simulate(written, "latin", seed=seed, rate=RATE)
@@ -134,7 +134,7 @@ def _resident_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
-def _endurance(hours: float, seed: int, scratch: Path, progress: Progress) -> tuple[list[float], int, bool]:
+def _endurance(hours: float, seed: int, scratch: Path, progress: Reporter) -> tuple[list[float], int, bool]:
     """Memory at 49 even steps, the characters typed, and whether the journal decodes to the same text."""
     samples = simulate(TEXT, "latin", seed=seed + 1, rate=RATE).recording.samples
     memory: list[float] = []

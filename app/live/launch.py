@@ -10,10 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...acoustic.frontend.gaze_map import GazeMap
+from ...acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap
+from ...decoder.typist import Settings, Typist
 from ...grammars import Grammar, InputError, load_grammar
 from ...grammars.text import read_phrases
 from ...sensors.sources import Source, open_source
+from ...sensors.sources.live_channel import OneChannel
 from ..journal.reading import Journal, interrupted, last_written
 from ..journal.writing import JournalWriter
 from ..outputs import Output, open_output
@@ -27,8 +29,7 @@ from ..page.state import PageState
 from ..profiles import Profile, load_profile, user_folder
 from ..progress import announcing_compilation
 from .session import Audience, Session
-from .signals import Signal, SignalListener
-from .typist import Settings, Typist
+from .signals import CALL_PATTERN, Signal, SignalListener
 
 
 @dataclass(frozen=True)
@@ -100,17 +101,19 @@ def _compile_kernels() -> None:
         typist.finish()
 
 
-def _settings(options: Options, profile: Profile | None, rate: float, grammar: str | None) -> Settings:
+def _settings(options: Options, profile: Profile | None, source: Source, grammar: str | None) -> Settings:
     phrases = [*(profile.phrases if profile else ()), *(read_phrases(options.phrases) if options.phrases else ())]
     model = options.model or (profile.model if profile else None)
     return Settings(
-        rate,
+        source.rate,
         _absolute(grammar),
         _absolute(model),
         _absolute(options.lm),
         options.max_delay,
         options.asleep,
         tuple(phrases),
+        look_size=LOOK_MICROVOLTS if profile and profile.map_for(source.names) else None,
+        caution=profile.caution if profile else 0.0,
     )
 
 
@@ -158,17 +161,20 @@ def open_session(options: Options, report: Callable[[str], None], source: Source
             spec, rate, channels = source_flags(profile, options.source, options.rate, options.channels)
             source = open_source(spec, rate=rate, channels=channels, speed=options.speed, grammar=alphabet)
         stack.callback(source.close)
+        if options.signal and len(source.names) > 2 and not (profile and profile.map_for(source.names)):
+            source = OneChannel(source)
         notes = [source.status.message, *source.notes]  # held back, so that a bad flag gets its one line alone
         gaze_map = gaze_map_for(source, profile, notes.append)
         listen_for = options.signal
         if len(source.names) == 1 and listen_for is None:
             listen_for = Signal.YES
             notes.append("With one channel, a held look says yes. See also --signal call and --signal lucid.")
+        notes += [CALL_PATTERN] if listen_for is Signal.CALL else []
         grammar = None if listen_for else alphabet
 
         root = (options.journal or user_folder() / "journals").expanduser()
         earlier = _earlier_text(options, root, user, notes.append)
-        settings = _settings(options, profile, source.rate, grammar_name if grammar else None)
+        settings = _settings(options, profile, source, grammar_name if grammar else None)
         if earlier and options.resume:
             settings = replace(settings, text=earlier.text)
         typist = Typist(settings)
@@ -207,10 +213,10 @@ def run_live(options: Options, report: Callable[[str], None]) -> None:
 
         # The loop ends between two chunks and not inside one, so that the journal and the text agree.
         if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
+            for number in (signal.SIGINT, signal.SIGTERM, *([signal.SIGHUP] if hasattr(signal, "SIGHUP") else ())):
                 stack.callback(signal.signal, number, signal.signal(number, stop))
         session.run()
-        if signal.SIGTERM not in stopped_by:  # after a shutdown, the writer wants the text offered again
+        if set(stopped_by) <= {signal.SIGINT}:  # after a shutdown, the writer wants the text offered again
             session.journal.mark_finished()
         if options.page and not stopped_by:
             report("The signal has ended. The page stays up until you press Ctrl-C.")

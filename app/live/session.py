@@ -12,6 +12,7 @@ import numpy as np
 from ...acoustic.frontend.gaze_map import GazeMap
 from ...decoder import Event
 from ...decoder.text.corrections import joined, with_choice, without_last
+from ...decoder.typist import Action, Typist
 from ...grammars import Glyph, Grammar
 from ...sensors.sources import Performer, Source
 from ..journal.reading import Journal
@@ -21,18 +22,15 @@ from ..outputs.background import Background
 from ..outputs.narration import Narrator
 from ..outputs.speech import Voice
 from ..page.state import PageState
+from .bell import Bell
 from .notices import Notices
 from .practice import Practice
 from .signal_notices import SignalNotices
 from .signals import SignalListener
-from .typist import Action, Typist
 
 READ_SECONDS = 0.05  # the longest that a press on the page waits
 STEP_SECONDS = 0.25  # a burst of samples is taken in steps, so that each symbol reaches the outputs by itself
 SHOWN_CHARACTERS = 2000
-CALL = "Please come. I need you."
-CALL_SECONDS = 10.0  # between repeats of a call
-CALL_REPEATS = 30
 
 
 @dataclass
@@ -49,6 +47,11 @@ class Audience:
     def say(self, text: str) -> None:
         if self.voice:
             self.voice.say(text)
+
+    def announce(self, sentence: str) -> None:
+        """Print a sentence and say it."""
+        self.report(sentence)
+        self.say(sentence)
 
     def tell(self, update: Update) -> None:
         for output in self.outputs:
@@ -77,7 +80,9 @@ class Session:
 
     def __post_init__(self) -> None:
         self.stopping = threading.Event()
-        self._notices = Notices(self.audience.report, self.audience.say)
+        self._began = time.monotonic()
+        self._notices = Notices(self.audience.report, self.audience.say, self._clock)
+        self._bell = Bell(self.audience.announce, self._clock)
         self._signal_notices = SignalNotices(self.source, self.gaze_map, self._notices)
         self._practice: Practice | None = None
         self._text = self.typist.text
@@ -85,7 +90,6 @@ class Session:
         self._can_sleep = self.grammar is not None and "wake" in self.grammar.commands
         self._candidates_for: tuple[str, str] | None = None
         self._offered: list[str] = []
-        self._calls_left, self._called_at = 0, 0.0
         self._ended = False
         if self._text:
             self.audience.tell(Update(self._text, added=self._text, is_typing=False))
@@ -112,25 +116,26 @@ class Session:
         """After a replay has ended, keep the text on the page to be read and spoken."""
         while not self.stopping.is_set():
             time.sleep(READ_SECONDS)  # not Event.wait, whose lock a signal handler that sets it would wait for
-            if any(request.get("do") == "speak" for request in self.audience.page_state.requests()):
-                self._answer({"do": "speak"})
+            for request in self.audience.page_state.requests():
+                if request.get("do") in ("speak", "attend"):
+                    self._answer(request)
+            self._show()
+
+    def _clock(self) -> float:
+        """Seconds since the start, by the signal if a replay runs ahead of the wall."""
+        return max(time.monotonic() - self._began, self.typist.position / self.source.rate)
 
     def _take(self, raw: np.ndarray) -> None:
         gaze = self.gaze_map.apply(raw)
         self._signal_notices.feed(raw, gaze)
         if not len(raw):
             return
-        if self.journal.has_hole and not self.journal.fault:
-            # Whoever reads the journal cannot know the recogniser's state after the hole, so both begin afresh.
-            self._act("restart", [self.typist.text, self.typist.asleep])
-        gaze = self.journal.write_signal(gaze)
-        self._commit(self.typist.feed(gaze))
+        asleep = self.typist.asleep
+        self._commit(self.typist.feed(self.journal.write_signal(self._signal_notices.readable(gaze))), asleep=asleep)
         self.audience.page_state.draw(gaze, self.source.rate)
         if self._practice:
-            self._practice.feed(gaze)
+            self._bell.hear(self._practice.feed(gaze))
         for event in self.listener.feed(gaze) if self.listener else ():
-            if event.value == "call":
-                self._calls_left, self._called_at = CALL_REPEATS, -np.inf
             self._act("text", f"{self._text} {event.value}".lstrip(), [event])
 
     def _act(self, action: Action, value: object, events: Sequence[Event] = (), is_typing: bool = True) -> None:
@@ -138,14 +143,21 @@ class Session:
         self.typist.act(action, value)
         self._commit(events, is_typing)
 
-    def _commit(self, events: Sequence[Event], is_typing: bool = True) -> None:
+    def _commit(self, events: Sequence[Event], is_typing: bool = True, asleep: bool = False) -> None:
         old, text = self._text, self.typist.text
         if text == old and not events:
             return
-        self.journal.write_text(text)
+        self.journal.write_text(text, self.typist.partial, events)
         self._text = text
         keep = len(old) if text.startswith(old) else len(os.path.commonprefix([old, text]))
         self.audience.tell(Update(text, old[keep:], text[keep:], tuple(events), is_typing))
+        self._bell.hear(events, asleep)
+
+    def _settle(self) -> None:
+        """Make the draft text, as it is shown."""
+        self._commit(self.typist.settle())
+        if half_keyed := self.typist.partial:
+            self._act("text", self._text + half_keyed)
 
     def _answer(self, request: dict[str, Any]) -> None:
         """Do what was pressed on the page. Anything else is ignored."""
@@ -153,7 +165,8 @@ class Session:
         shown = self._text + partial
         match request:
             case {"do": "speak"}:
-                self.audience.say(self.audience.narrator.unspoken(shown))
+                self._settle()
+                self.audience.say(self.audience.narrator.unspoken(self._text))
             case {"do": "delete"}:
                 self._act("text", without_last(shown, self.grammar))
             case {"do": "clear"} if shown:
@@ -165,7 +178,7 @@ class Session:
             case {"do": "choose", "value": str(word)} if self.grammar and word in self._candidates(partial):
                 self._act("text", with_choice(shown, word, self.grammar))
             case {"do": "asleep", "value": bool(asleep)} if self._can_sleep:
-                self._act("text", shown)  # falling asleep would drop what is provisional
+                self._settle()  # falling asleep would drop the draft
                 self._act("asleep", asleep)
             case {"do": "practice", "value": bool(wanted)} if self.grammar and wanted != bool(self._practice):
                 self._act("paused", wanted)
@@ -180,7 +193,7 @@ class Session:
                 self.offer.mark_answered()
                 self.offer = None
             case {"do": "attend"}:
-                self._calls_left = 0
+                self._bell.answer()
 
     def _candidates(self, partial: str) -> list[str]:
         """Other readings of the end of what is shown. Those of an earlier word would only confuse."""
@@ -206,12 +219,11 @@ class Session:
         notices.set("speech", audience.voice.fault if audience.voice else None, aloud=False)
         for number, output in enumerate(audience.outputs):
             notices.set(f"output {number}", output.fault, aloud=False)
-        if self._calls_left and time.monotonic() - self._called_at >= CALL_SECONDS:
-            self._calls_left, self._called_at = self._calls_left - 1, time.monotonic()
-            audience.say(CALL)
+        self._bell.ring()
+        partial = self.typist.partial
+        self.journal.write_text(self._text, partial)
         if audience.url is None:
             return
-        partial = self.typist.partial
         audience.page_state.show(
             text=self._text[-SHOWN_CHARACTERS:],
             partial=partial,
@@ -223,7 +235,7 @@ class Session:
             notices=notices.standing,
             offer=self.offer.text[-SHOWN_CHARACTERS:] if self.offer else None,
             canUnclear=bool(self._cleared),
-            calling=self._calls_left > 0,
+            calling=self._bell.ringing,
             practice=self._practice.state if self._practice else None,
             ended=self._ended,
         )

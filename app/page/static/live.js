@@ -1,11 +1,12 @@
 // The page of `eyewrite live`. It has no single-key shortcuts, because `--output keys` may be typing into it.
 
 import { byId, connect, element, setParagraphs, setText } from "./link.js";
+import { ring } from "./bell.js";
 import { plot } from "./plots.js";
 
 const QUALITY = {
   good: "✓ Good", hum: "! Mains hum", flat: "✕ Flat", railed: "✕ At its limit", loose: "✕ Loose electrode",
-  lost: "✕ No signal", unused: "Not connected", ended: "Ended",
+  jaw: "✕ Muscle noise", lost: "✕ No signal", unused: "Not connected", ended: "Ended",
 };
 const LISTENING = { yes: "Listening for yes", call: "Listening for a call", lucid: "Listening for lucid signs" };
 const GONE = "eyewrite is not running. This page goes on by itself when it is started again.";
@@ -93,10 +94,11 @@ function showStatus(state) {
   });
   byId("sleep").hidden = !state.canSleep;
   byId("call").hidden = !state.calling;
+  ring(Boolean(state.calling && state.connected));
   byId("unclear").hidden = !state.canUnclear;
   byId("offer").hidden = !state.offer;
   setText("offered", (state.offer?.length > OFFERED_CHARACTERS ? "…" : "") + (state.offer ?? "").slice(-OFFERED_CHARACTERS));
-  for (const button of document.querySelectorAll("button")) button.disabled = button.id === "speak" ? !state.connected : stopped;
+  for (const button of document.querySelectorAll("button")) button.disabled = ["speak", "attend"].includes(button.id) ? !state.connected : stopped;
 }
 
 const send = connect((state, news) => {

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 from eyewrite.app.cli import main
 from eyewrite.app.journal import writing as journal_writer
-from eyewrite.app.journal.reading import decode_journal, interrupted, is_journal, read_journal
+from eyewrite.app.journal.reading import interrupted, is_journal, read_journal
+from eyewrite.app.journal.replaying import decode_journal
 from eyewrite.grammars import InputError
 from eyewrite.sensors.files import read_recording, write_recording
 from eyewrite.sensors.simulation.simulator import simulate
@@ -25,7 +26,7 @@ def test_a_version_1_journal_decodes():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"journal": 1', '"journal": 2', "newer"),
+        ('"journal": 1', '"journal": 99', "newer"),
         ('"keep": 3', '"keep": "x"', "damaged"),
         ('"do": "text"', '"do": 1', "damaged"),
     ],

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from eyewrite.app.journal.reading import decode_journal
+from eyewrite.app.journal.replaying import decode_journal
 from eyewrite.app.page.opening import open_page
 from eyewrite.app.page.state import PageState
 from eyewrite.grammars import InputError, load_grammar

@@ -32,7 +32,7 @@ def test_a_recording_goes_through_the_map_by_the_names_of_its_channels(anna, tmp
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "newer"),
+        ({"version": 99}, "newer"),
         ({"weights": [[1, 2]]}, "damaged"),
         ({"names": 3}, "damaged"),
         ({"rate": "x"}, "damaged"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from eyewrite.acoustic.frontend.gaze_map import GazeMap
 from eyewrite.app.cli import main
-from eyewrite.app.journal.reading import decode_journal
+from eyewrite.app.journal.replaying import decode_journal
 from eyewrite.app.live.benchmark import symbol_delays
 from eyewrite.app.live.health import Health
 from eyewrite.app.live.signals import Signal
