@@ -13,6 +13,7 @@ from ...decoder.adaptation.choice import adapt
 from ...sensors.manifest import Utterance
 from ..corpora.sentences import MANNERS, character_errors, load_sentences, splice_sentences, split_trials
 from ..corpora.strokes import TEST, by_participant
+from ..runner.replay import replaying
 from ..runner.report import Report, plotting
 from ..runner.stages import cached, cached_model, fingerprint, in_parallel
 from ..scoring.participants import accuracy_rows, error_summary
@@ -25,8 +26,14 @@ _STAGES = ("new user", "after three examples")
 def _measure(trials: Sequence[Utterance], model: Model, sentences: Sequence[str], seed: int) -> dict[str, Any]:
     result: dict[str, Any] = {"strokes": read_strokes(trials, model)}
     for manner, (via_centre, pace) in MANNERS.items():
-        errors = character_errors(splice_sentences(trials, sentences, seed, via_centre, pace), model=model)
-        result[manner] = [(counts.errors, counts.length) for counts in errors]
+        spliced = splice_sentences(trials, sentences, seed, via_centre, pace)
+        readers = [replaying(model, utterance.recording) for utterance in spliced]
+        for name, live in ((manner, True), (f"{manner}, file", False)):
+            errors = [
+                character_errors([one], model=reader, settle=live)[0]
+                for one, reader in zip(spliced, readers, strict=True)
+            ]
+            result[name] = [(counts.errors, counts.length) for counts in errors]
     return result
 
 
@@ -65,6 +72,9 @@ def run(
         for manner in MANNERS:
             summary = error_summary({user: result[manner] for user, result in own.items()}, seed)
             rows.append({"stage": stage, "test": manner, "signal": "spliced"} | summary)
+            rows[-1]["CER % as a file"] = error_summary({u: r[f"{manner}, file"] for u, r in own.items()}, seed)[
+                "CER %"
+            ]
 
     with plotting(out / "new-user.png", size=(7.5, 4.5)) as (axes,):
         for shift, stage in zip((-0.2, 0.2), _STAGES, strict=True):
@@ -73,5 +83,5 @@ def run(
         axes.set_xticks(range(len(MANNERS)), MANNERS)
         axes.set(title="Spliced Katakana sentences, participants 004-006", ylabel="CER %")
         axes.legend()
-    note = f"{len(chosen)} sentences each. After adapting, only trials that were not among the examples are used."
+    note = f"{len(chosen)} sentences each, read as by `live`. After adapting, the examples are left out."
     return Report("New users", "real strokes and spliced sentences", rows, seed, [note])

@@ -1,30 +1,37 @@
-"""How the shipped model is made: first on the simulator alone, then with participants 001-003 mixed in."""
+"""How the shipped model is made: on simulated writers, on their everyday lives, and on participants 001-003."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ...acoustic import Model
+from ...acoustic import Model, load_model
 from ...base.errors import require
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
-from ..scoring.participants import accuracy_row
-from ..runner.report import Report, plotting
-from ..runner.stages import cached_model
-from ..corpora.strokes import DEVELOPMENT, by_participant
 from ..accuracy.strokes import read_strokes
+from ..corpora.strokes import DEVELOPMENT, by_participant
+from ..runner.report import Report, plotting
+from ..runner.stages import cached_model, fingerprint
+from ..scoring.participants import accuracy_row
 
 SIMULATED_STEPS = 12_000
 REAL_STEPS = 900
+LIVED_STEPS = 8000
 _LEG = 1000  # steps between two saved stages
 _PEAK_RATE = 4e-3
 _FREEHAND_RATES = (2e-3, 1.6e-3)  # of the last two legs
+_LIVED_RATES = (2.2e-3, 2e-3, 1.8e-3, 1.6e-3, 1.4e-3, 1.2e-3, 1.1e-3, 1e-3)  # of its legs
+_REAL_FROM_LEG, _MARGIN_FROM_LEG, _REAL_SHARE = 2, 3, 0.125
 _ACOUSTIC_SCALE = 0.6  # real eyes surprise the network more than its odds allow; chosen on 001-003, each left out
 _CREDIT = (
     "Trained on simulated EOG and on participants 001-003 of Fuming Fang and Takahiro Shinozaki "
     "(doi:10.1371/journal.pone.0192684), as edited by Hoang Anh Dau for the UCR time-series archive."
 )
+
+
+def _leg_progress(progress: Progress, stage: str, leg: int, legs: int) -> Progress:
+    return progress and (lambda _, done, total: progress(stage, leg * total + done, legs * total))
 
 
 def simulated_model(out: Path, steps: int, seed: int, progress: Progress = None) -> Model:
@@ -37,11 +44,7 @@ def simulated_model(out: Path, steps: int, seed: int, progress: Progress = None)
     rates = [_PEAK_RATE * min(1, 1.25 * (tidy_legs - leg) / tidy_legs) for leg in range(tidy_legs)] + [*_FREEHAND_RATES]
     model = None
     for leg, rate in enumerate(rates):
-
-        def report(_: str, done: int, total: int, leg: int = leg) -> None:
-            if progress:
-                progress("Training on the simulator", leg * total + done, len(rates) * total)
-
+        report = _leg_progress(progress, "Training on the simulator", leg, len(rates))
         last = leg in (tidy_legs - 1, len(rates) - 1)
         schedule = Schedule(steps // tidy_legs, rate, decay=float(last), seed=1000 * seed + leg)
         train = partial(
@@ -52,18 +55,50 @@ def simulated_model(out: Path, steps: int, seed: int, progress: Progress = None)
     return model
 
 
-def taught_model(
-    out: Path, trials: Sequence[Utterance], simulated_steps: int, real_steps: int, seed: int, progress: Progress = None
+def lived_model(
+    out: Path, start: Model, key: object, trials: Sequence[Utterance], steps: int, seed: int, progress: Progress = None
 ) -> Model:
-    """That network after these real trials too."""
+    """`start`, which `key` names, after learning to tell writing from living. The real `trials` may be none."""
+    from ...acoustic.training.network.lives import everyday_mix
+    from ...acoustic.training.network.mmi import MARGIN
+    from ...acoustic.training.network.takes import OTHER_PEOPLE, TakeSessions
+    from ...acoustic.training.network.train import Schedule, train_network, with_steady_features
+
+    model, real = with_steady_features(start), TakeSessions(start, trials, OTHER_PEOPLE) if trials else None
+    for leg, rate in enumerate(_LIVED_RATES):
+        makers = (
+            [*everyday_mix(1 - _REAL_SHARE), (real, _REAL_SHARE)] if real and leg >= _REAL_FROM_LEG else everyday_mix(1)
+        )
+        schedule = Schedule(max(1, steps // len(_LIVED_RATES)), rate, 0.0, seed=1000 * seed + 100 + leg, again=0.5)
+        schedule = replace(schedule, margin=MARGIN * (leg >= _MARGIN_FROM_LEG))
+        report = _leg_progress(progress, "Training on everyday life", leg, len(_LIVED_RATES))
+        train = partial(train_network, makers, schedule, model, report)
+        model = cached_model(out, f"lived-{leg}", (key, _people(trials), steps, seed), train)
+    return model
+
+
+def untaught_model(out: Path, simulated_steps: int, seed: int, progress: Progress = None) -> Model:
+    """The network that has seen no real eyes."""
     start = simulated_model(out, simulated_steps, seed, progress)
+    return lived_model(
+        out, start, simulated_steps, (), simulated_steps * LIVED_STEPS // SIMULATED_STEPS, seed, progress
+    )
+
+
+def taught_model(
+    out: Path, start: Model, key: object, trials: Sequence[Utterance], steps: int, seed: int, progress: Progress = None
+) -> Model:
+    """`start`, which `key` names, after a last stage in which a third of the sessions are these real trials."""
     from ...acoustic.training.network.takes import train_on_takes
 
-    key = (sorted({trial.user for trial in trials}), simulated_steps, real_steps, seed)
-    model = cached_model(
-        out, "taught", key, lambda: train_on_takes(trials, seed, progress, start=start, steps=real_steps)
+    train = partial(train_on_takes, trials, seed, progress, start=start, steps=steps)
+    return replace(
+        cached_model(out, "taught", (key, _people(trials), steps, seed), train), acoustic_scale=_ACOUSTIC_SCALE
     )
-    return replace(model, acoustic_scale=_ACOUSTIC_SCALE)
+
+
+def _people(trials: Sequence[Utterance]) -> list[str]:
+    return sorted({trial.user for trial in trials})
 
 
 def run(
@@ -73,14 +108,24 @@ def run(
     real_steps: int = REAL_STEPS,
     seed: int = 0,
     progress: Progress = None,
+    lived_steps: int = LIVED_STEPS,
+    start: Path | None = None,
 ) -> Report:
-    """Train the default model, in about an hour on one core, and write default.safetensors."""
+    """Train the default model, in some hours on one core, and write default.safetensors.
+
+    --start takes a network in place of the first stage, in which it would learn from simulated writers alone.
+    """
+    require("torch", "train", "Training a network")
     participants = by_participant(data)
     trials = [trial for user in DEVELOPMENT for trial in participants[user]]
-    model = taught_model(out, trials, simulated_steps, real_steps, seed, progress)
-    replace(model, description=_CREDIT).save(out / "default.safetensors")
+    first = load_model(start) if start else simulated_model(out, simulated_steps, seed, progress)
+    key = fingerprint(start) if start else simulated_steps
+    lived = lived_model(out, first, key, trials, lived_steps, seed, progress)
+    model = taught_model(out, lived, (key, lived_steps), trials, real_steps, seed, progress)
+    origin = f"the network {key}" if start else "nothing"
+    replace(model, description=f"{_CREDIT} Seed {seed}, starting from {origin}.").save(out / "default.safetensors")
 
-    stages = {"simulator alone": simulated_model(out, simulated_steps, seed), "with 001-003": model}
+    stages = {"first stage": first, "all stages": model}
     rows = [
         {"trained on": name} | accuracy_row("001-003", read_strokes(trials, stage)) for name, stage in stages.items()
     ]

@@ -53,7 +53,8 @@ def split_trials(trials: Sequence[Utterance], examples: int, seed: int = 0) -> t
 
 
 def read_all(utterances: Iterable[Utterance], **options: Any) -> list[str]:
-    """The decoded text of each. The options are those of `Recognizer`."""
+    """The decoded text of each. The options are those of `Recognizer`, and by default of `live`."""
+    options = {"settle": True} | options
     return [decode(utterance.recording, utterance.grammar, **options).text for utterance in utterances]
 
 

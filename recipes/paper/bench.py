@@ -137,7 +137,7 @@ class Bench:
     def _test(self, conditions: Sequence[Condition], user: str) -> list[list[Sentence]]:
         results, takes = [], digest(self.corpus.test[user])
         for condition in conditions:
-            key = self._key(condition.system, user), takes, str(condition.lm), condition.max_delay
+            key = self._key(condition.system, user), takes, _named(condition.lm), condition.max_delay
             counts = cached(self.out, "continuous", key, partial(self._decode, condition, user))
             results.append([Sentence(*sentence) for sentence in counts])
         return results
@@ -150,6 +150,10 @@ class Bench:
             delay = max((event.emitted - event.end for event in read.events), default=0.0)
             sentences.append(Sentence(counts.errors, counts.length, delay))
         return sentences
+
+
+def _named(lm: Path | str | None) -> str:
+    return fingerprint(lm) if isinstance(lm, Path) else str(lm)
 
 
 def draw_errors(axes: "Axes", rows: Sequence[Mapping[str, Any]], along: str, series: str, bars: bool = False) -> None:

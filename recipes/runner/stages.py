@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from ...acoustic.model import DEFAULT_MODEL, Model, load_model
 from ...base.errors import require
 from ...base.progress import Progress
 from ...base.storage import replacing
+from ...decoder import SearchSettings
 
 
 def fingerprint(model: Path | None) -> str:
@@ -17,13 +19,23 @@ def fingerprint(model: Path | None) -> str:
     return hashlib.sha256((model or DEFAULT_MODEL).read_bytes()).hexdigest()[:16]
 
 
+@cache
+def _shipped() -> str:
+    root = Path(__file__).parents[2]
+    files = sorted(path for folder in ("grammars", "lm") for path in (root / folder / "data").glob("*.*"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+
+
 def _stage_path(out: Path, name: str, key: object, suffix: str) -> Path:
     return out / "stages" / f"{name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:10]}{suffix}"
 
 
 def cached(out: Path, name: str, key: object, compute: Callable[[], Any]) -> Any:
-    """The JSON result of `compute`, which runs only if no stage of this name and `repr(key)` has finished."""
-    path = _stage_path(out, name, key, ".json")
+    """The JSON result of `compute`, which runs only if no stage of this name and `repr(key)` has finished.
+
+    A result may depend on the search's costs and on the shipped alphabets and language models, so they join each key.
+    """
+    path = _stage_path(out, name, (key, SearchSettings(), _shipped()), ".json")
     if not path.exists():
         result = json.dumps(compute(), default=lambda number: number.item())
         with replacing(path) as scratch:

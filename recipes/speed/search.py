@@ -17,8 +17,8 @@ from ...base.progress import Progress
 from ...decoder import SearchSettings
 from ...decoder.graph.export import write_fst
 from ...decoder.graph.lexicon import compile_graph
-from ...decoder.search.kernel import Limits
 from ...decoder.search.search import Search
+from ...decoder.search.space import Limits
 from ...decoder.text.language import Language
 from ...grammars import Grammar, load_grammar
 from ...lm import LanguageModel, load_lm

@@ -1,0 +1,69 @@
+"""Real eyes that write nothing, and what is spliced into them or done to a sentence to test silence and recall."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...grammars import Grammar
+from ...sensors.files import read_recording
+from ...sensors.recording import Recording
+from ...sensors.simulation.faults import spoilt
+from .dots import DotFollower, joined
+
+MESSAGES = ("no", "yes", "help me", "water", "stop", "thanks", "too hot", "ok", "wait", "i am cold", "pain", "hi")
+_BEFORE, _AFTER = 30.0, 12.0  # seconds of work around a message
+FAULT_SECONDS = 30.0
+
+
+class Clip(NamedTuple):
+    """A recording, with each token that was written in it and its span in seconds."""
+
+    recording: Recording
+    tokens: Sequence[str]
+    spans: Sequence[tuple[float, float]]
+
+
+@cache
+def workers(folder: Path) -> dict[str, list[Recording]]:
+    """The CSV recordings of a folder by person: what stands before the first underscore of their names."""
+    people = defaultdict(list)
+    for path in sorted(folder.glob("*.csv*")):
+        people[path.name.partition(".")[0].partition("_")[0]].append(read_recording(path))
+    if not people:
+        raise InputError(f"{folder}: holds no CSV recordings; give a folder of eyes that write nothing")
+    return dict(people)
+
+
+def written(writer: DotFollower, text: str, grammar: Grammar, rng: np.random.Generator, **manner: float) -> Clip:
+    """A text spliced from real saccades. With word keys, the tokens are words."""
+    made = writer.write(grammar.glyphs(text) + ([grammar.symbols[" "]] if grammar.words else []), rng, **manner)
+    if not grammar.words:
+        return Clip(made.recording, grammar.split(text), made.spans)
+    ends = np.cumsum([len(grammar.glyphs(word)) + 1 for word in text.split()])
+    spans = [(made.spans[first][0], made.spans[end - 1][1]) for first, end in zip([0, *ends], ends, strict=False)]
+    return Clip(made.recording, text.split(), spans)
+
+
+def amid_work(work: Recording, message: Clip, rng: np.random.Generator) -> Clip:
+    """A stretch of work that breaks off, at any moment, for a message."""
+    rate, spliced = work.rate, message.recording
+    cut = int(rng.uniform(_BEFORE, work.seconds - _AFTER) * rate)
+    times = np.arange(0, spliced.seconds, 1 / rate) * spliced.rate
+    middle = np.column_stack([np.interp(times, np.arange(len(axis)), axis) for axis in spliced.samples.T])
+    before, after = work.samples[cut - int(_BEFORE * rate) : cut], work.samples[cut : cut + int(_AFTER * rate)]
+    samples = joined([before, middle, after - after[0]])
+    return Clip(Recording(samples, rate), message.tokens, [(a + _BEFORE, b + _BEFORE) for a, b in message.spans])
+
+
+def with_fault(sentence: Clip, kind: str, axis: int, rng: np.random.Generator) -> Clip:
+    """The sentence with one channel failing for 30 s in its middle."""
+    samples, rate = sentence.recording.samples.copy(), sentence.recording.rate
+    start = int(rng.uniform(0.3, 0.7) * (sentence.recording.seconds - FAULT_SECONDS) * rate)
+    span = samples[start : start + int(FAULT_SECONDS * rate), axis]
+    span[:] = spoilt(span, rate, kind, rng)
+    return sentence._replace(recording=Recording(samples, rate))

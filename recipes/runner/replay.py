@@ -1,0 +1,34 @@
+"""Searching the same recordings many times, with the network run once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...acoustic import Model
+from ...acoustic.scorers import ScoreFrames
+from ...sensors.recording import Recording
+
+
+@dataclass(frozen=True, eq=False)
+class _Replayed:
+    rows: np.ndarray
+    lookahead: int
+    kind: str = "replayed"
+    tensors: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    def stream(self) -> ScoreFrames:
+        given = 0
+
+        def score(frames: np.ndarray) -> np.ndarray:
+            nonlocal given
+            given += len(frames)
+            return self.rows[given - len(frames) : given]
+
+        return score
+
+
+def replaying(model: Model, recording: Recording) -> Model:
+    """A model that gives the same scores for this one recording, from memory."""
+    rows = model.scorer.stream()(model.frames(recording, model.scorer.lookahead))
+    return replace(model, scorer=_Replayed(rows, model.scorer.lookahead))
