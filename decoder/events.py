@@ -1,6 +1,9 @@
 """What the decoder hands to its caller."""
 
+import math
 from dataclasses import dataclass
+
+_SLOPE, _OFFSET = 2.0, 0.0  # of the log odds of being right, over log(1 + lead); fitted by `eyewrite recipe tune`
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,16 @@ class Event:
     end: float
     emitted: float
     confidence: float = 1.0
+
+
+def confidence_of(lead: float) -> float:
+    """The chance that an event is right, from its lead in nats over the best reading without it."""
+    return 1 / (1 + math.exp(-_SLOPE * math.log1p(max(lead, 0.0)) - _OFFSET))
+
+
+def lead_of(event: Event) -> float:
+    """The inverse."""
+    return math.expm1((math.log(event.confidence / (1 - event.confidence)) - _OFFSET) / _SLOPE)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..acoustic.model import Model, ScoreStream, load_model
 from ..grammars import Grammar, InputError, load_grammar
 from ..sensors.recording import Recording
-from .events import Event, Hypothesis, Transcript
+from .events import Event, Hypothesis, Transcript, confidence_of
 from .graph.lexicon import Mode, compile_graph, waking_mode
 from .graph.vocabulary import ABANDON, ROOT, SKIP, SPELLING, Vocabulary, wake_vocabulary
 from .guard import Guard
@@ -24,7 +24,6 @@ from .text.language import Language, LanguageSource
 DEFAULT_MAX_DELAY = 30.0  # a slow writer takes ten seconds for one Katakana, and the next two help to read it
 _COMMAND_DELAY = 1.5  # seconds; a command needs no context, and the writer is waiting for its effect
 _PAUSE = 2.0  # seconds of stillness after which a quick writer has stopped
-_CONFIDENCE = (1.0, 0.0)  # log odds of being right: for each nat of margin, and at none; fitted by `recipe tune`
 _RESCORED = 16  # the n-best list of a rescorer
 _BLOCK = 16_384  # samples handled at once, whatever the caller's chunks, to bound the memory
 _UNFINISHED_COST = 4.0  # a stream that stops in the middle of a symbol
@@ -289,7 +288,7 @@ class Recognizer:
         written, margin = self._search.commit(token, alone)
         if not self._believed(written):
             return False
-        confidence = 1 / (1 + math.exp(-max(_CONFIDENCE[0] * margin + _CONFIDENCE[1], -20)))
+        confidence = confidence_of(margin)
         seconds, command = self.model.features.frame_seconds, self._vocabulary.commands[written.label]
         emitted = min((self._frame + at_gap) * seconds + self.model.delay, self._stream.samples / self.rate)
         start, self._written_until = max(written.start, self._written_until), written.end

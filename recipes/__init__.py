@@ -18,6 +18,8 @@ RECIPES = {
     "speed": ("speed", "The search against Kaldi, streaming, the command line, and training."),
     "language-models": ("build", "Build the language models that ship, with their perplexity."),
     "default-model": ("build", "Train the model that ships."),
+    "tune": ("build", "Fit the costs that weigh writing against idling, the acoustic scale and the confidence."),
+    "dots": ("accuracy", "Real dot-following, unbroken and spliced into sentences; slow and weak eyes."),
     "everyday-looks": ("build", "Count the looks of eyes at work, for `grammar check`."),
     "call-weights": ("build", "Fit the weights with which a call for the carer is heard."),
     "lucid-weights": ("build", "Fit the weights with which a lucid sign is found."),

@@ -96,7 +96,7 @@ class Health:
         if int(self._seconds) > max(before, WINDOW_SECONDS - 1):
             present = np.isfinite(self._window).any(axis=1).mean() > 0.5  # a gap has its own notice
             found = _findings(self._window, self._rate) if present else []
-            absent = np.isnan(self._window).all(axis=0)
+            absent = np.isfinite(self._window).sum(axis=0) == 0
             self._steady = [(n, kind) for n, kind in found if kind in ("railed", "hum") or absent[n]]
         recent = [fault for fault, seen in self._last_seen.items() if self._seconds < seen + SOUND_SECONDS]
         self.faults = _worst(recent + self._steady, self._names)

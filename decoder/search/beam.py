@@ -11,12 +11,11 @@ from numba import njit
 
 # The kernels allocate nothing, so they can do without reference counts, which would cost more than their work.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INLINE: dict[str, Any] = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
 kernel: Callable[[Callable[..., Any]], Callable[..., Any]] = njit(cache=True, **_OPTIONS)
 # For what only kernels call. A real call would copy some hundred words of array descriptions, and a way in from
 # Python would take longer to compile than the function itself.
-inlined: Callable[[Callable[..., Any]], Callable[..., Any]] = njit(
-    forceinline=True, no_cpython_wrapper=True, **_OPTIONS
-)
+inlined: Callable[[Callable[..., Any]], Callable[..., Any]] = njit(**_INLINE)
 
 Record: TypeAlias = Any  # one element of an array of records: a view, whose fields are attributes
 NEVER = 2**62

@@ -56,7 +56,8 @@ def _worker(folder: Path, person: str, model: Path | None) -> list[Tally]:
 
 def _idler(number: int, model: Path | None, seed: int, minutes: float) -> list[Tally]:
     """One simulated person at each activity, and waking from it."""
-    rng, reader, tallies = np.random.default_rng([seed, number, 3]), load_model(model), []
+    rng, reader = np.random.default_rng([seed, number, 3]), load_model(model)
+    tallies: list[Tally] = []
     for activity in _ACTIVITIES:
         made = simulate_idle(
             60 * minutes, activity, seed=rng, rate=128, writer=Writer.random(rng), amplifier=Amplifier.random(rng)
@@ -80,7 +81,7 @@ def _amid_work(
 ) -> Iterator[Tally]:
     def read(text: str, grammar: str, asleep: bool = False) -> tuple[Any, ...]:
         message = written(writer, text, load_grammar(grammar), rng, rest=rng.uniform(0.7, 2))
-        clip = amid_work(work[rng.integers(len(work))], message, rng)
+        clip = amid_work(work[int(rng.integers(len(work)))], message, rng)
         return clip, *typed(clip.recording, grammar, model, asleep=asleep)
 
     for grammar, messages in (("latin", MESSAGES * 2), ("grid", MESSAGES)):

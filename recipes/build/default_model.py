@@ -66,9 +66,9 @@ def lived_model(
 
     model, real = with_steady_features(start), TakeSessions(start, trials, OTHER_PEOPLE) if trials else None
     for leg, rate in enumerate(_LIVED_RATES):
-        makers = (
-            [*everyday_mix(1 - _REAL_SHARE), (real, _REAL_SHARE)] if real and leg >= _REAL_FROM_LEG else everyday_mix(1)
-        )
+        makers = everyday_mix(1)
+        if real and leg >= _REAL_FROM_LEG:
+            makers = [*everyday_mix(1 - _REAL_SHARE), (real, _REAL_SHARE)]
         schedule = Schedule(max(1, steps // len(_LIVED_RATES)), rate, 0.0, seed=1000 * seed + 100 + leg, again=0.5)
         schedule = replace(schedule, margin=MARGIN * (leg >= _MARGIN_FROM_LEG))
         report = _leg_progress(progress, "Training on everyday life", leg, len(_LIVED_RATES))

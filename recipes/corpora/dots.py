@@ -71,7 +71,8 @@ class DotFollower:
         rest: float = 2.0,
     ) -> Simulation:
         """The glyphs straight on from the centre, joined level to level, with `rest` seconds before and after."""
-        parts, place, motions, spans, blinked = self._stillness(rest, rng), Motion.C, [], [], 0.0
+        parts, place, spans, blinked = self._stillness(rest, rng), Motion.C, [], 0.0
+        motions: list[TimedMotion] = []
 
         def now() -> float:
             return sum(map(len, parts)) / self.rate

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from eyewrite.decoder import Recognizer, decode
+from eyewrite.decoder.events import lead_of
 from eyewrite.grammars import InputError, load_grammar
 from eyewrite.lm import train_lm
 from eyewrite.sensors.recording import Recording
@@ -167,8 +168,8 @@ def test_the_nbest_list_holds_the_rivals_and_confidence_knows_of_them():
     (doubtful,) = recognizer.finish()
     texts, costs = zip(*((reading.text, reading.cost) for reading in recognizer.hypotheses), strict=True)
     assert texts[0] == recognizer.text and {"good", "home"} <= set(texts) and list(costs) == sorted(costs)
-    assert doubtful.confidence == pytest.approx(1 / (1 + np.exp(costs[0] - costs[1])), abs=0.02)
-    assert read("please", "grid").events[0].confidence > max(0.99, doubtful.confidence)
+    assert lead_of(doubtful) == pytest.approx(costs[1] - costs[0], abs=0.1)
+    assert read("please", "grid").events[0].confidence > max(0.97, doubtful.confidence)
 
 
 def test_a_word_model_rescores_an_alphabet():
