@@ -4,6 +4,7 @@ import os
 import re
 import unicodedata
 import warnings
+from functools import lru_cache
 from pathlib import Path
 
 from ..base.errors import InputError
@@ -21,6 +22,10 @@ _FOLDED = str.maketrans(
 )
 _TO_KATAKANA = {code: code + 0x60 for code in (*range(0x3041, 0x3097), 0x309D, 0x309E)}
 _LONE_MARKS = str.maketrans("\u3099\u309a", "゛゜")
+# Letters that Unicode does not take apart, as people write them where a keyboard lacks them.
+_OWN_LETTERS = {"ß": "ss", "æ": "ae", "œ": "oe", "þ": "th", "ð": "d", "ı": "i", "ĸ": "q", "ŋ": "n", "ə": "e", "ǝ": "e"}
+_OWN_LETTERS |= {"ɛ": "e", "ɔ": "o", "ɣ": "g", "ʒ": "z", "ʉ": "u"}
+_LATIN_LETTER = re.compile("[\u00c0-\u02af\u1e00-\u1eff]|(?<=[A-Za-z\u00c0-\u02af\u1e00-\u1eff])[\u0300-\u036f]+")
 _FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]|'*[\t\r]")
 
 
@@ -71,6 +76,22 @@ def normalise(text: str) -> str:
         text = unicodedata.normalize("NFKC", text.translate(_FOLDED)).translate(_FOLDED | _TO_KATAKANA)
         text = unicodedata.normalize("NFC", text.lower()).translate(_LONE_MARKS)
     return " ".join(text.lower().split())
+
+
+def fold(text: str) -> str:
+    """Latin letters as the base letters that a writer gives for them: é as e, Ł as L, ß as ss. All else stays."""
+    return text if text.isascii() else _LATIN_LETTER.sub(lambda letter: _base_letters(letter[0]), text)
+
+
+@lru_cache(maxsize=2048)
+def _base_letters(letter: str) -> str:
+    bases = []
+    for part in unicodedata.normalize("NFKD", letter):
+        if not unicodedata.combining(part) and part not in "·ʼ":  # those two are half of ŀ and ŉ
+            named = re.match(r"LATIN \w+ LETTER (\w) WITH", unicodedata.name(part, ""))  # a stroke, a hook or a bar
+            base = named[1].lower() if named else _OWN_LETTERS.get(part.lower(), part)
+            bases.append(base.capitalize() if part.isupper() else base)
+    return "".join(bases)
 
 
 def guard_cell(text: str) -> str:

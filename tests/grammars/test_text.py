@@ -3,7 +3,7 @@ import unicodedata
 
 import pytest
 from eyewrite.base.errors import InputError
-from eyewrite.grammars.text import guard_cell, normalise, read_lines, read_text, unguard_cell
+from eyewrite.grammars.text import fold, guard_cell, normalise, read_lines, read_text, unguard_cell
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -61,6 +61,19 @@ def test_case_quotes_and_white_space_are_spelled_one_way():
 @given(st.text(st.sampled_from("aZ’ \u3000かカｶﾞﾟ゛゜\u3099うゝー")))
 def test_normalising_twice_changes_nothing(text):
     assert normalise(normalise(text)) == normalise(text)
+
+
+@pytest.mark.parametrize("form", ["NFC", "NFD"])
+def test_latin_letters_fold_to_their_base_letters(form):
+    names = "Søren Łukasz Weiß Guðrún Þór Æsa cœur Đặng Işık İpek Ħal Ǿrn Ĳs José"
+    bases = "Soren Lukasz Weiss Gudrun Thor Aesa coeur Dang Isik Ipek Hal Orn IJs Jose"
+    assert fold(unicodedata.normalize(form, names)) == bases
+
+
+def test_every_letter_of_europes_latin_alphabets_folds_and_no_other_script_does():
+    letters = [chr(code) for code in range(0xC0, 0x180) if chr(code).isalpha()]
+    assert [letter for letter in letters if not (fold(letter).isascii() and fold(letter).isalpha())] == []
+    assert fold("ガパ йё ά 2×3 ¿") == "ガパ йё ά 2×3 ¿"
 
 
 @given(st.text("'=+-@ a\t", max_size=5))
