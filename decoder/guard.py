@@ -47,7 +47,8 @@ class Guard:
 
     def allows(self, glyph: Glyph, start: float, end: float, now: float) -> bool:
         """Whether a glyph made from `start` to `end` can be believed, on what was known at the second `now`."""
-        spoilt = {f.channel for f in self._faults if f.noticed <= now and f.start - _BEFORE < end and start < f.end}
+        known = (fault for fault in self._faults if fault.noticed <= now and fault.is_certain(now))
+        spoilt = {fault.channel for fault in known if fault.start - _BEFORE < end and start < fault.end}
         if len(spoilt) == 2 or (spoilt and glyph not in readable_on(self._grammar, 1 - spoilt.pop())):
             return False
         if not self._look_size:

@@ -62,7 +62,7 @@ class Fault:
     end: float = math.inf
 
     def is_certain(self, now: float) -> bool:
-        """Whether to tell the user. Someone who reads without blinking has a vertical channel that seems dead."""
+        """Whether to act on it. Someone who reads without blinking has a vertical channel that seems dead."""
         return self.kind != "dead" or min(self.end, now) - self.start >= _SURELY_DEAD
 
 
@@ -143,15 +143,16 @@ def _measure(x: np.ndarray, reach: int, sharp: bool, recent: np.ndarray) -> None
         cross, power = cross + middle * (x[i] - x[i - 1] + x[i - 2] - x[i - 3]), power + middle * middle
     # One sinusoid of any frequency obeys d[i] = turn * d[i-1] - d[i-2], so what is left over is not the mains.
     turn, rough, jump = cross / power if power > 0 else 0.0, 0.0, 0.0
-    travel = 0.0
+    travel, least = 0.0, np.inf
     for i in range(first, len(x)):
         rough += abs(x[i] - x[i - 1] - turn * (x[i - 1] - x[i - 2]) + x[i - 2] - x[i - 3])
         step, after = x[i - reach] - x[i - 2 * reach], x[i] - x[i - reach]
-        travel += abs(step)
+        travel, least = travel + abs(step), min(least, abs(step) or np.inf)
         earlier = x[i - 2 * reach] - x[i - 3 * reach]
         if sharp and abs(step) > jump and max(earlier * step, 0.0) + max(after * step, 0.0) < 0.3 * step * step:
             jump = abs(step)
-    jump *= jump > 2.5 * travel / (len(x) - first)  # hum is as abrupt in every cycle
+    # Hum and noise are as abrupt all the time, and a coarse converter's steps are all alike.
+    jump *= jump > 4 * max(travel / (len(x) - first), least)
     mean = total / (len(x) - first)
     whole = abs(mean + rough) < 1e30  # false for NaN too
     recent[_MEAN, 0], recent[_SAME, 0] = mean if whole else np.nan, same and whole
@@ -238,9 +239,9 @@ def _judge(
     if abrupt or (microvolts and usual[_LEARNT] >= 3 and recent[_CHANGE, :3].max() > max(_POP * look, _POP_MICROVOLTS)):
         return _POPPING, abrupt, 2
     if lately[channel, _BEFORE] == _DEAD:  # it stays so until it clearly moves
-        dead = own < 0.1 * size and own < 12 * _quantile(recent[_CHANGE], 0.5)
+        dead = own < 0.1 * size and own < 9 * _quantile(recent[_CHANGE], 0.5)
     else:
-        dead = lively and own < 0.05 * elsewhere and 0 < own < 6 * _quantile(recent[_CHANGE], 0.5)
+        dead = lively and own < 0.04 * elsewhere and 0 < own < 6 * _quantile(recent[_CHANGE], 0.5)
     if dead:
         return _DEAD, True, _TENTHS
     return _NONE, False, 0

@@ -16,7 +16,7 @@ from ..runner.stages import cached_model, fingerprint
 from ..scoring.participants import accuracy_row
 
 SIMULATED_STEPS = 12_000
-REAL_STEPS = 900
+REAL_STEPS = 1200
 LIVED_STEPS = 8000
 _LEG = 1000  # steps between two saved stages
 _PEAK_RATE = 4e-3

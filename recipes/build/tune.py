@@ -37,6 +37,7 @@ STEPS = {
     "linger_cost": 0.12,
     "blink_cost": 0.7,
     "command_discount": 2.5,
+    "wake_cost": 3.0,
     "acoustic_scale": 0.12,
 }
 # Each test, and the figure of it that counts as one point of loss.
@@ -73,7 +74,7 @@ def _clips(data: _Data, fold: int) -> list[tuple[str, Clip, Model]]:
     for writer in dot_followers(data.dots)[fold :: len(people)]:
         for test, texts in (
             ("messages, CER %", MESSAGES * 2),
-            ("commands lost %", ("<speak>", "<call>", "<delete>") * 2),
+            ("commands lost %", ("<speak>", "<call>", "<delete>", "<wake>") * 2),
         ):
             for text in texts:
                 manner = {"rest": rng.uniform(0.7, 2), "look_seconds": rng.choice([0.5, 0.5, 0.8])}
@@ -103,9 +104,11 @@ def _count(data: _Data, fold: int, change: Change) -> Counts:
     scale = costs.pop("acoustic_scale", load_model(data.model).acoustic_scale)
     for test, clip, model in _clips(data, fold):
         grammar = "katakana" if test.startswith("Katakana") else "latin"
-        text, events = typed(clip.recording, grammar, replace(model, acoustic_scale=scale), SearchSettings(**costs))
+        read = partial(typed, clip.recording, grammar, replace(model, acoustic_scale=scale), SearchSettings(**costs))
+        text, events = read(asleep=clip.tokens == ["<wake>"])
         if test == "false an hour":  # a false command does the harm of several letters
-            counts[test] += sum(3 if event.kind == "command" else 1 for event in events), clip.recording.seconds / 3600
+            harm = sum(5 if event.kind == "command" else 1 for event in events + read(asleep=True).events)
+            counts[test] += harm, clip.recording.seconds / 3600
         elif test == "commands lost %":
             counts[test] += 100 * (were_meant(events, clip) != [True]), 1
         else:

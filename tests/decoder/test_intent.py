@@ -1,0 +1,102 @@
+"""Only what was meant is said: in the middle of life, through a failing channel, and when the writer stops."""
+
+import math
+
+import numpy as np
+import pytest
+from eyewrite.decoder import Recognizer, decode
+from eyewrite.decoder.guard import readable_on
+from eyewrite.decoder.search.beam import TOKEN
+from eyewrite.decoder.search.prices import keep_time
+from eyewrite.grammars import Glyph, Grammar, Motion, load_grammar
+from eyewrite.grammars.loading import BUILT_IN
+from eyewrite.sensors import Recording, Writer, read_recording, simulate
+from eyewrite.sensors.simulation.gaze import Gaze
+from eyewrite.sensors.simulation.simulator import record, simulate_idle, write_glyph
+
+
+def amid_life(text, grammar="latin"):
+    gaze = Gaze(Writer(blink_height=4.0), np.random.default_rng(3))
+    gaze.wander(40, "copying", "talking", "browsing")
+    gaze.rest(1.5)
+    for glyph in load_grammar(grammar).glyphs(text):
+        write_glyph(gaze, glyph.strokes)
+    gaze.rest(1.5)
+    gaze.wander(30, "turning", "studying")
+    return record(gaze, 128)
+
+
+@pytest.mark.parametrize(("grammar", "text"), [("latin", "help me"), ("latin", "no"), ("bedside", "I am in pain")])
+def test_a_message_in_the_middle_of_life_is_all_that_is_typed(grammar, text):
+    assert decode(amid_life(text, grammar), grammar, settle=True).text == text
+
+
+@pytest.mark.parametrize("activity", ["copying", "turning", "browsing", "talking", "fidgeting", "studying"])
+def test_living_eyes_type_nothing_and_wake_nothing(activity):
+    recording = simulate_idle(120, activity, rate=100).recording
+    assert decode(recording, settle=True).events == decode(recording, asleep=True).events == []
+
+
+@pytest.mark.parametrize("name", [name for name in BUILT_IN if "wake" in load_grammar(name).commands])
+@pytest.mark.parametrize("asleep", [False, True])
+def test_a_call_is_heard_and_changes_nothing_else(name, asleep):
+    recognizer = Recognizer(name, asleep=asleep)
+    events = recognizer.feed(simulate("<call>", name).recording.samples) + recognizer.finish()
+    assert ([event.value for event in events], recognizer.asleep) == (["call"], asleep)
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+@pytest.mark.parametrize("rattle", [0, 800])
+def test_nothing_is_written_through_a_failing_channel_and_writing_goes_on_after(axis, rattle):
+    samples = simulate("please turn me on my left side now").recording.samples
+    span = samples[15 * 250 : 40 * 250, axis]
+    span[:] = span[0] + rattle * (
+        (np.arange(len(span)) % 61 < 25) + np.random.default_rng(0).normal(0, 0.004, len(span))
+    )
+    transcript = decode(Recording(samples, 250), settle=True)
+    assert [event for event in transcript.events if event.end > 15 and event.start < 40] == []
+    assert transcript.text.startswith("please") and transcript.text.endswith("side now")
+
+
+def test_one_axis_still_reads_what_needs_no_other():
+    left, right = Glyph(((Motion.W, Motion.C),)), Glyph(((Motion.E, Motion.C),))
+    sideways = Grammar("sideways", {"no": left, "yes": right}, separator=" ")
+    assert readable_on(sideways, 0) == {left, right} and not readable_on(sideways, 1)
+    assert right not in readable_on(load_grammar("answers"), 0)  # "I need help" looks the same there
+    samples = simulate("yes no no yes no yes yes no", sideways).recording.samples * (1, 0)
+    assert decode(Recording(samples, 250), sideways).text == "yes no no yes no yes yes no"
+
+
+def test_looks_far_smaller_than_the_persons_own_write_nothing():
+    recording = simulate("hello").recording
+    assert [decode(recording, look_size=size).text for size in (200, 400, 2500)] == ["hello", "hello", ""]
+
+
+def test_the_draft_is_settled_when_the_writer_stops():
+    made = simulate("ハイ", "katakana")
+    rest = made.recording.samples[-1] + np.random.default_rng(0).normal(0, 3, (1000, 2))
+    waiting, settling = Recognizer("katakana"), Recognizer("katakana", settle=True)
+    for recognizer in (waiting, settling):
+        events = recognizer.feed(np.concatenate([made.recording.samples, rest]))
+    assert settling.text == "ハイ" and 2 < events[-1].emitted - made.spans[-1][1] < 3
+    assert waiting.partial and "".join(event.value for event in waiting.settle()).endswith("イ")
+    assert (waiting.text, waiting.partial) == ("ハイ", "")
+
+
+def test_only_a_broken_beat_is_charged_and_any_speed_is_free():
+    def charges(frames):
+        path = np.zeros(1, TOKEN)[0]
+        return [keep_time.py_func(path, frame, True) for frame in np.cumsum(frames)]
+
+    assert charges([10, 11, 9, 13]) == charges([60, 66, 54, 78]) == [0, 0, 0, 0]
+    assert charges([10, 30]) == pytest.approx([0, math.log(3) - 0.45], abs=1e-6)
+    assert charges([10, 3000]) == [0, 1.5]
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "text"),
+    [("yes-amid-work", {}, "yes"), ("no-amid-work", {}, "no"), ("copying-wakes", {"asleep": True}, "")],
+)
+def test_real_work_hides_no_message_and_makes_none(shared, name, options, text):
+    transcript = decode(read_recording(shared / "cases" / "signal" / f"{name}.csv"), settle=True, **options)
+    assert "".join(event.value for event in transcript.events) == text
