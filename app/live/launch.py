@@ -28,7 +28,8 @@ from ..page.opening import open_page
 from ..page.state import PageState
 from ..profiles import Profile, load_profile, user_folder
 from ..progress import announcing_compilation
-from .session import Audience, Session
+from .audience import Audience
+from .session import Session
 from .signals import CALL_PATTERN, Signal, SignalListener
 
 
@@ -117,7 +118,10 @@ def _settings(options: Options, profile: Profile | None, source: Source, grammar
     )
 
 
-def _audience(options: Options, grammar: Grammar | None, report: Callable[[str], None], stack: ExitStack) -> Audience:
+def open_audience(
+    options: Options, grammar: Grammar | None, report: Callable[[str], None], stack: ExitStack
+) -> Audience:
+    """The voice and the outputs that the flags ask for, which `stack` closes."""
     audience = Audience(PageState(), Narrator(grammar, options.echo), report)
     if options.speech:
         audience.voice = stack.enter_context(closing(Voice(options.voice)))
@@ -178,7 +182,7 @@ def open_session(options: Options, report: Callable[[str], None], source: Source
         if earlier and options.resume:
             settings = replace(settings, text=earlier.text)
         typist = Typist(settings)
-        audience = _audience(options, grammar, report, stack)
+        audience = open_audience(options, grammar, report, stack)
         audience.page_state.show(
             user=user, alphabet=list(tiles(grammar).values()) if grammar else [], signal=listen_for
         )

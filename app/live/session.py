@@ -3,8 +3,8 @@
 import os
 import threading
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,10 +18,7 @@ from ...sensors.sources import Performer, Source
 from ..journal.reading import Journal
 from ..journal.writing import JournalWriter
 from ..outputs import Update
-from ..outputs.background import Background
-from ..outputs.narration import Narrator
-from ..outputs.speech import Voice
-from ..page.state import PageState
+from .audience import Audience
 from .bell import Bell
 from .notices import Notices
 from .practice import Practice
@@ -31,33 +28,6 @@ from .signals import SignalListener
 READ_SECONDS = 0.05  # the longest that a press on the page waits
 STEP_SECONDS = 0.25  # a burst of samples is taken in steps, so that each symbol reaches the outputs by itself
 SHOWN_CHARACTERS = 2000
-
-
-@dataclass
-class Audience:
-    """Everyone who is told. `report` takes a sentence for the terminal."""
-
-    page_state: PageState
-    narrator: Narrator
-    report: Callable[[str], None]
-    voice: Voice | None = None
-    outputs: list[Background[Update]] = field(default_factory=list)
-    url: str | None = None  # of the page
-
-    def say(self, text: str) -> None:
-        if self.voice:
-            self.voice.say(text)
-
-    def announce(self, sentence: str) -> None:
-        """Print a sentence and say it."""
-        self.report(sentence)
-        self.say(sentence)
-
-    def tell(self, update: Update) -> None:
-        for output in self.outputs:
-            output.put(update)
-        for saying in self.narrator.sayings(update):
-            self.say(saying)
 
 
 @dataclass
@@ -81,7 +51,7 @@ class Session:
     def __post_init__(self) -> None:
         self.stopping = threading.Event()
         self._began = time.monotonic()
-        self._notices = Notices(self.audience.report, self.audience.say, self._clock)
+        self._notices = Notices(self.audience.report, self.audience.notify, self._clock)
         self._bell = Bell(self.audience.announce, self._clock)
         self._signal_notices = SignalNotices(self.source, self.gaze_map, self._notices)
         self._practice: Practice | None = None
