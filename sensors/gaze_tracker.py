@@ -20,6 +20,18 @@ def look_in(gaze: np.ndarray) -> float | None:
     return float(np.ptp(np.percentile(known, [1, 99], axis=0), axis=0).max()) / 2 or None if len(known) else None
 
 
+def at_times(rows: np.ndarray, times: np.ndarray, hole: float) -> np.ndarray:
+    """Interpolate rows of a rising second and its values. Between two that are over `hole` seconds apart is NaN."""
+    later = np.clip(np.searchsorted(rows[:, 0], times, "right"), 1, len(rows) - 1)
+    before, after = rows[later - 1], rows[later]
+    share = ((times - before[:, 0]) / (after[:, 0] - before[:, 0])).clip(0, 1)[:, None]
+    even = before + share * (after - before)
+    # Beside a lost sample, the nearer one counts, so that a loss keeps its length.
+    even = np.where(np.isfinite(even), even, np.where(share < 0.5, before, after))
+    even[after[:, 0] - before[:, 0] > hole] = np.nan
+    return even[:, 1:]
+
+
 def _likely_look(first: np.ndarray) -> float:
     """From one position alone: shares of the screen, degrees, or else pixels from a corner."""
     size = float(np.abs(first).max())

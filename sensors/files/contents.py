@@ -26,12 +26,14 @@ class Channel:
         kind: "auxiliary" channels (triggers, accelerometers) are listed but not judged. "extra" ones (the other columns
             of a table, the other streams of an XDF file) are used only when asked for by name.
         rate: Hz, where it differs from channel to channel.
+        look: For an axis of a video, named `_x` or `_y`: from the centre to a side of the grid, in its unit.
     """
 
     name: str
     unit: str = ""
     kind: Literal["signal", "auxiliary", "extra"] = "signal"
     rate: float | None = None
+    look: float | None = None
 
 
 class Block(NamedTuple):

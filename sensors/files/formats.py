@@ -14,6 +14,7 @@ from ...base.errors import InputError
 from .contents import Contents
 from .converted import foreign_format, open_converted
 from .table import open_table
+from .video import is_video, open_video
 
 _READ_BY_MNE = (".vhdr", ".ahdr", ".fif", ".fif.gz", ".set", ".gdf", ".cnt")
 
@@ -58,12 +59,14 @@ def _open_file(path: Path, file: str) -> Contents:
         from .arrays import open_arrays
 
         return _with_scratch(partial(open_arrays, path, file))
+    if is_video(start):
+        return open_video(path, file)
     if foreign := foreign_format(name, start):
         return _with_scratch(partial(open_converted, foreign, path, file))
     try:
         return open_table(path, file)
     except InputError as error:
-        if name.endswith((".edf", ".bdf", ".xdf", ".npy", ".mat", ".wav", ".acq")):
+        if name.endswith((".edf", ".bdf", ".xdf", ".npy", ".mat", ".wav", ".acq", ".mp4", ".mov", ".avi", ".mkv")):
             raise InputError(f"{file}: does not begin as {name[-3:].upper()} files do; export it again") from error
         raise
 

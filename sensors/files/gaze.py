@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ..gaze_tracker import GazeConverter, look_in
+from ..gaze_tracker import LOOK_MICROVOLTS, GazeConverter, look_in
 from ..units import WILDEST
 from .contents import Channel
 from .names import part_of
@@ -29,14 +29,18 @@ class GazeColumns:
         rate: float,
         head: np.ndarray,
     ) -> None:
-        self._axes = [int(part_of(channels[index].name) == "vertical") for index in columns]
+        chosen = [channels[index] for index in columns]
+        self._axes = [
+            int(each.name.endswith("_y") if each.look else part_of(each.name) == "vertical") for each in chosen
+        ]
         # An axis that --channels turns is turned before the blinks are added, so that they still point up.
         signs = {index: sign for derivation in derivations for index, sign in derivation.terms}
         self._signs = np.array([signs[index] for index in columns])
         head = np.where(np.abs(head) < WILDEST, head, np.nan)
         seen = head[np.isfinite(head).all(axis=1) & ~np.isin(head, _NOWHERE).all(axis=1)]
         self._from_corner = bool(len(seen) and np.percentile(seen, 5) > 0)  # or else 0, 0 is the centre
-        self._file_rate, self._look = rate, look_in(self.mark_losses(head))
+        self._file_rate, self._look = rate, chosen[0].look or look_in(self.mark_losses(head))
+        self.look_size = LOOK_MICROVOLTS if chosen[0].look else None
         self.rate = GazeConverter(rate).rate
 
     def mark_losses(self, values: np.ndarray) -> np.ndarray:

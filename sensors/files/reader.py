@@ -33,6 +33,7 @@ class Reader:
     Attributes:
         rate: Samples a second in `chunks`. It is `file_rate`, but gaze is brought up and a sound card's down.
         names: Of the columns that `chunks` yields.
+        look_size: As `Recognizer` takes it, where the format tells it.
         warnings: One sentence each; complete once `chunks` is exhausted.
     """
 
@@ -57,8 +58,9 @@ class Reader:
         self._clock = read_clock(head, contents.time_unit, rate or stated, file)
         self.file_rate, self.rate_origin = self._settle_rate(rate, stated, self._clock, head)
         self._gaze = None
-        if all(is_gaze(contents.channels[index].name) for index in self.columns):
+        if all(contents.channels[index].look or is_gaze(contents.channels[index].name) for index in self.columns):
             self._gaze = GazeColumns(contents.channels, self.columns, derivations, self.file_rate, head.values)
+        self.look_size = self._gaze.look_size if self._gaze else None
         audio = self.file_rate > DECODABLE_RATES[1] and self.file_rate == stated
         self._stride = int(self.file_rate // _SLOWED_RATE) if audio else 1
         self.rate = self._gaze.rate if self._gaze else self.file_rate / self._stride

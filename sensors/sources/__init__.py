@@ -16,7 +16,7 @@ __all__ = ["Performer", "Source", "Status", "open_source"]
 
 FORMS = (
     "traumschreiber[:ADDRESS], lsl[:NAME], brainflow:BOARD[:PORT], serial:PORT[:BAUD], gazepoint[:[HOST:]PORT], "
-    "opentrack[:[HOST:]PORT], replay:FILE or simulate"
+    "opentrack[:[HOST:]PORT], camera[:NUMBER][,head], replay:FILE or simulate"
 )
 
 
@@ -42,7 +42,7 @@ def open_source(
     Raises:
         InputError: Nothing of that kind is there. A device that goes away later is waited for.
     """
-    kind, _, detail = spec.partition(":")
+    kind, _, detail = re.sub(r"^(\w+),", r"\1:", spec).partition(":")  # "camera,head" has options and no address
     kind = kind.strip().lower()
     if rate is not None and not 0 < rate < math.inf:
         raise InputError(f"a rate of {rate:g} Hz is not possible; give the samples a second, such as --rate 250")
@@ -87,4 +87,8 @@ def _link(kind: str, detail: str, channels: str | None) -> "Link | None":
         from .trackers.opentrack import OpentrackLink
 
         return OpentrackLink(detail)
+    if kind == "camera":
+        from .trackers.camera import CameraLink
+
+        return CameraLink(detail)
     return None

@@ -5,6 +5,7 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,6 @@ class DeviceSource:
     names: tuple[str, ...]
     is_gaze: bool
     notes: tuple[str, ...]
-    status: Status
     electrodes: bool
 
     def __init__(
@@ -77,6 +77,20 @@ class DeviceSource:
             cause = str(self._failure) or type(self._failure).__name__
             raise InputError(f"{link.title} could not be opened ({cause}). {link.advice}") from self._failure
 
+    @property
+    def status(self) -> Status:
+        return (self._status.connected and getattr(self._link, "complaint", None)) or self._status
+
+    @property
+    def preview(self) -> dict[str, Any] | None:
+        """What a camera sees, as `sensors.face.sketch` draws it."""
+        return getattr(self._link, "preview", None)
+
+    @property
+    def look_size(self) -> float | None:
+        """As `Recognizer` takes it, where the device tells it with no calibration."""
+        return getattr(self._link, "look_size", None)
+
     def read(self, timeout: float = 0.1) -> np.ndarray:
         return self._backlog.get(timeout)
 
@@ -84,7 +98,7 @@ class DeviceSource:
         self._closing.set()
         self._backlog.end(discard=True)
         self._let_go()
-        self.status = Status(False, f"The connection to {self._link.title} is closed.")
+        self._status = Status(False, f"The connection to {self._link.title} is closed.")
 
     def _let_go(self) -> None:
         self._closing.set()
@@ -109,13 +123,13 @@ class DeviceSource:
                     self._reconnect(layout)
                 self._stream(layout, self._patience.silence if connected else self._patience.first_samples)
             except EOFError:
-                self.status = Status(False, f"The signal from {self._link.title} has ended.")
+                self._status = Status(False, f"The signal from {self._link.title} has ended.")
                 self._backlog.end()
                 break
             except Exception as error:  # drivers raise all kinds, and none may end someone's only way to speak
                 log.info("lost %s", self._link.title, exc_info=True)
                 advice = str(error) if isinstance(error, _Changed) else self._link.advice
-                self.status = Status(False, f"There is no signal from {self._link.title}. {advice}")
+                self._status = Status(False, f"There is no signal from {self._link.title}. {advice}")
                 self._backlog.mark_away()
                 self._disconnect()
                 connected = False
@@ -135,7 +149,7 @@ class DeviceSource:
         self.notes, self.electrodes = (*layout.notes, *self._selection.notes, *guesses), layout.electrodes
         self._backlog = Backlog(self.rate, len(self.names))
         self._put(first)
-        self.status = Status(True, f"Connected to {self._link.title}.")
+        self._status = Status(True, f"Connected to {self._link.title}.")
         return layout
 
     def _settle_units(self, layout: Layout, first: np.ndarray) -> tuple[np.ndarray, list[str]]:
@@ -193,13 +207,13 @@ class DeviceSource:
             samples, now = self._link.pull(), time.monotonic()
             if len(samples):
                 deadline = now + self._patience.silence
-                if not self.status.connected:
-                    self.status, counted_from = Status(True, f"Connected to {self._link.title}."), now
+                if not self._status.connected:
+                    self._status, counted_from = Status(True, f"Connected to {self._link.title}."), now
             elif now > deadline:
                 raise TimeoutError("no samples")
             received += int(np.isfinite(samples).any(axis=1).sum())
-            if now - counted_from >= HEALTH_SECONDS and self.status.connected:
-                self.status = self._health(received / (now - counted_from), layout.nominal_rate or self.rate)
+            if now - counted_from >= HEALTH_SECONDS and self._status.connected:
+                self._status = self._health(received / (now - counted_from), layout.nominal_rate or self.rate)
                 counted_from, received = now, 0
             if len(samples := samples if layout.marks_loss else gaps.feed(now, samples)):
                 self._put(samples)

@@ -47,6 +47,7 @@ class Link(Protocol):
     """One device. All calls come from one thread. `InputError` carries a sentence for the user.
 
     A link that is slow to connect may also have `interrupt()`, which another thread calls to make it give up for good.
+    One that knows why its signal is poor has `complaint`, a `Status` or None; a camera has `preview` and `look_size`.
 
     Attributes:
         title: How a sentence names the device, such as "the Traumschreiber".

@@ -20,6 +20,7 @@ class ReplaySource:
         selection = select(contents.channels, channels, file)
         self._file = Reader(contents, file, selection.derivations, rate).require_decodable()
         self.rate = float(self._file.rate)
+        self.look_size = self._file.look_size
         self.names, self.is_gaze = selection.names, selection.is_gaze
         self.notes = (*selection.notes, *(f"{text[0].upper()}{text[1:]}." for text in self._file.warnings))
         self.status = Status(True, f"Replaying {self._name}.")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....base.errors import InputError
-from ...gaze_tracker import LOWEST_RATE, GazeConverter
+from ...gaze_tracker import LOWEST_RATE, GazeConverter, at_times
 from ..link import Layout, missing
 
 RATE = 100.0  # whatever the tracker's, which its relay may state wrongly or not at all
@@ -26,10 +26,11 @@ class TimedGaze:
         title: How a sentence names the tracker.
         look: As for `GazeConverter`.
         hole: Seconds between two samples beyond which the gaze was lost.
+        lowest: The rate in Hz under which the tracker is refused.
     """
 
-    def __init__(self, title: str, look: float | None, hole: float = HOLE_SECONDS) -> None:
-        self._title, self._hole = title, hole
+    def __init__(self, title: str, look: float | None, hole: float = HOLE_SECONDS, lowest: float = LOWEST_RATE) -> None:
+        self._title, self._hole, self._lowest = title, hole, lowest
         self._converter = GazeConverter(RATE, look)
         self._stamp: float | None = None  # the tracker's latest
         self._rows: list[tuple[float, float, float]] = []  # seconds since the first sample, x and y
@@ -48,14 +49,7 @@ class TimedGaze:
         self._tick, self._rows = self._tick + len(ticks), self._rows[-1:]
         if not len(ticks):
             return missing(0, 2)
-        later = np.clip(np.searchsorted(rows[:, 0], ticks, "right"), 1, len(rows) - 1)
-        before, after = rows[later - 1], rows[later]
-        share = ((ticks - before[:, 0]) / (after[:, 0] - before[:, 0]))[:, None]
-        even = before + share * (after - before)
-        # Beside a lost sample, the nearer one counts, so that a loss keeps its length.
-        even = np.where(np.isfinite(even), even, np.where(share < 0.5, before, after))
-        even[after[:, 0] - before[:, 0] > self._hole] = np.nan
-        return self._converter.feed(even[:, 1:])
+        return self._converter.feed(at_times(rows, ticks, self._hole))
 
     def _add(self, stamp: float, x: float, y: float) -> None:
         if not np.isfinite(stamp):
@@ -68,6 +62,6 @@ class TimedGaze:
 
     def _judge(self, steps: np.ndarray) -> None:
         # The briefer steps, as some of the longer may be a blink. Their jitter gets some room.
-        if (rate := 1 / np.quantile(steps, 0.4)) < 0.9 * LOWEST_RATE:
-            raise InputError(f"{self._title} sends {rate:.0f} samples a second; set it to {LOWEST_RATE:g} or more")
+        if (rate := 1 / np.quantile(steps, 0.4)) < 0.9 * self._lowest:
+            raise InputError(f"{self._title} sends {rate:.0f} samples a second; set it to {self._lowest:g} or more")
         self._judged = True
