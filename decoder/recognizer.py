@@ -1,8 +1,7 @@
 """The one way from samples to text."""
 
-import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,26 +9,28 @@ from numpy.typing import ArrayLike
 
 from ..acoustic.model import Model, ScoreStream, load_model
 from ..grammars import Grammar, InputError, load_grammar
+from ..grammars.grammar import PICKS
 from ..sensors.recording import Recording
 from .events import Event, Hypothesis, Transcript, confidence_of
 from .graph.lexicon import Mode, compile_graph, waking_mode
-from .graph.vocabulary import ABANDON, ROOT, SKIP, SPELLING, Vocabulary, wake_vocabulary
+from .graph.vocabulary import ABANDON, NO_WORD, NUMBER, ROOT, SKIP, SPELLING, UNKNOWN, Vocabulary, wake_vocabulary
+from .graph.word_tree import WordVocabulary
 from .guard import Guard
+from .limits import search_limits
 from .search.search import Search, Written
-from .search.space import Limits
 from .settings import SearchSettings
-from .text.editor import CONTEXT, Editor
+from .text.editor import CONTEXT, Editor, Joint
 from .text.language import Language, LanguageSource
+from .text.own_words import OwnWords
+from .text.scribe import Entry, Scribe
 
 DEFAULT_MAX_DELAY = 30.0  # a slow writer takes ten seconds for one Katakana, and the next two help to read it
-_COMMAND_DELAY = 1.5  # seconds; a command needs no context, and the writer is waiting for its effect
-_PAUSE = 2.0  # seconds of stillness after which a quick writer has stopped
-_RESCORED = 16  # the n-best list of a rescorer
+_EDITS = ("delete", "delete-word", "clear", "undo", "next", "speak", *PICKS, "choose", "restore", "forget")
+_LATEST = 2**62  # a frame; a button picks from what stands now
 _BLOCK = 16_384  # samples handled at once, whatever the caller's chunks, to bound the memory
 _UNFINISHED_COST = 4.0  # a stream that stops in the middle of a symbol
 _ENDING_COST = 3.0  # the most that a stream pays for stopping where no sentence would
 _CUT_SHORT = 0.6  # seconds; a symbol that ends so near a gap may be the start of a longer one
-_UNBOUNDED = 2**40
 
 
 class Recognizer:
@@ -50,6 +51,7 @@ class Recognizer:
         nbest: How many readings to keep for `hypotheses`.
         settle: Also commit the provisional text when the writer stops, as `eyewrite live` does.
         look_size: This person's look from the centre to an edge, in the samples' unit. Far smaller ones write nothing.
+        words: This person's own words, to favour and to add to. Without it they are learnt for this stream alone.
     """
 
     def __init__(
@@ -68,14 +70,18 @@ class Recognizer:
         settings: SearchSettings | None = None,
         settle: bool = False,
         look_size: float | None = None,
+        words: OwnWords | None = None,
     ) -> None:
         self.grammar, self.rate, self.model = load_grammar(grammar), rate, load_model(model)
         self._settings, self._isolated, self._nbest = settings or SearchSettings(), isolated, nbest
         self._stream = ScoreStream(self.model, rate)
         self._guard = Guard(self.grammar, rate, look_size)
         self._language = Language(self.grammar, lm, phrases, self._settings, isolated)
-        self._editor = Editor(self.grammar, self._language.alternatives, text)
-        self._limits = self._make_limits(max_delay, settle)
+        self._limits = search_limits(self.model, self._language, self._settings, max_delay, nbest, isolated, settle)
+        self.words, seconds = words or OwnWords(), self.model.features.frame_seconds
+        # A gesture's start is known to a frame or so.
+        self._scribe = Scribe(self._language, text, self.words, seconds, self.model.delay / seconds - 1)
+        self._known: Mapping[str, int] | None = None  # the own words that the search knows of
         self._modes: dict[bool, tuple[Search, Vocabulary]] = {}
         self._frame = 0  # frames taken from the stream
         self._written_until = 0  # the frame at which the last event ended
@@ -117,16 +123,35 @@ class Recognizer:
         if self._final is None:
             self._take(*self._stream.finish(), events)
             self._final = self._conclude(events, at_gap=False) if self._resume_at is None else self.hypotheses
+            self._scribe.show(self._frame)
+        return events
+
+    def edit(self, name: str, value: str = "") -> list[Event]:
+        """Do for a button what a command does, to the text as it is shown. Returns the events of settling that.
+
+        Besides the commands that change the text there are "choose" with one of `candidates`, "restore" with earlier
+        text to put in front, and "forget" with one of the person's words.
+        """
+        if name not in _EDITS:
+            raise InputError(f"there is no edit {name!r}; choose from {', '.join(_EDITS)}")
+        events = self.settle()
+        if half_keyed := self.partial.strip():
+            self._scribe.commit(Entry(half_keyed, start=self._frame, end=self._frame))
+        if name == "forget":
+            self.words.forget(value)
+        else:
+            self._scribe.commit(Entry(command=name, value=value, start=_LATEST, end=self._frame))
+        self._restart(self._asleep, self._frame)
         return events
 
     @property
     def text(self) -> str:
         """The committed text, with corrections applied. Setting it drops the provisional text."""
-        return self._editor.text
+        return self._scribe.editor.text
 
     @text.setter
     def text(self, text: str) -> None:
-        self._editor = Editor(self.grammar, self._language.alternatives, text)
+        self._scribe.put(text)
         self._restart(self._asleep, self._frame)
 
     @property
@@ -140,22 +165,26 @@ class Recognizer:
             self._restart(asleep, self._frame)
 
     @property
+    def draft(self) -> str:
+        """The whole text as it would be if all that is provisional were committed, picks and corrections too."""
+        return self._drafted(commands=True).text
+
+    @property
     def partial(self) -> str:
         """The provisional text, to be shown straight after `text`."""
-        if self._final is not None or self._resume_at is not None:
-            return ""
-        token = self._search.provisional()
-        symbols = self._pending(token)
-        if words := self._keyed_words(token):
-            keyed = len(self._vocabulary.keys_of[self._search.position(token)[0]])
-            symbols.append((words[0] if len(words) > 1 else words[0][:keyed], False))
-        return self._editor.preview(symbols)
+        text, drafts = self.text, (self._drafted(commands).text for commands in (True, False))
+        return next((draft[len(text) :] for draft in drafts if draft.startswith(text)), "")
+
+    @property
+    def suggestions(self) -> list[str]:
+        """What the picks would write: whole words or phrases, best first, for this word or else for the next."""
+        return [] if self._asleep else self._scribe.suggestions
 
     @property
     def candidates(self) -> list[str]:
         """The words that the keys so far may write; between words, what `next` would step through."""
         words = self._keyed_words(self._search.provisional()) if self._final is None else []
-        return list(dict.fromkeys(words)) or self._editor.candidates
+        return list(dict.fromkeys(words)) or self._scribe.editor.candidates(self._language.alternatives)
 
     @property
     def hypotheses(self) -> list[Hypothesis]:
@@ -164,34 +193,8 @@ class Recognizer:
             return self._final
         costs: dict[str, float] = {}
         for token, cost in self._ranked():
-            costs.setdefault(self.text + self._editor.preview(self._pending(token)), cost)
+            costs.setdefault(self._scribe.drafted(self._pending(token)).text, cost)
         return [Hypothesis(*reading) for reading in costs.items()][: self._nbest]
-
-    def _make_limits(self, max_delay: float | None, settle: bool) -> Limits:
-        seconds, least = self.model.features.frame_seconds, self.model.delay + self.model.features.frame_seconds
-        if max_delay is not None and not max_delay >= least - 1e-9:
-            raise InputError(
-                f"a max_delay of {max_delay:g} s is less than the model's look-ahead; give {least:g} or more"
-            )
-        if not 1 <= self._nbest <= 1000:
-            raise InputError(f"an n-best list cannot hold {self._nbest} readings; give 1 to 1000")
-
-        def frames(delay: float | None) -> int:
-            if delay is None or self._isolated:
-                return _UNBOUNDED
-            return max(1, int(min((delay - least) / seconds, _UNBOUNDED)))
-
-        nbest = max(self._nbest, _RESCORED if self._language.rescorer else 1)
-        # One symbol must come out of an isolated stream however badly it fits, so nothing may be pruned.
-        beam = math.inf if self._isolated and not self.grammar.words else float(self._settings.beam)
-        active = self._settings.max_active * (10 if self._isolated else min(nbest, 10))
-        command = min(frames(max_delay), frames(max(_COMMAND_DELAY, least)))
-        lm_weight, word_linger = float(self._settings.lm_weight), self._settings.word_linger_cost * seconds
-        rhythm = 0.0 if self._isolated else float(self._settings.rhythm_cost)
-        pause, fresh = frames(_PAUSE + least if settle else None), self._language.lm.start if self._language.lm else -1
-        return Limits(
-            beam, active, nbest, lm_weight, word_linger, frames(max_delay), command, rhythm, pause, int(fresh)
-        )
 
     def _prepare(self, asleep: bool) -> tuple[Search, Vocabulary]:
         """The search for one mode."""
@@ -202,8 +205,8 @@ class Recognizer:
         else:
             mode, settings = waking_mode(self.grammar, model.topology, settings)
         seconds, limits = model.features.frame_seconds, self._limits if lm else self._limits._replace(fresh=-1)
-        commands = sum(command is not None for command in words.commands)
-        graph = compile_graph(words.glyphs, model.topology, settings, seconds, model.acoustic_scale, mode, commands)
+        scale, limits = model.acoustic_scale, limits._replace(glance=0) if asleep else limits
+        graph = compile_graph(words.glyphs, model.topology, settings, seconds, scale, mode, words.discounted)
         return Search(graph, words.arcs, lm.tables if lm else None, limits), words
 
     def _restart(self, asleep: bool, frame: int, place: int | None = None, node: int = ROOT) -> None:
@@ -211,14 +214,21 @@ class Recognizer:
         if asleep and (self._isolated or "wake" not in self.grammar.commands):
             why = "an isolated symbol is no wake command" if self._isolated else "it has no wake command"
             raise InputError(f"the {self.grammar.name} grammar cannot sleep, because {why}; start it awake")
-        if asleep not in self._modes:
-            self._modes[asleep] = self._prepare(asleep)
+        own = None
+        if not asleep and self.words.counts is not self._known:
+            self._known, own = self.words.counts, self._language.know(self.words.counts)
+        if asleep not in self._modes or not asleep and self._modes[asleep][1] is not self._language.vocabulary:
+            self._modes[asleep], node = self._prepare(asleep), ROOT if node > UNKNOWN else node
         self._asleep, self._was_idle = asleep, False
         self._search, self._vocabulary = self._modes[asleep]
-        self._search.reset(frame, self._history(), place, node)
+        if own is not None:
+            self._search.favour(own)
+        history, other = self._histories()
+        self._search.reset(frame, history, place, node, other)
+        self._scribe.show(self._frame, keys=self._keys(node))
 
-    def _history(self) -> int:
-        return 0 if self._asleep or self._isolated else self._language.history(self._editor.symbols)
+    def _histories(self) -> tuple[int, int]:
+        return (0, 0) if self._asleep or self._isolated else self._language.histories(self._scribe.editor)
 
     def _take(self, scores: np.ndarray, gaps: np.ndarray, events: list[Event]) -> None:
         """Search the next frames, ending the search at each gap and starting it again after."""
@@ -227,7 +237,7 @@ class Recognizer:
             if not gaps[start]:
                 if self._resume_at is not None:
                     node = ROOT if self._asleep else self._resume_at
-                    self._search.resume(self._frame, self._history(), node, self._was_idle)
+                    self._search.resume(self._frame, self._histories()[0], node, self._was_idle)
                     self._resume_at = None
                 self._recent = np.concatenate([self._recent, scores[start:end]])
                 self._search_until(self._frame + end - start, events)
@@ -245,9 +255,14 @@ class Recognizer:
         while True:
             _, due = self._search.advance(self._recent[len(self._recent) - (stop - self._search.frame) :])
             self._frame = max(self._frame, self._search.frame)
-            if not due:
+            if due:
+                self._commit(self._winner(), events)
+            elif news := self._search.news():
+                token, was_read = news
+                keys = self._keys(self._search.position(token)[0])
+                self._scribe.show(self._frame, self._pending(token), keys, was_read)
+            else:
                 return
-            self._commit(self._winner(), events)
 
     def _conclude(self, events: list[Event], at_gap: bool) -> list[Hypothesis]:
         """Commit all that is pending, and return the readings that there were."""
@@ -272,8 +287,8 @@ class Recognizer:
     def _ranked(self) -> list[tuple[int, float]]:
         ranked = self._search.distinct(self._limits.nbest)
         if self._language.rescorer:
-            before = self._editor.symbols[-4 * CONTEXT :]
-            texts = [before + [symbol for symbol, _ in self._pending(token) if symbol] for token, _ in ranked]
+            before = self._scribe.editor.symbols(4 * CONTEXT)
+            texts = [before + [entry.symbol for entry in self._pending(token) if entry.symbol] for token, _ in ranked]
             opinions = map(self._language.second_opinion, texts)
             ranked = [(token, cost + opinion) for (token, cost), opinion in zip(ranked, opinions, strict=True)]
         return sorted(ranked, key=lambda entry: entry[1])
@@ -284,27 +299,26 @@ class Recognizer:
         return next((token for token, _ in ranked if self._search.pending(token)), self._search.best)
 
     def _commit(self, token: int, events: list[Event], at_gap: bool = False, alone: bool = False) -> bool:
-        """Commit a token's oldest output. Returns whether it was a command, after which the search starts afresh."""
+        """Commit a token's oldest output. Returns whether the search starts afresh, as it does after a command."""
         written, margin = self._search.commit(token, alone)
         if not self._believed(written):
             return False
         confidence = confidence_of(margin)
-        seconds, command = self.model.features.frame_seconds, self._vocabulary.commands[written.label]
+        seconds, entry = self.model.features.frame_seconds, self._entry(written)
         emitted = min((self._frame + at_gap) * seconds + self.model.delay, self._stream.samples / self.rate)
         start, self._written_until = max(written.start, self._written_until), written.end
         times = (round(min(start, written.end - 1) * seconds, 6), round(written.end * seconds, 6), round(emitted, 6))
-        symbol, spelt = self._symbol(written)
-        if symbol:
-            events.append(Event(self.grammar.kind, symbol, *times, confidence))
-        if symbol or command in (None, "spell"):
-            self._editor.write(symbol, spelt)
-        if command is None:
+        command, ends_spelling = entry.command, not entry.symbol and self._scribe.editor.joint is Joint.OPEN
+        if entry.symbol:
+            events.append(Event(self.grammar.kind, entry.symbol, *times, confidence))
+        if command:
+            events.append(
+                Event(self.grammar.kind if command in self.grammar.marks else "command", command, *times, confidence)
+            )
+        self._scribe.commit(entry)
+        can_search_again = self._frame - written.end <= self._limits.command_delay + 1  # as after any spelt word
+        if not command and not (ends_spelling and can_search_again):
             return False
-        events.append(Event("command", command, *times, confidence))
-        if command == "delete" and written.output != ABANDON:
-            self._editor.delete()
-        elif command == "next":
-            self._editor.next()
         asleep = self._asleep if command == "call" else command == "sleep" and "wake" in self.grammar.commands
         self._restart(asleep, written.end + 1, written.place, written.after)
         return True
@@ -314,20 +328,33 @@ class Recognizer:
         now = (self._frame - 1) * seconds + self.model.delay  # however the samples came, this many have
         return self._isolated or self._guard.allows(glyph, written.start * seconds, written.end * seconds, now)
 
-    def _symbol(self, written: Written) -> tuple[str, bool]:
-        """The text of an output, and whether it is a letter of a spelt word."""
-        symbol = self._vocabulary.outputs[written.output]
-        return symbol, bool(symbol) and written.after == SPELLING
+    def _entry(self, written: Written) -> Entry:
+        symbol, command = self._vocabulary.outputs[written.output], self._vocabulary.commands[written.label]
+        spelt = bool(symbol) and written.after in (SPELLING, NUMBER)
+        return Entry(symbol, command, spelt, written.output == ABANDON, written.start, written.end)
 
-    def _pending(self, token: int) -> list[tuple[str, bool]]:
-        return [self._symbol(written) for written in self._search.pending(token) if self._believed(written)]
+    def _pending(self, token: int) -> list[Entry]:
+        return [self._entry(written) for written in self._search.pending(token) if self._believed(written)]
+
+    def _drafted(self, commands: bool) -> Editor:
+        if self._final is not None or self._resume_at is not None:
+            return self._scribe.editor
+        token = self._search.provisional()
+        entries = [entry if commands else entry._replace(command=None) for entry in self._pending(token)]
+        draft, node = self._scribe.drafted(entries), self._search.position(token)[0]
+        if words := self._keyed_words(token):
+            return draft.written(words[0] if len(words) > 1 else words[0][: len(self._keys(node))])
+        return draft.written(NO_WORD) if node == UNKNOWN else draft
+
+    def _keys(self, node: int) -> str:
+        return self._vocabulary.keys_at(node) if isinstance(self._vocabulary, WordVocabulary) else ""
 
     def _keyed_words(self, token: int) -> list[str]:
         """In the middle of a word: those that end here, and then the likeliest that starts so."""
-        node, history = self._search.position(token)
-        if not self._vocabulary.keys_of or not self._vocabulary.keys_of[node]:
+        (node, history), words = self._search.position(token), self._vocabulary
+        if not isinstance(words, WordVocabulary) or node == UNKNOWN or not (keys := words.keys_at(node)):
             return []
-        return [*self._language.words_at(node, history), self._vocabulary.likeliest[node]]
+        return [*self._language.words_of(keys, history), words.likeliest(node)]
 
 
 def decode(recording: Recording, grammar: Grammar | str | os.PathLike[str] = "latin", **options: Any) -> Transcript:

@@ -13,6 +13,9 @@ class SearchSettings:
         lm_weight: Weight of the language model against the signal.
         symbol_cost: Added for each symbol.
         command_cost: What a command costs, in place of a language model's cost.
+        pick_cost: The same for picking a suggestion, which is done in most words...
+        mark_cost: ...and for a mark that ends a word of word keys.
+        no_word_cost: Word keys that match no word. Any cheaper, and one misread key loses its word.
         stray_cost: A look that belongs to no symbol, in the middle of writing.
         wander_cost: Leaving off writing, for a spell of reading or looking about.
         linger_cost: Each second of waiting in the middle of a symbol, so that a long rest ends it.
@@ -52,6 +55,9 @@ class SearchSettings:
     rhythm_cost: float = 1.0
     blink_cost: float = 3.5
     held_blink_cost: float = 2.5
+    pick_cost: float = 4.0
+    mark_cost: float = 3.0
+    no_word_cost: float = 12.0
 
     def wary(self, caution: float) -> "SearchSettings":
         """The same for someone whose idle eyes come this much nearer to writing than most people's."""

@@ -25,7 +25,7 @@ CARD_WIDTH, CARD_HEIGHT, STEP, MARGIN = 112, 152, 34, 20
 INK, FAINT, GRID = "#1b1b1b", "#5f6368", "#d0d3d8"
 STROKE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#aa4499", "#8a6d00")  # told apart with colour blindness too
 _JAPANESE_FONTS = ("Noto Sans CJK JP", "Noto Sans JP", "Hiragino Sans", "Yu Gothic", "MS Gothic", "IPAGothic")
-_NAMES = {" ": "space", "'": "' apostrophe", ".": ". full stop"}
+_NAMES = {" ": "space", "'": "' apostrophe", ".": ". full stop", ",": ", comma", ":": ": colon", "-": "- hyphen"}
 
 
 @dataclass(frozen=True)
@@ -129,11 +129,15 @@ def _sections(grammar: Grammar) -> Iterator[tuple[str, list[tuple[str, Glyph]]]]
         yield "Strokes", sorted(named.items(), key=lambda card: (len(card[0]), card[0]))
     heading = "Symbols" if named else ""
     yield heading, [(between.join(_NAMES.get(n, n) for n in names), glyph) for glyph, names in grammar.keys.items()]
+    if grammar.marks:
+        yield "Marks, in place of the space", [(_NAMES.get(n, n), glyph) for n, glyph in grammar.marks.items()]
     if grammar.commands:
         yield "Commands", list(grammar.commands.items())
     if grammar.positions:
         cards = [(f"letter {number}", glyph) for number, glyph in enumerate(grammar.positions, 1)]
         yield "After spell: each letter's key, then which of its letters. A space ends the word.", cards
+    if grammar.digits:
+        yield "After number: the digits, and then a space", list(grammar.digits.items())
 
 
 def _sheet(grammar: Grammar) -> tuple[int, int, list[_Mark]]:

@@ -8,6 +8,7 @@ from itertools import combinations, product
 from .grammar import Glyph, Grammar
 from .motions import Motion
 
+_NO_WORD = 7  # keys; so long a run that lacks the space is hardly ever the start of a word
 _At = tuple[int, int]  # a stroke of a glyph, and a motion of that stroke
 # Where we are in the command, the symbol being written (None: between symbols), where in that, and the gaze.
 _State = tuple[_At, str | None, _At, Motion]
@@ -98,21 +99,26 @@ def _shared_paths(grammar: Grammar) -> Iterator[Finding]:
 def check_grammar(grammar: Grammar) -> list[Finding]:
     """Identical paths, commands that equal a run of symbols or each other, and what a resting eye does anyway."""
     findings = list(_shared_paths(grammar))
-    for name, glyph in grammar.commands.items():
-        if run := equal_run(glyph, grammar):
+    commands = {**grammar.commands, **grammar.marks}  # a mark, too, may come after any key
+    for name, glyph in commands.items():
+        token = name if name in grammar.marks else f"<{name}>"
+        run = equal_run(glyph, grammar)
+        if run and not (grammar.words and " " not in run and len(run) >= _NO_WORD):
             message = f"the command {name} ({glyph}) equals the symbols {' '.join(map(repr, run))}; change its path"
-            findings.append(Finding("command equals symbols", (f"<{name}>", *run), message, True))
+            findings.append(Finding("command equals symbols", (token, *run), message, True))
         if set(glyph.path) <= {Motion.BLINK, Motion.C}:
             message = f"the command {name} is only blinking, so natural blinks will give it; add a look"
-            findings.append(Finding("blink", (f"<{name}>",), message, True))
-    for (first, one), (second, other) in combinations(grammar.commands.items(), 2):
+            findings.append(Finding("blink", (token,), message, True))
+    for (first, one), (second, other) in combinations(commands.items(), 2):
         if _trace(one) == _trace(other):
             message = f"the commands {first} and {second} have identical paths ({one}); change one"
             findings.append(Finding("same commands", (f"<{first}>", f"<{second}>"), message, True))
+    after_number = {**grammar.digits, " ": grammar.symbols[" "]} if grammar.digits else {}
+    findings += _shared_paths(Grammar(grammar.name, after_number))
     for name, glyph in grammar.symbols.items():
         if set(glyph.path) <= {Motion.BLINK, Motion.C}:
             findings.append(Finding("blink", (name,), f"{name!r} is only blinking, so natural blinks write it", False))
-        elif len(glyph.path) == 1:
+        elif len(glyph.path) == 1 and not grammar.words:
             findings.append(
                 Finding("glance", (name,), f"{name!r} is a single look, so a stray glance writes it", False)
             )

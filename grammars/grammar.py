@@ -1,7 +1,6 @@
 """A grammar is a lexicon: the gaze path of every symbol and command, and how symbols make up text."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,11 +8,15 @@ from typing import Any
 
 from ..base.errors import InputError
 from .motions import Motion
-from .text import normalise
+from .text import fold, normalise
 
-COMMANDS = ("delete", "next", "speak", "sleep", "wake", "spell", "call")
-SPELL = "<spell>"
-_ACCENTED = re.compile("[\u00e0-\u024f]")  # the Latin letters beyond ASCII
+PICKS = ("pick1", "pick2", "pick3")
+COMMANDS: tuple[str, ...] = ("delete", "next", "speak", "sleep", "wake", "spell", "call")
+COMMANDS += ("delete-word", "clear", "undo", "suggest", "mode", "number", *PICKS)
+SPELL, NUMBER = "<spell>", "<number>"
+MARKS = ".,?!:"  # they follow a word without a space
+_ACCENTED = re.compile("[\u00df-\u02af\u1e00-\u1eff]")  # the Latin letters beyond ASCII
+_WITHIN_A_WORD = ("<delete>", "<suggest>")
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Glyph:
 class Grammar:
     """An alphabet. A symbol's name is what it writes, and may be a whole phrase.
 
-    A token is a symbol's name, a `silent` character, or a command in angle brackets such as "<delete>".
+    A token is a symbol's name, a mark, a digit, a `silent` character, or a command such as "<delete>".
     """
 
     name: str
@@ -49,6 +52,9 @@ class Grammar:
     positions: tuple[Glyph, ...] = ()  # when spelling, positions[i] after a key picks its i-th letter
     silent: str = ""  # characters that stand in words but take no gesture, as the apostrophe of "don't"
     description: str = ""
+    # Word keys only. A mark ends the word before it; digits are heard from the number command until the space.
+    marks: Mapping[str, Glyph] = field(default_factory=dict, hash=False)
+    digits: Mapping[str, Glyph] = field(default_factory=dict, hash=False)
 
     def split(self, text: str) -> list[str]:
         """The tokens of a transcript, whatever its case or script. Raises InputError if it cannot be written."""
@@ -57,7 +63,7 @@ class Grammar:
         if rest:
             tokens, rest = self._as_normalised.scan(normalise(text))
         if rest:
-            command = re.match(r"<\w+>", rest)
+            command = re.match(r"<[\w-]+>", rest)
             culprit = command[0] if command else rest.split()[0] if self.separator else rest[0]
             raise InputError(
                 f"the {self.name} grammar cannot write {culprit!r} in {text[:60]!r}; "
@@ -70,18 +76,18 @@ class Grammar:
         text = _ACCENTED.sub(lambda letter: self._plain(letter[0]), normalise(text))
         tokens: list[str] = []
         for token in self._as_normalised.skim(text):
-            if token in (".", "?") and tokens[-1:] == [" "]:
+            if token in MARKS and tokens[-1:] == [" "]:
                 tokens.pop()
             if token == " " and (" " not in self.symbols or not tokens or tokens[-1] == " "):
                 continue
-            if token in self.symbols or token in self.silent:
-                tokens.append(token)
+            if token in self._written or token in self.silent:
+                tokens += [" ", token] if tokens and self._parted(tokens[-1], token) else [token]
         return tokens[:-1] if tokens[-1:] == [" "] else tokens
 
     def glyph(self, token: str) -> Glyph:
         """The glyph of a symbol or of a "<command>"; that of a silent character has no strokes."""
-        if token in self.symbols:
-            return self.symbols[token]
+        if token in self._written:
+            return self._written[token]
         if token == f"<{token[1:-1]}>" and token[1:-1] in self.commands:
             return self.commands[token[1:-1]]
         if len(token) == 1 and token in self.silent:
@@ -90,18 +96,23 @@ class Grammar:
 
     def glyphs(self, text: str) -> list[Glyph]:
         """What the eyes do to write a transcript. "<spell>zoe" is the command, the spelt letters and a space."""
-        glyphs = []
-        spelling = False
-        for token in self.split(text):
-            glyph = self.glyph(token)
-            if not glyph.strokes:
-                continue
-            glyphs.append(glyph)
-            if token in (SPELL, " "):
-                spelling = token == SPELL
-            elif spelling and token in self.symbols:
-                glyphs.append(self.positions[self.keys[glyph].index(token)])
-        return [*glyphs, self.symbols[" "]] if spelling else glyphs
+        tokens = [token for token in self.split(text) if self.glyph(token).strokes]
+        return self._keyed(tokens) if self.words else [self.glyph(token) for token in tokens]
+
+    def ended(self, text: str) -> list[Glyph]:
+        """The same, with the space that word keys need after the last word."""
+        glyphs = self.glyphs(text)
+        is_open = self.words and glyphs and glyphs[-1] != self.symbols[" "] and self.split(text)[-1] not in self._ends
+        return [*glyphs, self.symbols[" "]] if is_open else glyphs
+
+    def places(self, text: str) -> list[Motion]:
+        """Where to look, and when to blink, to write all of a transcript straight on from the centre."""
+        motions, gaze = [], Motion.C
+        for motion in (motion for glyph in self.ended(text) for motion in glyph.path):
+            if motion is not gaze:
+                motions.append(motion)
+            gaze = motion.leaves_gaze_at(gaze)
+        return motions
 
     def spelled(self, word: str) -> list[Glyph]:
         """The glyphs that spell a word out: the command, each letter's key and position, and the space."""
@@ -119,6 +130,11 @@ class Grammar:
             keys[glyph] = (*keys.get(glyph, ()), name)
         return keys
 
+    @property
+    def runs_on(self) -> bool:
+        """Whether it has word keys of one look each, so that the gaze runs from key to key."""
+        return self.words and any(len(glyph.path) == 1 for glyph in self.keys)
+
     def as_json(self) -> dict[str, Any]:
         """What `eyewrite grammar show --json` prints."""
 
@@ -126,18 +142,57 @@ class Grammar:
             path = {"path": [str(motion) for motion in glyph.path]}
             return path | {"strokes": list(glyph.stroke_names)} if glyph.stroke_names else path
 
+        # A digit's path is all that it takes anywhere in a text.
+        digits = {name: Glyph(self.commands["number"].strokes + glyph.strokes) for name, glyph in self.digits.items()}
         return {
             "name": self.name,
-            "symbols": {name: entry(glyph) for name, glyph in self.symbols.items()},
+            "symbols": {name: entry(glyph) for name, glyph in (self._written | digits).items()},
             "commands": {name: entry(glyph) for name, glyph in self.commands.items()},
         }
 
     def _plain(self, letter: str) -> str:
-        return letter if letter in "".join(self.symbols).lower() else unicodedata.normalize("NFD", letter)[0]
+        return letter if letter in "".join(self.symbols).lower() else fold(letter)
+
+    def _parted(self, before: str, token: str) -> bool:
+        """Whether word keys put a space between two tokens: after a mark, and between letters and digits."""
+        if " " in (before, token) or token in self.marks:
+            return False
+        return before in self.marks or (before in self.digits) != (token in self.digits)
+
+    def _keyed(self, tokens: list[str]) -> list[Glyph]:
+        glyphs: list[Glyph] = []
+        space, mode, before = self.symbols[" "], "", " "
+        for token in tokens:
+            glyph = self.glyph(token)
+            if token in self.digits and mode != NUMBER:
+                glyphs += [space] * (before != " " and before not in self._ends) + [self.commands["number"]]
+                mode = NUMBER
+            elif token in self.symbols and token != " " and mode == NUMBER:
+                glyphs.append(space)
+                mode = ""
+            if glyphs and glyph.path == glyphs[-1].path[-1:] and glyph.path[0].is_place:
+                glyphs.append(Glyph(((Motion.C, *glyph.path),)))  # the gaze must leave a key to come to it again
+            elif token != " " or before not in self._ends or mode:
+                glyphs.append(glyph)
+            if token == " " or token in self._ends and token not in _WITHIN_A_WORD:
+                mode = token if token in (SPELL, NUMBER) else ""
+            elif mode == SPELL and token in self.symbols:
+                glyphs.append(self.positions[self.keys[glyph].index(token)])
+            before = before if token == "<suggest>" else token
+        return [*glyphs, space] if mode else glyphs
+
+    @cached_property
+    def _ends(self) -> set[str]:
+        """The tokens after which no word is open."""
+        return {*self.marks, *(f"<{name}>" for name in self.commands)}
+
+    @cached_property
+    def _written(self) -> dict[str, Glyph]:
+        return {**self.symbols, **self.marks, **self.digits}
 
     @property
     def _tokens(self) -> list[str]:
-        return [*self.symbols, *self.silent, *(f"<{name}>" for name in self.commands)]
+        return [*self._written, *self.silent, *(f"<{name}>" for name in self.commands)]
 
     @cached_property
     def _as_named(self) -> "_Scanner":

@@ -15,8 +15,8 @@ from .grammar import COMMANDS, Glyph, Grammar
 from .motions import PLACES, Motion
 from .text import read_text
 
-VERSION = 1
-BUILT_IN = ("latin", "katakana", "grid", "bedside", "answers", "gestures", "strokes")
+VERSION = 2  # which added [marks], [digits] and the commands from delete-word on
+BUILT_IN = ("latin", "katakana", "grid", "quick", "bedside", "sideways", "answers", "gestures", "strokes")
 LONGEST_PATH = 64  # motions; a minute of writing for one symbol, so a longer one is a mistake
 MAX_SYMBOLS = 3000  # the 2,136 everyday kanji and the kana fit; nobody learns more paths
 MAX_MOTIONS = 30_000  # in all paths together, since the search graph grows with them
@@ -35,6 +35,8 @@ _SETTINGS: dict[str, type] = {
     "keys": dict,
     "symbols": dict,
     "commands": dict,
+    "marks": dict,
+    "digits": dict,
 }
 _TYPOGRAPHY = str.maketrans("“”„\u00a0\u3000", '"""  ')  # what word processors and web pages put into a file
 _FORMS = {int: "a whole number", str: "text in quotes", list: "a list in brackets", dict: "a [table]"}
@@ -111,7 +113,7 @@ def _parse(table: Mapping[str, Any], path: Path) -> Grammar:
     for name, value in [*keyed, *table.get("symbols", {}).items()]:
         if name in symbols:
             raise InputError(f"{name!r} is defined twice; keep one")
-        if not name or name[1:-1] in COMMANDS and name == f"<{name[1:-1]}>":
+        if not name or name[1:-1] in table.get("commands", {}) and name == f"<{name[1:-1]}>":
             raise InputError(f"{name!r} cannot name a symbol; name it by the text that it writes")
         symbols[name] = _glyph(f"symbol {name!r}", value, strokes)
     if not symbols:
@@ -131,6 +133,8 @@ def _parse(table: Mapping[str, Any], path: Path) -> Grammar:
         positions=tuple(_glyph("positions", value, strokes) for value in table.get("positions", ())),
         silent=table.get("silent", ""),
         description=table.get("description", ""),
+        marks={name: _glyph(f"mark {name!r}", value, strokes) for name, value in table.get("marks", {}).items()},
+        digits={name: _glyph(f"digit {name!r}", value, strokes) for name, value in table.get("digits", {}).items()},
     )
     _check_keys(grammar)
     return grammar
@@ -140,7 +144,14 @@ def _check_keys(grammar: Grammar) -> None:
     if not grammar.words:
         if "spell" in grammar.commands or grammar.positions or grammar.silent:
             raise InputError("spell, positions and silent belong to a grammar with [keys]; take them out")
+        if "number" in grammar.commands or grammar.marks or grammar.digits:
+            raise InputError("number, [marks] and [digits] belong to a grammar with [keys]; list them as [symbols]")
         return
+    if bool(grammar.digits) != ("number" in grammar.commands):
+        raise InputError("[digits] are heard only after the command number; give both or neither")
+    for name in (*grammar.marks, *grammar.digits):
+        if len(name) != 1 or name in grammar.symbols or (name in grammar.marks and name in grammar.digits):
+            raise InputError(f"{name!r} cannot be a mark or a digit; give one character that is used nowhere else")
     if " " not in grammar.symbols or grammar.separator:
         raise InputError('a grammar with [keys] ends each word with a gesture; add a key " " and set no separator')
     if grammar.lm is None:

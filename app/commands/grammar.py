@@ -35,6 +35,8 @@ def show(name: Name, as_json: AsJson = False) -> None:
         print(json.dumps(grammar.as_json()))
         return
     rows = [("space" if symbol == " " else symbol, glyph) for symbol, glyph in grammar.symbols.items()]
+    rows += grammar.marks.items()
+    rows += [(f"{digit} (after <number>)", glyph) for digit, glyph in grammar.digits.items()]
     rows += [(f"<{action}>", glyph) for action, glyph in grammar.commands.items()]
     rows += [(f"(spelling: letter {number})", glyph) for number, glyph in enumerate(grammar.positions, 1)]
     width = max(len(str(glyph)) for _, glyph in rows)
@@ -45,12 +47,21 @@ def show(name: Name, as_json: AsJson = False) -> None:
 
 
 @command.command()
+def path(
+    name: Name, texts: Annotated[list[str], typer.Argument(metavar="TEXT...", help="Words or sentences.")]
+) -> None:
+    """Print the places to look at to write each text, straight on from the centre: one line a text."""
+    grammar = load_grammar(name)
+    print("\n".join([" ".join(map(str, grammar.places(text))) for text in texts]))
+
+
+@command.command()
 def check(name: Name, as_json: AsJson = False) -> None:
     """Report clashes between paths, and how often ordinary life makes each. The exit status is 2 for a fault."""
     grammar = load_grammar(name)
     findings = check_grammar(grammar)
     faults = sum(finding.fault for finding in findings)
-    tokens = [*grammar.symbols, *(f"<{action}>" for action in grammar.commands)]
+    tokens = [*grammar.symbols, *grammar.marks, *(f"<{action}>" for action in grammar.commands)]
     by_chance = {token: times for token in tokens if (times := times_an_hour(grammar.glyph(token))) is not None}
     if as_json:
         print(json.dumps({"name": grammar.name, "findings": list(map(asdict, findings)), "times_an_hour": by_chance}))

@@ -18,9 +18,10 @@ import numpy as np
 from ...base.storage import replacing
 from ...lm import LanguageModel
 from ...lm.tokens import END_INDEX
+from ..search.prices import words_below
 from ..search.space import Limits
 from .lexicon import SearchGraph
-from .vocabulary import FORGET, KEEP, ROOT, SPELLING, Transducer
+from .vocabulary import GIVE_UP, KEEP, ROOT, SPELLING, Transducer
 
 # OpenFst's ConstFst on disk. Written directly, since kaldifst takes minutes to add ten million arcs one by one.
 _MAGIC, _FILE_VERSION, _EXPANDED = 2125659606, 2, 1
@@ -48,12 +49,20 @@ class _Composer:
     """Joins the vocabulary to the n-gram. A word backs off as soon as its keys rule out what its history lists."""
 
     def __init__(self, words: Transducer, lm: LanguageModel, lm_weight: float) -> None:
-        self._lm, self._weight = lm, lm_weight
-        labels = np.repeat(np.arange(len(words.first) - 1) % len(words.is_command), np.diff(words.first))
-        columns = (labels, words.target, words.token, words.output, words.cost)
-        rows = list(zip(*(column.tolist() for column in columns), strict=True))
-        edges = words.first[:: len(words.is_command)].tolist()
-        self._rows = [rows[start:end] for start, end in zip(edges, edges[1:], strict=False)]
+        self._lm, self._weight, self._ranges = lm, lm_weight, words.ranges
+        arcs = list(zip(*(a.tolist() for a in (words.target, words.token, words.output, words.cost)), strict=True))
+        labels, first = (
+            list(enumerate(zip(words.column.tolist(), words.toll.tolist(), strict=True))),
+            words.first.tolist(),
+        )
+        self._rows = [
+            [
+                (label, target, token, output, cost + toll)
+                for label, (column, toll) in labels
+                for target, token, output, cost in arcs[first[row + column] : first[row + column + 1]]
+            ]
+            for row in range(0, len(first) - 1, words.columns)
+        ]
         self.arcs, self.ahead = cache(self._arcs), cache(self._ahead)
         self._listed, self._in_reach = cache(self._find_listed), cache(self._find_in_reach)
 
@@ -61,7 +70,9 @@ class _Composer:
         """Each is (label, target context, output, cost)."""
         arcs = []
         for label, target, token, output, cost in self._rows[node]:
-            price, after = self._lm.step(history, token) if token >= 0 else (0.0, 0 if token == FORGET else history)
+            price, after = self._lm.step(history, token) if token >= 0 else (0.0, history if token == KEEP else 0)
+            if token == GIVE_UP:
+                price = sum(words_below(self._ranges, self._lm.tables, history, node)[:2])
             while after and (tokens := self._in_reach(target)) and tokens.isdisjoint(self._listed(after)):
                 price += float(self._lm.tables.backoff_cost[after])
                 after = int(self._lm.tables.backoff_state[after])
@@ -72,7 +83,8 @@ class _Composer:
         """The cost of ending the word in any way."""
         if node <= SPELLING:
             return 0.0
-        return -math.log(sum(math.exp(-cost - self.ahead(*target)) for _, target, _, cost in self.arcs(history, node)))
+        onward = ((target, cost) for _, target, _, cost in self.arcs(history, node) if target[1] != node)
+        return -math.log(sum(math.exp(-cost - self.ahead(*target)) for target, cost in onward))
 
     def _find_listed(self, history: int) -> frozenset[int]:
         first = self._lm.tables.first
@@ -84,6 +96,8 @@ class _Composer:
             return None
         tokens: set[int] = set()
         for _, target, token, _, _ in self._rows[node]:
+            if token == GIVE_UP or target == node:
+                continue
             onward = {token} if token >= 0 else self._in_reach(target) if token == KEEP else None
             if onward is None:
                 return None
@@ -197,8 +211,7 @@ def write_fst(
     """Write the graph for `kaldifst.StdConstFst.read`, and return how many states and arcs it has.
 
     Paths start a sentence, and must end it between symbols or words. Reckon with 250 states for each history of an
-    alphabet, and 120 for each node of a word tree, so prune a large model first. A command that gives up a word keeps
-    that word from backing off: with such commands, each history gets a whole tree of its own.
+    alphabet, and 120 for each node of a word tree, so prune a large model first.
     """
     expansion = _Expansion(graph, _compose_text(words, lm, limits))
     states_at = len(_header(0, 0))

@@ -85,8 +85,12 @@ def lexicon_plan(
         plan.linger[HUB] = settings.pause_cost * frame_seconds
         plan.allow(IDLE, idling)
 
+    starts = {HUB}  # and the nodes after a first look to the centre, where a writer may read before going on
+
     def branch_out(node: int, step: Step, start_cost: float) -> None:
-        plan.steps[node].append(step._replace(begins=node == HUB))
+        plan.steps[node].append(step._replace(begins=node in starts))
+        if node == HUB and step.motion is Motion.C:
+            starts.add(step.target)
         if node == HUB and mode is Mode.AWAKE:
             plan.steps[IDLE].append(step._replace(begins=True, cost=start_cost))
 

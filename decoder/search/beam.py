@@ -36,6 +36,7 @@ TOKEN = record(
     began="i8",  # the frame at which its current symbol began
     moved="i8",  # the frame at which its last saccade began
     pace="f4",  # its usual frames from one saccade to the next, as a logarithm; 0 if it has none yet
+    lead="u4",  # frames from `began` to the start of its current glyph, which in a word is later
 )
 # Something that a path has written but that is not yet committed. It starts with `search.Written` and its parent.
 TRACE = record(
@@ -64,8 +65,15 @@ STATUS = record(
     next_due="i8",  # no trace is due before this frame
     serial="i8",  # of the first token of the bank being filled; it only ever grows
     spent="f8",  # what has been taken out of the tokens' costs to keep them small
+    shown="i8",  # the token whose text is best to show, with its line and its node
+    shown_line="i8",
+    shown_node="i8",
+    shown_at="i8",  # the frame at which those were noted
+    news="?",  # whether they were why the search stopped
+    rest="i8",  # for how many frames it has been between symbols; negative once that was long enough to read
 )
 CACHED = record(key="i8", cost="f4")
+PRICED = record(key="i8", cost="f4", promised="f4", history="u4")
 
 
 class Beam(NamedTuple):
@@ -78,6 +86,7 @@ class Beam(NamedTuple):
     traces: np.ndarray  # TRACE
     histogram: np.ndarray  # int64 (64,): scratch space for pruning
     prospects: np.ndarray  # CACHED (a power of two,): what half-written symbols will cost
+    prices: np.ndarray  # PRICED (as many,): what the vocabulary's arcs cost after a history
     exits: np.ndarray  # CACHED (states,): the cheapest way out of each state in this frame
 
 
@@ -90,7 +99,8 @@ def empty_beam(tokens: int, traces: int, prospects: int, states: int) -> Beam:
         traces=np.zeros(traces, TRACE),
         histogram=np.zeros(64, np.int64),
         prospects=np.zeros(prospects, CACHED),
+        prices=np.zeros(prospects, PRICED),
         exits=np.zeros(states, CACHED),
     )
-    beam.status["serial"], beam.traces["due"][0], beam.prospects["key"] = 1, NEVER, -1
+    beam.status["serial"], beam.traces["due"][0], beam.prospects["key"], beam.prices["key"] = 1, NEVER, -1, -1
     return beam

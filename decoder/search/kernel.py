@@ -1,13 +1,12 @@
 """Viterbi beam search by token passing, with the vocabulary and the n-gram composed on the fly."""
 
-import math
-
 import numpy as np
 
 from ...lm.tokens import END_INDEX
-from ..graph.vocabulary import FORGET, ROOT, SILENT, SPELLING
+from ..graph.vocabulary import ABANDON, ROOT, SILENT, SPELLING
 from .beam import Beam, Record, inlined, kernel
-from .prices import keep_time, ngram_step, prospect
+from .prices import keep_time, ngram_step, priced, prospect
+from .showing import has_news, has_stopped
 from .space import Limits, Space
 from .traces import SURE, contest, link, must_commit
 
@@ -16,7 +15,6 @@ _ROUNDING = np.float32(1e-3)
 _NOTHING, _ENDLESS = np.float32(0), np.float32(np.inf)
 # Shares of the beam. Idle paths differ only in their text, which little of what follows can redeem.
 _IDLE_WIDTH, _STARTING_WIDTH = 0.35, 0.6
-_PAUSE_BEATS = 3.0  # a slow writer has stopped after this many of their own looks
 
 
 @inlined
@@ -63,23 +61,23 @@ def _offer(beam: Beam, nbest: int, path: Record) -> bool:
 def _write(beam: Beam, space: Space, path: Record, label: int, place: int) -> None:
     """Offer a path that has come over a labelled arc, once for each thing that the label may write."""
     status, words, limits, written = beam.status[0], space.words, space.limits, beam.offer[1]
-    row = path.node * len(words.is_command) + label
+    row, is_command = path.node * words.columns + words.column[label], words.is_command[label]
     for arc in range(words.first[row], words.first[row + 1]):
-        total, history = path.cost - path.promised + words.cost[arc], np.int64(path.history)
-        if words.token[arc] >= 0:
-            price, history = ngram_step(space.lm, history, words.token[arc])
-            total += limits.lm_weight * price
-        elif words.token[arc] == FORGET:
-            history = np.int64(0)
+        price = priced(beam.prices, space, path, np.int64(arc))
+        total = path.cost - path.promised + words.toll[label] + price.cost
         if total > status.cutoff or status.traces == len(beam.traces):
             continue
         beam.offer[1] = path
-        written.cost, written.promised, written.history, written.node = total, _NOTHING, history, words.target[arc]
+        written.cost, written.promised = total, price.promised
+        written.history, written.node = price.history, words.target[arc]
         if words.output[arc] != SILENT:
             written.trace, trace = status.traces, beam.traces[status.traces]
             trace.parent, trace.output, trace.label, trace.after = path.trace, words.output[arc], label, written.node
             trace.start, trace.end, trace.place, trace.margin = path.began, status.frame, place, SURE
-            trace.deadline = status.frame + (limits.command_delay if words.is_command[label] else limits.symbol_delay)
+            trace.start += path.lead if words.output[arc] <= ABANDON else 0  # the keys before it are not its own
+            # A spelt word, once it is ended, joins the tree, and so changes what can follow as a command does.
+            urgent = is_command | ((path.node == SPELLING) & (written.node == ROOT))
+            trace.deadline = status.frame + (limits.command_delay if urgent else limits.symbol_delay)
             link(beam.traces, status.traces)
         if _offer(beam, limits.nbest, written):
             status.traces += written.trace == status.traces
@@ -91,10 +89,11 @@ def _follow(beam: Beam, space: Space, path: Record, arc: Record) -> None:
     """Lead a path over an arc, whose own cost it has paid."""
     status, limits = beam.status[0], space.limits
     path.state = arc.target
-    if arc.begins & (path.node <= SPELLING):
-        path.began = status.frame
+    if arc.begins:
+        path.began = status.frame if path.node <= SPELLING else path.began
+        path.lead = status.frame - path.began
     if arc.looks:
-        path.cost += limits.rhythm * keep_time(path, status.frame, arc.timed)
+        path.cost += limits.rhythm * keep_time(path, status.frame, arc.timed | (limits.steady & (path.node > SPELLING)))
     if arc.label >= 0:
         _write(beam, space, path, arc.label, space.states[arc.target].place)
         return
@@ -159,26 +158,19 @@ def _cheapest_exit(known: Record, serial: int, arcs: np.ndarray, state: Record, 
     return known.cost
 
 
-@inlined
-def _has_stopped(beam: Beam, space: Space) -> bool:
-    """Whether the best path has something to commit, and has since kept still or idled for a pause."""
-    status = beam.status[0]
-    token = beam.tokens[status.frame & 1][status.best]
-    state, newest = space.states[token.state], beam.traces[token.trace]
-    if not (newest.line and state.between):
-        return False
-    quiet = status.frame - (newest.end if state.idle else token.moved)
-    return quiet >= space.limits.pause and (state.idle or quiet >= _PAUSE_BEATS * math.exp(token.pace))
-
-
 @kernel
 def advance(beam: Beam, space: Space, scores: np.ndarray) -> tuple[int, bool]:
-    """Search (frames, pdfs) scores until they run out or a symbol must be committed. Returns frames used, and which."""
+    """Search (frames, pdfs) scores until they run out or a symbol must be committed. Returns frames used, and which.
+
+    With `limits.glance` it also stops when there is news to show, which `STATUS.shown` then holds.
+    """
     status, limits, linger = beam.status[0], space.limits, np.float32(space.limits.word_linger)
     for used in range(len(scores) + 1):
         tokens = beam.tokens[status.frame & 1]
-        if must_commit(status, tokens, beam.traces, space.words.is_command) or _has_stopped(beam, space):
+        if must_commit(status, tokens, beam.traces, space.words.is_command) or has_stopped(beam, space):
             return used, True
+        if limits.glance and has_news(beam, space):
+            return used, False
         if used == len(scores):
             break
         count, leader = status.tokens, status.best
@@ -220,12 +212,12 @@ def conclude(beam: Beam, space: Space, unfinished: float, end: float, closing: i
     status.tokens, status.least, status.margin, status.cutoff = 0, _ENDLESS, _ENDLESS, _ENDLESS
     for source in range(count):
         beam.offer[0], state = tokens[source], space.states[tokens[source].state]
-        path.state, path.cost, path.promised = 0, path.cost + min(state.final, np.float32(unfinished)), _NOTHING
+        path.state, path.cost = 0, path.cost + min(state.final, np.float32(unfinished))
         if not space.words.final[path.node]:
             if closing >= 0:
                 _write(beam, space, path, np.int32(closing), state.place)
             path.cost += np.float32(open_word)
-        path.node = 0
+        path.node, path.promised = 0, _NOTHING
         _offer(beam, limits.nbest, path)
     status.best = 0
     for number in range(status.tokens):

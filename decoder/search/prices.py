@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from ...lm.tables import NgramTables
+from ..graph.vocabulary import GIVE_UP, KEEP, Ranges
 from .beam import Record, inlined, kernel
 from .space import Space
 
 _SCAN = 96  # n-grams; counting through this many takes less time than the wrongly guessed branches of a bisection
 _DEAD_END = 184.0  # the look-ahead where nothing can be written; finite, so that it can be paid back
+_NO_CHANCE = 1e-14  # a running sum cannot tell less from nothing
 _EVEN = 0.45  # as a logarithm; a writer's stays within a symbol differ this much and it means nothing
 _UNEVEN = 1.5  # and no break in the rhythm counts for more than this, so that one hesitation loses no symbol
 _PACE_MEMORY = 0.65
@@ -36,6 +38,72 @@ def ngram_step(lm: NgramTables, history: int, token: int) -> tuple[float, int]:
 
 
 @inlined
+def _bisect(rank: np.ndarray, low: int, high: int, sought: int) -> int:
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if rank[np.uint32(middle)] < sought else (low, middle)
+    return low
+
+
+@kernel
+def words_below(ranges: Ranges, lm: NgramTables, history: int, node: int) -> tuple[float, float, int]:
+    """N-gram look-ahead in the word tree: the cost of any word below a node, after a history.
+
+    A history that lists none of them backs off now, so that its paths merge with others. Returns the cost of that,
+    the cost of the words, and the history that is left. A listed word is counted again after backing off.
+    """
+    low, high = ranges.low[node], ranges.high[node]
+    if low == high:
+        return 0.0, 0.0, history
+    mass = ranges.own[high] - ranges.own[low]
+    paid, weight, needed, state = 0.0, 1.0, mass > 0, history
+    while True:
+        end = np.int64(lm.first[state + 1])
+        start = _bisect(ranges.rank, np.int64(lm.first[state]), end, low)
+        if start < end and ranges.rank[start] < high:
+            mass += weight * (ranges.mass[_bisect(ranges.rank, start, end, high)] - ranges.mass[start])
+            needed = True
+        if not state:
+            return paid, -math.log(max(mass, _NO_CHANCE)), history
+        if needed:
+            weight *= math.exp(-lm.backoff_cost[state])
+        else:
+            paid, history = paid + lm.backoff_cost[state], np.int64(lm.backoff_state[state])
+        state = np.int64(lm.backoff_state[state])
+
+
+@inlined
+def _price(space: Space, history: int, node: int, arc: int) -> tuple[float, float, int]:
+    """What an arc of the vocabulary costs, the part of that which is paid ahead for a word, and the history after."""
+    words, ranges, weight = space.words, space.words.ranges, space.limits.lm_weight
+    token, paid, ahead = words.token[arc], 0.0, 0.0
+    if token >= 0:
+        paid, history = ngram_step(space.lm, history, token)
+        if ranges.own[len(ranges.own) - 1] > 0:
+            rank = ranges.of_output[words.output[arc]]
+            paid = -math.log(math.exp(-paid) + ranges.own[rank + 1] - ranges.own[rank])
+    elif token == KEEP:
+        paid, ahead, history = words_below(ranges, space.lm, history, np.int64(words.target[arc]))
+    else:
+        if token == GIVE_UP:
+            backing_off, keys, _ = words_below(ranges, space.lm, history, node)
+            paid = backing_off + keys
+        history = 0
+    return words.cost[arc] + weight * (paid + ahead), weight * ahead, history
+
+
+@inlined
+def priced(prices: np.ndarray, space: Space, token: Record, arc: int) -> Record:
+    """The same, remembered: a path that has just written something does so again in the next frames."""
+    key = np.int64(token.history) * len(space.words.cost) + arc
+    known = prices[(key * 6364136223846793005 >> 40) & np.uint32(len(prices) - 1)]
+    if known.key != key:
+        cost, promised, history = _price(space, np.int64(token.history), np.int64(token.node), arc)
+        known.key, known.cost, known.promised, known.history = key, cost, promised, history
+    return known
+
+
+@inlined
 def prospect(prospects: np.ndarray, space: Space, token: Record, group: int) -> float:
     """The cost of writing any of the symbols that a group of states can still become: language-model look-ahead."""
     words, history = space.words, np.int64(token.history)
@@ -45,10 +113,10 @@ def prospect(prospects: np.ndarray, space: Space, token: Record, group: int) -> 
     if known.key != key:
         least, mass = _DEAD_END, 0.0  # the mass of the others, relative to the least
         for index in range(space.group_first[group], space.group_first[group + 1]):
-            row = token.node * len(words.is_command) + space.group_label[index]
+            label = space.group_label[index]
+            row = token.node * words.columns + words.column[label]
             for arc in range(words.first[row], words.first[row + 1]):
-                price = ngram_step(space.lm, history, words.token[arc])[0] if words.token[arc] >= 0 else 0.0
-                cost = words.cost[arc] + space.limits.lm_weight * price
+                cost = words.toll[label] + _price(space, history, np.int64(token.node), np.int64(arc))[0]
                 if cost < least:
                     least, mass = cost, 0.0 if least == _DEAD_END else (mass + 1) * math.exp(cost - least)
                 else:

@@ -9,12 +9,13 @@ from ..graph.lexicon import HUB, IDLE, SearchGraph
 from ..graph.vocabulary import ROOT, SKIP, Transducer
 from . import kernel
 from .beam import NEVER, STATUS, empty_beam
+from .showing import PREFER_FINISHED
 from .space import Limits, search_space
 from .traces import commit
 
 _TRACE_CAPACITY = 1 << 14
 _PROSPECTS = 1 << 15
-_PREFER_FINISHED = 3.0  # provisional text shows a symbol as soon as it is nearly as good as waiting for a longer one
+_OTHER_HISTORY_COST = 1.0
 _NO_LM = NgramTables(*(np.zeros(3, dtype) for dtype in ("i4", "i4", "f4", "i4", "i4", "f4")))
 
 
@@ -34,12 +35,13 @@ class Search:
 
     def __init__(self, graph: SearchGraph, words: Transducer, lm: NgramTables | None, limits: Limits) -> None:
         states = self._states = graph.states
+        words = words._replace(ranges=words.ranges._replace(own=words.ranges.own.copy()))  # see `favour`
         self._space = search_space(graph, words, lm or _NO_LM, limits)
         capacity = 4 * limits.max_active + 2 * len(states.pdf)
         self._beam = empty_beam(capacity, max(_TRACE_CAPACITY, 4 * capacity), _PROSPECTS, len(states.pdf))
         self._status = {name: self._beam.status[name] for name in STATUS.names or ()}  # views, quick to read
         self._staying = states.position == states.position.max()
-        self._settled = np.isin(states.node, (HUB, IDLE)) & self._staying
+        self._settled = self._space.states["settled"].copy()
 
     @property
     def frame(self) -> int:
@@ -56,12 +58,26 @@ class Search:
         """Whether the best path is not writing."""
         return bool(self._states.node[self._tokens["state"][self.best]] == IDLE)
 
-    def reset(self, frame: int, history: int, place: int | None = None, node: int = ROOT) -> None:
-        """Start between symbols: at frame 0 from the centre, later with the gaze at `place`, or anywhere if None."""
+    def favour(self, own: np.ndarray) -> None:
+        """Replace `Ranges.own`. Live paths have paid ahead by the old one, so start afresh after it."""
+        self._space.words.ranges.own[:] = own
+        self._beam.prospects["key"] = self._beam.prices["key"] = -1
+
+    def reset(
+        self, frame: int, history: int, place: int | None = None, node: int = ROOT, other: int | None = None
+    ) -> None:
+        """Start between symbols: at frame 0 from the centre, later with the gaze at `place`, or anywhere if None.
+
+        Args:
+            other: A second, less likely history to go on from.
+        """
         hub = self._staying & (self._states.node == HUB)
         anywhere = hub if place is None else hub & (self._states.place == place)
         states = np.flatnonzero(anywhere) if frame else np.zeros(1, dtype=int)
-        self._seed(frame, history, states, np.full(len(states), node))
+        both = states if other in (None, history) else np.tile(states, 2)
+        self._seed(frame, history, both, np.full(len(both), node))
+        others = self._tokens[len(states) :]
+        others["history"], others["cost"] = other or 0, _OTHER_HISTORY_COST
 
     def resume(self, frame: int, history: int, node: int, idle: bool = False) -> None:
         """Start after a gap: between symbols in `node`, or anywhere within one, whose rest then writes nothing.
@@ -74,6 +90,11 @@ class Search:
     def advance(self, scores: np.ndarray) -> tuple[int, bool]:
         """Search (frames, pdfs) scores, but stop early if a symbol must be committed. Returns frames used, and that."""
         return kernel.advance(self._beam, self._space, scores)
+
+    def news(self) -> tuple[int, bool] | None:
+        """If `advance` stopped to show something: the provisional token, and whether there was time to read it."""
+        status = self._status
+        return (status["shown"].item(), status["rest"].item() < 0) if status["news"].item() else None
 
     def conclude(self, unfinished: float, end: float, close_words: bool = True, open_word: float | None = None) -> None:
         """End every path; see `kernel.conclude`. By default an open word is free only if nothing could close it."""
@@ -104,7 +125,7 @@ class Search:
     def provisional(self) -> int:
         """The token whose text is best to show now."""
         tokens = self._tokens
-        return int(np.argmin(tokens["cost"] + _PREFER_FINISHED * ~self._settled[tokens["state"]]))
+        return int(np.argmin(tokens["cost"] + PREFER_FINISHED * ~self._settled[tokens["state"]]))
 
     def distinct(self, count: int) -> list[tuple[int, float]]:
         """The best tokens that wrote different things, each with its path's whole cost, best first."""
@@ -119,9 +140,9 @@ class Search:
 
     def _seed(self, frame: int, history: int, states: np.ndarray, nodes: np.ndarray) -> None:
         status = {"frame": frame, "tokens": len(states), "traces": 1, "best": 0, "next_due": NEVER, "spent": 0}
-        for name, value in status.items():
+        for name, value in (status | {"shown_node": -1, "news": False}).items():
             self._status[name][0] = value
         tokens = self._tokens
-        tokens["cost"] = tokens["promised"] = tokens["trace"] = tokens["pace"] = 0
+        tokens["cost"] = tokens["promised"] = tokens["trace"] = tokens["pace"] = tokens["lead"] = 0
         tokens["moved"] = frame
         tokens["state"], tokens["history"], tokens["node"], tokens["began"] = states, history, nodes, frame

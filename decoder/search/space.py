@@ -6,13 +6,15 @@ import numpy as np
 
 from ...grammars import Motion
 from ...lm.tables import NgramTables
-from ..graph.lexicon import IDLE, SearchGraph
+from ..graph.lexicon import HUB, IDLE, SearchGraph
 from ..graph.vocabulary import Transducer
 from .beam import NEVER, record
 
 # `stay` and `pdf` are of its first arc, the self-loop, which leads to `own`; the others are `first` to `end`.
-# It is `between` symbols when writing and when `idle`.
-_STATE = record(stay="f4", pdf="u4", own="u4", first="u4", end="u4", final="f4", place="i4", between="?", idle="?")
+# It is `between` symbols when writing and when `idle`, and `settled` if the gaze then stays on its place.
+_STATE = record(
+    stay="f4", pdf="u4", own="u4", first="u4", end="u4", final="f4", place="i4", between="?", idle="?", settled="?"
+)
 # `pdf` and `group` are the target's, but `group` is -1 if it is the source's too. An arc that `looks` starts a saccade
 # of a writer, which is `timed` if it lies within a symbol. One that `idles` leaves off writing.
 _ARC = record(cost="f4", pdf="u4", target="u4", label="i4", group="i4", begins="?", looks="?", timed="?", idles="?")
@@ -31,6 +33,8 @@ class Limits(NamedTuple):
     rhythm: float = 0.0  # `SearchSettings.rhythm_cost`
     pause: int = NEVER  # frames of stillness after which a quick writer has stopped
     fresh: int = -1  # the language model's state at the start of a message, or -1 if idling never ends one
+    glance: int = 0  # frames by which a rest must outlast a look for suggestions to be read; 0 if there are none
+    steady: bool = False  # whether the rhythm runs on from key to key within a word
 
 
 class Space(NamedTuple):
@@ -56,6 +60,7 @@ def search_space(graph: SearchGraph, words: Transducer, lm: NgramTables, limits:
     arcs["pdf"] = table.pdf[table.target]
     source = np.repeat(np.arange(len(states)), np.diff(table.first))
     states["between"], states["idle"] = group == 0, table.node == IDLE
+    states["settled"] = np.isin(table.node, (HUB, IDLE)) & (table.position == table.position.max())
     arcs["group"] = np.where(group[table.target] == group[source], -1, group[table.target])
     motion, to_idle = table.motion[table.target], states["idle"][table.target]
     arcs["looks"] = (motion >= 0) & (motion < Motion.BLINK) & ~to_idle

@@ -1,20 +1,34 @@
 """A grammar joined to its language model and the user's phrases: all that the decoder knows about text."""
 
 import os
-from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Mapping, Sequence
+from functools import cached_property, lru_cache, partial
 from itertools import groupby
 
+import numpy as np
+
 from ...grammars import Grammar, InputError, Motion
+from ...grammars.grammar import MARKS
 from ...lm import LanguageModel, load_lm
 from ...lm.kenlm import KenLM, is_kenlm_binary
-from ..graph.vocabulary import Vocabulary, key_table, symbol_vocabulary, word_vocabulary
+from ...lm.tokens import END_INDEX, UNKNOWN_INDEX
+from ..graph.vocabulary import Vocabulary, symbol_vocabulary
+from ..graph.word_tree import WordVocabulary, index_words, key_table, word_vocabulary
 from ..settings import SearchSettings
-from .editor import CONTEXT
+from .editor import Editor, Joint
+from .own_words import chances
+from .phrases import written_phrases
+from .suggestions import WORD, ContinuationSuggester, Suggester, WordSuggester, next_chances, sentence_words
 
 LanguageSource = LanguageModel | str | os.PathLike[str] | None
 _LOOK_ALIKES = 4
 _COST_PER_EDIT = 4.0  # what each differing motion counts against a look-alike, in the language model's nats
+_NEW_MESSAGE_ODDS = 20.0  # after a long pause, against going on in the middle of a word
+
+
+def word_model(grammar: Grammar) -> LanguageModel | None:
+    """The words of the grammar's language, if it has any."""
+    return load_lm("english-words") if grammar.lm == "english" else None
 
 
 @lru_cache(maxsize=4)
@@ -50,18 +64,60 @@ class Language:
             raise InputError(f"the {grammar.name} grammar takes its words from a word model; give one with --lm")
         if model and not grammar.words and not set(model.tokens) & set(grammar.symbols):
             raise InputError(f"the language model knows no symbol of the {grammar.name} grammar; give another, or none")
+        self._phrases, self._plain_model = phrases, model
         if model and phrases:
             model = _favouring(model, tuple(self._tokens(phrase) for phrase in phrases))
         self.lm = model if scored else None
         self.vocabulary: Vocabulary
+        self._added: tuple[str, ...] = ()
         if model and grammar.words:
-            self.vocabulary = word_vocabulary(grammar, model, settings, isolated, scored)
+            self._tree = partial(word_vocabulary, grammar, model, settings, isolated, scored)
+            self.vocabulary, self._words = self._tree(), model
         else:
             self.vocabulary = symbol_vocabulary(grammar, model, settings, isolated)
 
+    @cached_property
+    def suggester(self) -> Suggester | None:
+        """Made when it is first asked for, since it may have a model to load."""
+        grammar, own, phrases = self.grammar, self._plain_model, written_phrases(self._phrases, self.grammar)
+        if grammar.separator:
+            return None
+        given = own if grammar.words else self.rescorer
+        if words := given if isinstance(given, LanguageModel) else word_model(grammar):
+            return WordSuggester(grammar, words, phrases)
+        return ContinuationSuggester(grammar, own, phrases) if own else None
+
+    def know(self, counts: Mapping[str, int]) -> np.ndarray | None:
+        """Add to `vocabulary` those of a person's words that word keys lack. Returns `Ranges.own` for them all."""
+        if not isinstance(self.vocabulary, WordVocabulary):
+            return None
+        lacking = [word for word in counts if self._words.index(word) == UNKNOWN_INDEX]
+        added = tuple(sorted(lacking[number] for number in index_words(lacking, self.grammar, True).numbers))
+        if added != self._added:
+            self.vocabulary, self._added = self._tree(added), added
+        return self.vocabulary.running_sum(chances(counts), key_table(self.grammar))
+
     def history(self, symbols: Sequence[str]) -> int:
         """The language model's state after these symbols."""
-        return self.lm.state_after(symbols[-CONTEXT:]) if self.lm else 0
+        context = sentence_words(" ".join(symbols)) if self.grammar.words else symbols
+        return self.lm.state_after(context) if self.lm else 0
+
+    def histories(self, editor: Editor) -> tuple[int, int]:
+        """The state after a text, and another: a mark may take a pick's space, and a spoken message may go on."""
+        symbols = editor.symbols(since=editor.message)
+        first = self.history(symbols[1:] if symbols[:1] == [" "] else symbols)
+        if editor.joint is Joint.PICKED:
+            return first, self.history(symbols[:-1])
+        return first, self.history(editor.symbols()) if editor.joint is Joint.ENDED else first
+
+    def starts_anew(self, editor: Editor, symbol: str) -> bool:
+        """Whether a symbol that comes after a long pause opens a message, and does not go on with the last word."""
+        if not self.lm:
+            return False
+        lm, token = self.lm, self.lm.index(symbol)
+        onward = next_chances(lm, self.history(editor.symbols()))
+        ends = onward[END_INDEX] + sum(onward[lm.index(mark)] for mark in " " + MARKS if mark in self.grammar.symbols)
+        return bool(_NEW_MESSAGE_ODDS * ends * next_chances(lm, lm.start)[token] > onward[token])
 
     def second_opinion(self, symbols: Sequence[str]) -> float:
         """What to add to a path's cost, to judge its text by the rescorer in place of the first-pass model."""
@@ -69,7 +125,7 @@ class Language:
             return 0.0
         text = " ".join(symbols) if self.grammar.words else self.grammar.join(symbols)
         by_words = self.rescorer.unit == "word"
-        tokens = [word for piece in text.split() if (word := piece.strip(".?"))] if by_words else list(text)
+        tokens = [word for piece in text.split() if (word := piece.strip(MARKS))] if by_words else list(text)
         return self._weight * (self.rescorer.cost(tokens) - (self.lm.cost(symbols) if self.lm else 0.0))
 
     def alternatives(self, symbols: Sequence[str]) -> list[tuple[int, str]]:
@@ -79,8 +135,8 @@ class Language:
         """
         *before, last = symbols
         if self.grammar.words:
-            node = self._nodes.get(last.translate(key_table(self.grammar)))
-            return [(1, word) for word in self.words_at(node, self.history(before)) if word != last] if node else []
+            words = self.words_of(last.translate(key_table(self.grammar)), self.history(before))
+            return [(1, word) for word in words if word != last]
         if last not in self.grammar.symbols:
             return []
         from rapidfuzz.distance import Levenshtein
@@ -94,13 +150,10 @@ class Language:
             found += [(count, name) for name, path in paths.items() if path == joined]
         return found + [(1, name) for name in ranked if edits[name]][:_LOOK_ALIKES]
 
-    def words_at(self, node: int, history: int) -> list[str]:
-        """The words that the keys up to `node` write, likeliest first."""
-        return sorted(self.vocabulary.words_at(node), key=lambda word: self._cost(history, word))
-
-    @cached_property
-    def _nodes(self) -> dict[str, int]:
-        return {keys: node for node, keys in enumerate(self.vocabulary.keys_of) if keys}
+    def words_of(self, keys: str, history: int) -> list[str]:
+        """The words that these keys write, likeliest first."""
+        words = self.vocabulary.words_of(keys) if isinstance(self.vocabulary, WordVocabulary) else []
+        return sorted(words, key=lambda word: self._cost(history, word))
 
     def _cost(self, history: int, token: str) -> float:
         return self.lm.step(history, self.lm.index(token))[0] if self.lm else 0.0
@@ -112,4 +165,4 @@ class Language:
 
     def _tokens(self, phrase: str) -> tuple[str, ...]:
         symbols = self.grammar.writable(phrase)
-        return tuple("".join(symbols).split() if self.grammar.words else symbols)
+        return tuple(WORD.findall("".join(symbols)) if self.grammar.words else symbols)

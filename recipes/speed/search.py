@@ -106,7 +106,7 @@ def compare_searches(
     shipped = load_lm(grammar.lm or name)
     lm = LanguageModel.from_ngrams(prune(shipped.to_ngrams(), PRUNING[name]), shipped.unit)
     # See `write_fst`: the commands that give up a word cannot be had in a static graph of any sensible size.
-    grammar = replace(grammar, commands={}) if grammar.words else grammar
+    grammar = replace(grammar, commands={}, marks={}, digits={}) if grammar.words else grammar
     start = time.process_time()
     rivals = Rivals(grammar, lm, model, settings, scratch / f"{name}.fst")
     building = time.process_time() - start

@@ -63,7 +63,7 @@ def test_a_grammar_decides_the_unit_and_the_vocabulary(run):
     assert load_lm("words.lm").tokens[3:] == ("don't", "go", "hello", "home", "zoe")
     run("lm train a.txt --grammar latin --order 3 -o letters.lm")
     letters = load_lm("letters.lm")
-    assert letters.order == 3 and "7" in letters.tokens and "," not in letters.tokens
+    assert letters.order == 3 and "7" in letters.tokens and ";" not in letters.tokens
 
 
 def test_score_counts_errors_after_normalising(run):

@@ -15,14 +15,16 @@ pytest.importorskip("kaldifst")
 pytest.importorskip("kaldi_decoder")
 
 # Idling is made dear, or it would explain the noisy scores and leave no words to compare.
-SETTINGS = SearchSettings(max_active=20_000, lm_weight=0.8, wandering_cost=100.0, idle_look_cost=11.0, wander_cost=17.0)
+SETTINGS = SearchSettings(
+    max_active=20_000, lm_weight=0.8, no_word_cost=30.0, wandering_cost=100.0, idle_look_cost=11.0, wander_cost=17.0
+)
 KANA = ("ハイ", "イイエ", "ハハノイエ", "ニクノイエ", "エノニク")
 # Home, good and gone share their keys, as do go and in. Their counts all differ, so that no two paths tie.
 WORDS = ("go home", "at home", "i am home", "in good time", "a good time", "i gone", "i am in", "time in", "to go in")
 GRID = load_grammar("grid")
 CASES = {
     "katakana": (load_grammar("katakana"), [list(line) for line in KANA], 3, "ハハノニクエイ"),
-    "grid": (replace(GRID, commands={}), [line.split() for line in WORDS], 3, "i am home in"),
+    "grid": (replace(GRID, commands={}, marks={}, digits={}), [line.split() for line in WORDS], 3, "i am home in"),
     "grid with commands": (GRID, [line.split() for line in WORDS], 2, "i am<delete> good<speak> <spell>zo"),
 }
 

@@ -31,7 +31,7 @@ def test_built_in_grammars_have_no_faults(name):
 
 def test_latin_symbols_are_distinct_and_need_no_blink():
     latin = load_grammar("latin")
-    assert set(latin.symbols) == set(string.ascii_lowercase + string.digits + " '.?")
+    assert set(latin.symbols) == set(string.ascii_lowercase + string.digits + " '.?,!:-")
     assert check_grammar(latin) == []
     assert all(motion.is_place for symbol in latin.symbols.values() for motion in symbol.path)
 
@@ -54,7 +54,7 @@ def test_katakana_is_made_of_the_twelve_strokes_with_marks_last():
 
 
 def test_commands_need_no_blink_and_wake_is_the_same_everywhere():
-    grammars = [load_grammar(name) for name in BUILT_IN if name != "strokes"]
+    grammars = [load_grammar(name) for name in BUILT_IN if name not in ("strokes", "sideways")]
     assert len({grammar.commands["wake"] for grammar in grammars}) == 1
     assert not any(Motion.BLINK in command.path for grammar in grammars for command in grammar.commands.values())
     for name in ("latin", "katakana", "grid"):
@@ -131,7 +131,7 @@ def test_without_a_japanese_font_a_chart_names_the_kana(tmp_path, monkeypatch):
     assert (tmp_path / "chart.png").stat().st_size
 
 
-@pytest.mark.parametrize("name", ["latin", "katakana", "grid", "gestures"])
+@pytest.mark.parametrize("name", ["latin", "katakana", "grid", "quick", "gestures"])
 def test_the_charts_in_the_manual_are_current(name):
     chart_file = Path(__file__).parents[2] / "docs" / "images" / f"{name}.svg"
     assert chart_file.read_text(encoding="utf-8") == chart_svg(load_grammar(name)), "redraw it: eyewrite grammar chart"

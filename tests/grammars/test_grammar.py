@@ -44,7 +44,7 @@ def test_transcripts_are_normalised_and_split(name, text, tokens):
 
 @pytest.mark.parametrize(
     ("name", "text", "culprit"),
-    [("latin", "a, b", "','"), ("grid", "hi.", "'.'"), ("strokes", "1 13", "'13'"), ("latin", "<spell>a", "<spell>")],
+    [("latin", "a; b", "';'"), ("grid", "hi:", "':'"), ("strokes", "1 13", "'13'"), ("latin", "<spell>a", "<spell>")],
 )
 def test_an_unwritable_character_is_named(name, text, culprit):
     with pytest.raises(InputError, match=culprit):
@@ -53,7 +53,7 @@ def test_an_unwritable_character_is_named(name, text, culprit):
 
 def test_prose_is_reduced_to_what_can_be_written():
     assert "".join(load_grammar("latin").writable("“Well,” he said — at the café (twice).")) == (
-        "well he said at the cafe twice."
+        "well, he said - at the cafe twice."
     )
     assert "".join(load_grammar("katakana").writable("これ は、ペン。")) == "コレハペン"
 
@@ -102,7 +102,7 @@ def test_json_entries_can_be_pasted_into_a_file(tmp_path):
     ("text", "cause"),
     [
         ("", "no symbols"),
-        ("version = 2\nnovel = true", "newer"),
+        ("version = 99\nnovel = true", "newer"),
         ("[symbols\n", "not valid TOML"),
         ('[symbol]\na = "N S"', "did you mean 'symbols'"),
         ('[symbols]\na = "N UP"', "unknown motion 'UP'"),
@@ -111,7 +111,7 @@ def test_json_entries_can_be_pasted_into_a_file(tmp_path):
         ("[symbols]\na = 1.5", "no path"),
         ('[symbols]\na = "N N"', "twice running"),
         ('[symbols]\na = "C"', "only C"),
-        ('[symbols]\na = "N S"\n[commands]\nundo = "W E"', "no command 'undo'"),
+        ('[symbols]\na = "N S"\n[commands]\nredo = "W E"', "no command 'redo'"),
         ('lm = "english-words"\n[keys]\nabc = "N C"', "ends each word"),
         ('lm = "english-words"\n[keys]\nab = "N C"\n" " = "S C"\n[commands]\nspell = "W E"', "needs 2 paths"),
     ],
