@@ -49,7 +49,7 @@ def _sizes() -> Iterator[tuple[int, ...]]:
 
 
 def judge(key_of: np.ndarray, words: Sequence[str], chance: np.ndarray, confused: np.ndarray) -> tuple[float, ...]:
-    """For each word written: those lost to a likelier one of the same keys, or to one misread key, and repeated keys."""
+    """Shares of words lost to a likelier one of the same keys and to one misread key, and repeated keys a word."""
     table = str.maketrans(string.ascii_lowercase, "".join(map(str, key_of)), "'")
     codes = [word.translate(table) for word in words]
     best: dict[str, float] = {}
