@@ -1,4 +1,4 @@
-"""`eyewrite eeg`: learn one person's SSVEP or P300, and read recordings with it."""
+"""`eyewrite eeg`: choose answers by SSVEP or P300, live or from recordings."""
 
 import json
 from pathlib import Path
@@ -8,14 +8,73 @@ import typer
 
 from ...acoustic.eeg import load_eeg_model, read_eeg, save_eeg_model, train_eeg
 from ...base.errors import InputError
+from ..eeg.answering import answers, items_of, run_eeg_live
+from ..eeg.calibration import HERTZ, REPEATS, Method, calibrate_eeg
+from ..eeg.profile import SourceFlags
+from ..live.launch import Options
+from . import live as flags
 
-command = typer.Typer(add_completion=False, help="Learn one person's SSVEP or P300, and read recordings with it.")
+command = typer.Typer(add_completion=False, help="Choose answers with no eye movement, by SSVEP or P300.")
 Channels = Annotated[str | None, typer.Option(help="Such as O1,Oz,O2. Default: every signal.")]
+Amplifier = Annotated[str | None, typer.Option(help="lsl, brainflow:BOARD, serial:PORT, replay:FILE or simulate.")]
+Phrases = Annotated[Path | None, typer.Option(help="Answers, one a line, in place of those of `bedside`.")]
+Stored = Annotated[bool, typer.Option("--stored", help="Take the answers from the profile's phrases.txt.")]
+Pace = Annotated[float, typer.Option(min=0.1, max=10, help="Times as long to read the answers before the stimuli.")]
 
 
 def _warn(*notes: str, file: str = "") -> None:
     for note in notes:
         typer.echo(f"warning: {file}: {note}" if file else f"warning: {note}", err=True)
+
+
+@command.command()
+def calibrate(
+    user: Annotated[str, typer.Option(help="The name of the profile.", show_default=False)],
+    source: Amplifier = None,
+    method: Annotated[Method, typer.Option(help="Flickering lights, or answers that appear in turn.")] = Method.SSVEP,
+    hertz: Annotated[str, typer.Option(help="The rates of the lights.")] = HERTZ,
+    repeats: Annotated[int, typer.Option(max=100, help="Prompts for each light, or for P300 in all.")] = REPEATS,
+    phrases: Phrases = None,
+    stored: Stored = False,
+    pace: Pace = 1.0,
+    speech: flags.SpeechFlag = True,
+    voice: flags.VoiceFlag = None,
+    port: flags.PortFlag = None,
+    browser: flags.BrowserFlag = True,
+    rate: flags.RateFlag = None,
+    channels: Channels = None,
+) -> None:
+    """Learn one person's response from about five minutes of prompts. The page warns of epilepsy before they begin."""
+    options = Options(user=user, port=port, browser=browser, speech=speech, voice=voice, console=False)
+    items, amplifier = items_of(answers(phrases, user if stored else None)), SourceFlags(source, rate, channels)
+    print(
+        calibrate_eeg(
+            user, amplifier, options, flags.report, items=items, method=method, hertz=hertz, repeats=repeats, pace=pace
+        )
+    )
+
+
+@command.command()
+def live(
+    user: Annotated[str | None, typer.Option(help="A profile made by `eyewrite eeg calibrate`.")] = None,
+    source: Amplifier = None,
+    model: Annotated[Path | None, typer.Option(help="From `eyewrite eeg train`, in place of the profile's.")] = None,
+    phrases: Phrases = None,
+    stored: Stored = False,
+    pace: Pace = 1.0,
+    journal: Annotated[Path | None, typer.Option(help="The folder in which each run gets its journal.")] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on from the last run's text.")] = False,
+    output: Annotated[list[str] | None, typer.Option(help="As for `eyewrite live`. Repeatable.")] = None,
+    speech: flags.SpeechFlag = True,
+    voice: flags.VoiceFlag = None,
+    port: flags.PortFlag = None,
+    browser: flags.BrowserFlag = True,
+    rate: flags.RateFlag = None,
+    channels: Channels = None,
+) -> None:
+    """Choose among the `bedside` answers or stored phrases. Any key stops the stimuli, and Ctrl-C ends it."""
+    given = {name: value for name, value in locals().items() if name not in ("stored", "pace", "output")}
+    run_eeg_live(Options(outputs=tuple(output or ()), **given), flags.report, stored, pace)
 
 
 @command.command()

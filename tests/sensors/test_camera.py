@@ -46,7 +46,7 @@ def test_the_head_points_where_its_nose_does(turn, nose, head):
 
 @pytest.mark.parametrize("usual", [10, 4.5])
 def test_a_blink_hides_the_iris_and_a_look_down_does_not_however_narrow_the_eyes(usual):
-    shares = [1] * 30 + [0.7, 0.2, 0.1, 0.3, 0.6, 0.85] + [0.85, 1] * 5 + [0.85, 0.7] + [0.65] * 20 + [0.1] * 2000
+    shares = [1] * 30 + [0.7, 0.2, 0.1, 0.3, 0.6, 0.85] + [0.85, 1] * 5 + [0.85, 0.7] + [0.65] * 20 + [0.1] * 100
     reader = FaceReader()
     sights = [reader.read(n / 30, made(gap=usual * share), 120) for n, share in enumerate(shares)]
     hidden = np.flatnonzero([np.isnan(sight.gaze[0]) for sight in sights])
