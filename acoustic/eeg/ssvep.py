@@ -8,6 +8,7 @@ noise is measured beside the line in the very trial, so that a tense neck does n
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -40,20 +41,25 @@ class Spectrum(NamedTuple):
         return self.noise + 0.3 * np.einsum("lpi,lpj->lij", self.lines, self.lines.conj()).real / self.lines.shape[1]
 
 
-def spectrum(trial: np.ndarray, rate: float, hertz: np.ndarray, pieces: int) -> Spectrum:
-    """Of (n, channels) samples, at the frequencies `hertz`, scaled so that the noise depends on neither n nor rate."""
+@lru_cache(maxsize=16)
+def _bins(count: int, rate: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For `count` samples: the Hz of each bin from a line, the line first; their tapered waves; and the seconds."""
     from scipy.signal.windows import tukey
 
-    count = (len(trial) - 1) // pieces
-    slopes = np.diff(trial, axis=0)[: count * pieces].reshape(pieces, count, -1)  # flattens the 1/f background
-    slopes = slopes * tukey(count, 0.2)[:, None]
     spacing, seconds = rate / count, np.arange(count) / rate
     bins = np.arange(2, max(3, round(BESIDE / spacing)) + 1)
     offsets = spacing * np.concatenate([[0], bins, -bins])
-    around = np.exp(-2j * np.pi * offsets[:, None] * seconds)
+    return offsets, np.exp(-2j * np.pi * offsets[:, None] * seconds) * tukey(count, 0.2), seconds[:, None]
+
+
+def spectrum(trial: np.ndarray, rate: float, hertz: np.ndarray, pieces: int) -> Spectrum:
+    """Of (n, channels) samples, at the frequencies `hertz`, scaled so that the noise depends on neither n nor rate."""
+    count = (len(trial) - 1) // pieces
+    slopes = np.diff(trial, axis=0)[: count * pieces].reshape(pieces, count, -1)  # flattens the 1/f background
+    offsets, around, seconds = _bins(count, rate)
     lines, noise = [], []
     for line in hertz:
-        found = (around * np.exp(-2j * np.pi * line * seconds)) @ slopes
+        found = around @ (np.exp(-2j * np.pi * line * seconds) * slopes)
         found *= np.sqrt(rate / count) / np.sinc(line / rate)  # a difference falls short of a derivative by this sinc
         clear = np.abs((line + offsets[1:, None]) - MAINS).min(axis=1) > 0.8
         beside = found[:, 1:][:, clear].reshape(-1, trial.shape[1])

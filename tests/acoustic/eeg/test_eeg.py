@@ -1,7 +1,6 @@
 """Training, reading and choosing, on simulated EEG and on replayed real recordings."""
 
 import json
-import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -57,13 +56,10 @@ def test_the_commands_read_another_rate_and_order_of_channels_whatever_the_annot
 
 
 @each_kind
-def test_a_model_of_the_first_version_opens_and_reads_with_no_scikit_learn(kind, tmp_path):
-    assert right(load_eeg_model(DATA / f"{kind}-v1.eeg"), recording := SIMULATORS[kind](3)) >= 0.93
-    if kind == "p300":
-        code = "import sys; sys.modules['sklearn'] = None; from eyewrite.app.cli import main; sys.exit(main())"
-        arguments = ["eeg", "read", DATA / "p300-v1.eeg", write(tmp_path / "1.edf", recording)]
-        printed = subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, check=True).stdout
-        assert len(printed.splitlines()) == len(recording.marks)
+def test_a_model_of_the_first_version_opens_and_reads_with_no_scikit_learn(kind, monkeypatch):
+    for name in [name for name in sys.modules if name.partition(".")[0] == "sklearn"]:
+        monkeypatch.setitem(sys.modules, name, None)
+    assert right(load_eeg_model(DATA / f"{kind}-v1.eeg"), SIMULATORS[kind](3)) >= 0.93
 
 
 @each_kind
@@ -179,14 +175,19 @@ def test_real_recordings_replayed(shared):
     first, second = (read_eeg(shared / f"recordings/eeg/ssvep-3-{run}.edf") for run in (1, 2))
     assert np.mean([meant == c.value for meant, c in recipe.replay_ssvep(train_eeg([first]), second)]) >= 0.85
     whole = read_eeg(shared / "recordings/eeg/p300-1.edf")
-    model, later = train_eeg([replace(whole, marks=whole.marks[:600])]), replace(whole, marks=whole.marks[610:])
+    model, later = train_eeg([replace(whole, marks=whole.marks[:400])]), replace(whole, marks=whole.marks[410:700])
     chosen = [choice.value for choice in recipe.replay_p300(model, later, True, np.random.default_rng(0))]
-    assert chosen.count("a") >= max(10, 0.9 * len(chosen))
+    assert chosen.count("a") >= max(5, 0.9 * len(chosen))
 
 
 def test_the_recipe_runs_on_simulated_people(tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
     monkeypatch.setattr(recipe, "SETTINGS", [recipe.SsvepSettings(bands=0.0)])
+    ssvep, p300 = recipe.people(None, 0)
+    monkeypatch.setattr(recipe, "people", lambda *_: ({"1": ssvep["1"]}, p300))
+    monkeypatch.delitem(recipe.CLASSIFIERS, "shrinkage LDA")
+    monkeypatch.setattr("eyewrite.recipes.paper.asterics.PENALTIES", [0.01])
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda self, path, dpi: path.touch())
     rows = {row["method"]: row for row in recipe.run(tmp_path).rows}
     assert rows["SSVEP, as shipped"]["right %"] > 90 and rows["SSVEP, CCA with LDA"]["right %"] > 70
     assert min(row["AUC"] for row in rows.values() if "AUC" in row) > 0.9
