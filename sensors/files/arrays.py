@@ -136,7 +136,7 @@ def _labels(variables: dict[str, Any], names: list[str]) -> tuple[list[str], lis
     return [name for name, _ in labelled], [unit or units.get(place, "") for place, (_, unit) in enumerate(labelled)]
 
 
-def _contents(variables: dict[str, Any], file: str) -> Contents:
+def _contents(variables: dict[str, Any], file: str, given: float | None) -> Contents:
     arrays = _choose(variables, file)
     length, rate = max(max(array.shape) for array in arrays.values()), _rate(variables)
     check_size(file, sum(array.size // length for array in arrays.values()), rate, length)
@@ -145,7 +145,7 @@ def _contents(variables: dict[str, Any], file: str) -> Contents:
     names, units = _labels(variables, ["" if name == "data" else name for name, _ in head])
     sample = np.column_stack([column for _, column in head]).astype(float)
     sample[~(np.abs(sample) < 1e20)] = np.nan
-    columns = assign_columns(names if any(names) else None, units, sample)
+    columns = assign_columns(names if any(names) else None, units, sample, rate=given or rate)
     if not any(channel.kind == "signal" for channel in columns.channels):
         raise InputError(f"{file}: holds no signal values; save one matrix of samples by channels")
 
@@ -163,10 +163,10 @@ def _contents(variables: dict[str, Any], file: str) -> Contents:
     return Contents("NumPy", columns.channels, read, rate, columns.time_unit)
 
 
-def open_arrays(path: Path, file: str, scratch: Path) -> Contents:
+def open_arrays(path: Path, file: str, scratch: Path, rate: float | None = None) -> Contents:
     """`scratch` is a folder that lasts as long as the result."""
     with reading(file, "a NumPy file of numbers"), python_warnings.catch_warnings():
         python_warnings.simplefilter("ignore")
         with path.open("rb") as stream:
             single = stream.read(6) == b"\x93NUMPY"
-        return _contents({"": _OnDisk.of(path)} if single else _load_archive(path, file, scratch), file)
+        return _contents({"": _OnDisk.of(path)} if single else _load_archive(path, file, scratch), file, rate)

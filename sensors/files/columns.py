@@ -42,16 +42,29 @@ def _counts(values: np.ndarray) -> bool:
     return Counter.of(values) is not None or (len(values) > 1 and bool(np.all(np.diff(values) == 1)))
 
 
-def _ticks(values: np.ndarray) -> bool:
-    """Whether a column with no name to go by is a clock: it rises, and often enough, or from a date since 1970."""
-    return _rises(values) and bool(np.nanmin(values) > 1e9 or np.mean(np.diff(values) > 0) * _LONGEST_REPEAT >= 1)
+def _ticks(values: np.ndarray, rate: float | None) -> bool:
+    """Whether a column with no name to go by is a clock: it rises, and often enough, or from a date since 1970.
+
+    Where the rate is known, one that does not rise with every row must also keep that rate, in some unit.
+    """
+    if not _rises(values):
+        return False
+    steps = np.diff(values[np.isfinite(values)])
+    share = np.mean(steps > 0)
+    if np.nanmin(values) > 1e9 or share > 0.9:
+        return True
+    pace = share * np.median(steps[steps > 0]) * (rate or 0)
+    agrees = not rate or any(0.75 < pace * SECONDS[unit] < 1.33 for unit in ("s", "ms", "µs", "ns"))
+    return bool(agrees and share * _LONGEST_REPEAT >= 1)
 
 
 def _numbers_rows(values: np.ndarray) -> bool:
     return _counts(values) and bool(np.nanmedian(np.diff(values)) == 1)
 
 
-def _guess_roles(labels: list[str], headed: bool, sample: np.ndarray, roles: dict[int, str]) -> None:
+def _guess_roles(
+    labels: list[str], headed: bool, sample: np.ndarray, roles: dict[int, str], rate: float | None
+) -> None:
     """Find a counter or a clock that no name gives away. They stand at the edges, and must leave two signals."""
     places = list(roles)
     for place in dict.fromkeys(places[:2] + places[-2:]):
@@ -62,7 +75,7 @@ def _guess_roles(labels: list[str], headed: bool, sample: np.ndarray, roles: dic
         if _numbers_rows(sample[:, place]):
             if first and (spare or (headed and not label)):  # pandas and R leave their row numbers unnamed
                 roles[place] = "counter"
-        elif spare and "time" not in roles.values() and _ticks(sample[:, place]):
+        elif spare and "time" not in roles.values() and _ticks(sample[:, place], rate):
             roles[place] = "time"
 
 
@@ -78,13 +91,18 @@ def _channels(labels: list[str], units: Sequence[str], places: list[int]) -> dic
 
 
 def assign_columns(
-    names: Sequence[str] | None, units: Sequence[str], sample: np.ndarray, clocks: Sequence[int] = ()
+    names: Sequence[str] | None,
+    units: Sequence[str],
+    sample: np.ndarray,
+    clocks: Sequence[int] = (),
+    rate: float | None = None,
 ) -> Columns:
     """Sort columns by their names, or else by their first values.
 
     Args:
         sample: (rows, columns), NaN where a cell holds no number.
         clocks: The columns that hold clock times.
+        rate: Hz, if it is known from elsewhere.
     """
     labels = list(names or [""] * sample.shape[1])
     roles = {
@@ -92,7 +110,7 @@ def assign_columns(
         for place, label in enumerate(labels)
         if np.isfinite(sample[:, place]).any() or part_of(label)
     }
-    _guess_roles(labels, any(labels), sample, roles)
+    _guess_roles(labels, any(labels), sample, roles, rate)
     times, counters, rest = ([p for p in roles if roles[p] == role] for role in ("time", "counter", "signal"))
     channels = _channels(labels, units, rest)
     # Of several time columns, the one with the finest steps tells most.

@@ -35,7 +35,7 @@ def foreign_format(name: str, start: bytes) -> Foreign | None:
     return None
 
 
-def open_converted(foreign: Foreign, path: Path, file: str, scratch: Path) -> Contents:
+def open_converted(foreign: Foreign, path: Path, file: str, scratch: Path, rate: float | None = None) -> Contents:
     from .arrays import open_arrays
     from .table import open_table
 
@@ -55,5 +55,7 @@ def open_converted(foreign: Foreign, path: Path, file: str, scratch: Path) -> Co
         )
         if child.returncode:
             raise ValueError(child.stderr.strip().rpartition("\n")[2].partition(": ")[2] or "its reader gave up")
-    contents = open_table(target, file) if foreign.kind == "workbook" else open_arrays(target, file, scratch)
+    contents = (
+        open_table(target, file, rate) if foreign.kind == "workbook" else open_arrays(target, file, scratch, rate)
+    )
     return replace(contents, format=foreign.format, warnings=(*child.stdout.splitlines(), *contents.warnings))

@@ -70,7 +70,7 @@ class Description:
 
 def describe(source: Any, rate: float | None = None, channels: str | None = None) -> tuple[Description, Outline]:
     """Read a file through. If it has an EOG pair, that alone is judged, just as when decoding; or else every signal."""
-    contents, file = open_contents(source)
+    contents, file = open_contents(source, rate)
     derivations = choose_any(channels, contents.channels, file)
     pair, warnings = False, list[str]()
     if not channels or len(derivations) <= 2:

@@ -31,7 +31,7 @@ def _with_scratch(opener: Callable[[Path], Contents]) -> Contents:
     return contents
 
 
-def _open_file(path: Path, file: str) -> Contents:
+def _open_file(path: Path, file: str, rate: float | None) -> Contents:
     with path.open("rb") as stream:
         start = stream.read(256)
     name = path.name.lower()
@@ -40,7 +40,7 @@ def _open_file(path: Path, file: str) -> Contents:
     if name.endswith((".eeg", ".vmrk", ".dat")):
         for header in (path.with_suffix(".vhdr"), path.with_suffix(".VHDR")):
             if header.exists():
-                return _open_file(header, file)
+                return _open_file(header, file, rate)
         if not name.endswith(".dat"):
             raise InputError(f"{file}: is part of a BrainVision recording; put its .vhdr header beside it")
     if name.endswith(_READ_BY_MNE):
@@ -58,28 +58,28 @@ def _open_file(path: Path, file: str) -> Contents:
     if start.startswith(b"\x93NUMPY") or name.endswith(".npz"):
         from .arrays import open_arrays
 
-        return _with_scratch(partial(open_arrays, path, file))
+        return _with_scratch(partial(open_arrays, path, file, rate=rate))
     if is_video(start):
         return open_video(path, file)
     if foreign := foreign_format(name, start):
-        return _with_scratch(partial(open_converted, foreign, path, file))
+        return _with_scratch(partial(open_converted, foreign, path, file, rate=rate))
     try:
-        return open_table(path, file)
+        return open_table(path, file, rate)
     except InputError as error:
         if name.endswith((".edf", ".bdf", ".xdf", ".npy", ".mat", ".wav", ".acq", ".mp4", ".mov", ".avi", ".mkv")):
             raise InputError(f"{file}: does not begin as {name[-3:].upper()} files do; export it again") from error
         raise
 
 
-def _open_pipe(path: Path, file: str, scratch: Path) -> Contents:
+def _open_pipe(path: Path, file: str, rate: float | None, scratch: Path) -> Contents:
     """A pipe can be read only once, so it is copied."""
     with path.open("rb") as pipe, (copy := scratch / path.name).open("wb") as target:
         shutil.copyfileobj(pipe, target)
-    return _open_file(copy, file)
+    return _open_file(copy, file, rate)
 
 
-def open_contents(source: Any) -> tuple[Contents, str]:
-    """Open a path or an MNE `Raw`. Also returns what to call it in messages."""
+def open_contents(source: Any, rate: float | None = None) -> tuple[Contents, str]:
+    """Open a path or an MNE `Raw`. Also returns what to call it in messages. `rate` is that of --rate."""
     if hasattr(source, "get_data") and hasattr(source, "n_times"):
         from .mne_raw import raw_contents
 
@@ -93,6 +93,8 @@ def open_contents(source: Any) -> tuple[Contents, str]:
             raise InputError(f"{file}: is a folder; name the recordings in it")
         if stat.S_ISCHR(mode):
             raise InputError(f"{file}: is a device, not a recording; `eyewrite live` reads from devices")
-        return _open_file(path, file) if stat.S_ISREG(mode) else _with_scratch(partial(_open_pipe, path, file)), file
+        if stat.S_ISREG(mode):
+            return _open_file(path, file, rate), file
+        return _with_scratch(partial(_open_pipe, path, file, rate)), file
     except OSError as error:
         raise InputError(f"{file}: cannot be read ({error.strerror or error}); check the path") from error

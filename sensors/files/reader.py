@@ -215,7 +215,7 @@ class Reader:
 
 def open_channels(source: Any, rate: float | None = None, channels: str | None = None) -> Reader:
     """Open any number of channels of a file or an MNE `Raw`: those that `channels` names, or else every signal."""
-    contents, file = open_contents(source)
+    contents, file = open_contents(source, rate)
     return Reader(contents, file, choose_any(channels, contents.channels, file), rate).require_decodable()
 
 
@@ -226,7 +226,7 @@ def open_recording(source: Any, rate: float | None = None, channels: str | None 
         rate: Hz; overrides what the file says.
         channels: As --channels takes them, such as "ROC-LOC,-3". By default they are found by their names.
     """
-    contents, file = open_contents(source)
+    contents, file = open_contents(source, rate)
     try:
         pair, warnings = choose_pair(channels, contents.channels, file)
     except InputError as unclear:

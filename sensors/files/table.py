@@ -130,7 +130,7 @@ def _numbers(dialect: Dialect) -> tuple[np.ndarray, list[int]]:
     return sample, clocks
 
 
-def open_table(path: Path, file: str) -> Contents:
+def open_table(path: Path, file: str, rate: float | None = None) -> Contents:
     with _opened(path, file) as stream:
         encoding = detect_encoding(stream.read(1 << 16), file, whole=False)
     source: Callable[[], _Lines] = partial(_pieces, path, file, encoding.codec)
@@ -142,7 +142,10 @@ def open_table(path: Path, file: str) -> Contents:
     else:
         dialect = sniff(lines, file)
     sample, clocks = _numbers(dialect)
-    export = recognise(vendor, dialect, assign_columns(dialect.names, dialect.units, sample, clocks), sample)
+    columns = partial(assign_columns, dialect.names, dialect.units, sample, clocks)
+    export = recognise(vendor, dialect, columns(rate), sample)
+    if export.rate and not rate:  # the header's rate tells a clock from a target as well as --rate does
+        export = recognise(vendor, dialect, columns(export.rate), sample)
     if not any(channel.kind == "signal" for channel in export.columns.channels):
         raise InputError(f"{file}: has no columns of signal values; expected a table such as time,heog,veog")
     check_size(file, len(export.columns.channels), export.rate)

@@ -16,7 +16,7 @@ class ReplaySource:
 
     def __init__(self, path: str, rate: float | None = None, channels: str | None = None, speed: float = 1.0) -> None:
         self._name = Path(path).name
-        contents, file = open_contents(path)
+        contents, file = open_contents(path, rate)
         selection = select(contents.channels, channels, file)
         self._file = Reader(contents, file, selection.derivations, rate).require_decodable()
         self.rate = float(self._file.rate)

@@ -227,10 +227,16 @@ def test_the_exports_of_recording_programs_are_known(saved, program):
 
 
 @pytest.mark.parametrize("rate", [None, 250])
-def test_a_target_that_steps_upwards_is_no_clock(saved, rate):
-    text = "".join(f"{800 + i // 40 * 5},{h},{v}\n" for i, (h, v) in enumerate(SAMPLES))
+@pytest.mark.parametrize("rows", [40, 10, 3])
+def test_a_target_that_steps_upwards_is_no_clock(saved, rate, rows):
+    text = "".join(f"{800 + i // rows * 5},{h},{v}\n" for i, (h, v) in enumerate(SAMPLES))
     recording = read_recording(saved(text if rate else f"# fs = 250\n{text}"), rate, "2,3")
     np.testing.assert_array_equal(recording.samples, SAMPLES)
+
+
+def test_stamps_for_each_packet_that_keep_the_given_rate_are_a_clock(saved):
+    text = "".join(f"{800 + i // 10 * 40},{h},{v}\n" for i, (h, v) in enumerate(SAMPLES))
+    np.testing.assert_array_equal(read_recording(saved(text), 250).samples, SAMPLES)
 
 
 @pytest.mark.parametrize("other", ["HR", "HR (bpm)", "POL HR", "SO2", "VT"])

@@ -101,7 +101,7 @@ def test_nothing_is_shown_on_a_slow_screen_or_after_a_stop(screen, capsys):
 
 
 def test_a_trial_that_stuttered_or_was_timed_elsewhere_counts_for_nothing(screen, capsys):
-    screen.until, screen.script = 23, {5: {"do": "stutter", "trial": 1}}
+    screen.until, screen.script = 21.5, {5: {"do": "stutter", "trial": 1}}
     assert live() == 0 and len(screen.trials) == 3
     printed = capsys.readouterr()
     assert printed.out == "yes\n" and "could not keep up" in printed.err
