@@ -78,6 +78,11 @@ def normalise(text: str) -> str:
     return " ".join(text.lower().split())
 
 
+def tidy(text: str) -> str:
+    """A line with its capitals, but with straight quotes, composed accents and single plain spaces."""
+    return " ".join(unicodedata.normalize("NFKC", text.translate(_FOLDED)).split())
+
+
 def fold(text: str) -> str:
     """Latin letters as the base letters that a writer gives for them: é as e, Ł as L, ß as ss. All else stays."""
     return text if text.isascii() else _LATIN_LETTER.sub(lambda letter: _base_letters(letter[0]), text)

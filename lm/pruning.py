@@ -60,11 +60,17 @@ def _loss(model: Ngrams, k: int, history_frequency: np.ndarray) -> np.ndarray:
     return -history_frequency[prefix] * change
 
 
-def prune(model: Ngrams, threshold: float) -> Ngrams:
-    """Drop each n-gram that alone raises perplexity by less than the fraction `threshold`. All tokens stay."""
+def prune(model: Ngrams, threshold: float, most: int | None = None) -> Ngrams:
+    """Drop each n-gram that alone raises perplexity by less than the fraction `threshold`. All tokens stay.
+
+    Of the others, only the `most` that matter most stay, and the shorter ones that those rest on.
+    """
     frequency = _frequency(model)
-    keep = [np.ones(len(model.tokens), bool)]
-    keep += [_loss(model, k, frequency[k - 1]) >= np.log1p(threshold) for k in range(1, model.order)]
+    losses = [_loss(model, k, frequency[k - 1]) for k in range(1, model.order)]
+    least = np.log1p(threshold)
+    if most and sum(map(len, losses)) > most:
+        least = max(least, np.partition(np.concatenate(losses), -most)[-most])
+    keep = [np.ones(len(model.tokens), bool), *(loss >= least for loss in losses)]
     for k in range(model.order - 1, 1, -1):
         keep[k - 1][model.prefix[k][keep[k]]] = True
         keep[k - 1][model.suffix[k][keep[k]]] = True

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +11,10 @@ import typer
 from ...acoustic import load_model
 from ...decoder import SearchSettings
 from ...decoder.recognizer import DEFAULT_MAX_DELAY
-from ...grammars import InputError, load_grammar
+from ...decoder.text.languages import in_language, language_file
+from ...decoder.text.phrases import phrase_warnings
+from ...decoder.text.spelling import Speller
+from ...grammars import InputError
 from ...grammars.text import read_phrases
 from ..batch import Job, Outcome, decode_files
 from ..cli import BAD_INPUT
@@ -19,16 +22,22 @@ from ..profiles import load_profile
 from ..progress import announcing_compilation
 
 
-def _as_json(outcome: Outcome, nbest: int) -> str:
+def _as_json(outcome: Outcome, nbest: int, doubts: list[str]) -> str:
     line = {
         "file": outcome.file,
         "text": outcome.text,
         "events": [asdict(event) for event in outcome.events],
-        "warnings": [outcome.error] if outcome.error else outcome.warnings,
+        "warnings": [outcome.error] if outcome.error else [*doubts, *outcome.warnings],
     }
     if nbest > 1:
         line["nbest"] = [asdict(hypothesis) for hypothesis in outcome.hypotheses]
     return json.dumps(line | ({"error": outcome.error} if outcome.error else {}), ensure_ascii=not _speaks_utf8())
+
+
+def _spelt(outcome: Outcome, speller: Speller) -> Outcome:
+    """The events stay in the grammar's own symbols."""
+    readings = [replace(reading, text=speller.spell(reading.text)) for reading in outcome.hypotheses]
+    return replace(outcome, text=speller.spell(outcome.text), hypotheses=readings)
 
 
 def _speaks_utf8() -> bool:
@@ -64,6 +73,10 @@ def command(
         bool, typer.Option("--json", help="Print events with their times, a line for each file.")
     ] = False,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the signal and what was read.")] = None,
+    language: Annotated[
+        str | None, typer.Option(metavar="en|de|es|fr|FILE", help="The language; a file is from lm language.")
+    ] = None,
+    spelling: Annotated[bool, typer.Option("--spelling", help="Print capitals and accents.")] = False,
 ) -> None:
     """Turn recordings into text: one line for each file, in order, empty when nothing was written."""
     if plot and len(files) > 1:
@@ -71,27 +84,37 @@ def command(
     if nbest > 1 and not as_json:
         raise InputError("an n-best list does not fit on a line of text; add --json")
     profile = load_profile(user) if user else None
+    writer = in_language(grammar or (profile.grammar if profile else "latin"), language)
+    given = read_phrases(phrases) if phrases else []
+    names = (profile.phrases if profile else []) + given
+    doubts = [f"{phrases}: {warning}" for warning in phrase_warnings(given, writer)] if phrases else []
+    if language and not language_file(writer):
+        doubts.append(f"the {writer.name} grammar does not write Latin letters, so --language changes nothing")
+    for doubt in doubts:
+        print(f"eyewrite: warning: {doubt}", file=sys.stderr)
+    speller = Speller(writer, names) if spelling else None
     options = {
-        "grammar": load_grammar(grammar or (profile.grammar if profile else "latin")),
+        "grammar": writer,
         "model": load_model(model or (profile.model if profile else None)),
         "lm": lm,
         # Readings differ only in what is not yet committed, so a list of them needs an unbounded delay.
         "max_delay": DEFAULT_MAX_DELAY if max_delay is None and nbest == 1 else max_delay,
         "asleep": asleep,
         "isolated": isolated,
-        "phrases": (profile.phrases if profile else []) + (read_phrases(phrases) if phrases else []),
+        "phrases": names,
         "nbest": nbest,
         "settings": SearchSettings().wary(profile.caution if profile else 0.0),
     }
     failed = False
     with announcing_compilation():
         for outcome in decode_files(files, Job(options, rate, channels, profile, plot), jobs):
+            outcome = _spelt(outcome, speller) if speller else outcome
             for warning in outcome.warnings:
                 print(f"eyewrite: {outcome.file}: warning: {warning}", file=sys.stderr)
             if outcome.error:
                 failed = True
                 print("eyewrite:", " ".join(outcome.error.split()), file=sys.stderr)
             if len(files) > 1 or not outcome.error:
-                print(_as_json(outcome, nbest) if as_json else outcome.text.replace("\n", " "), flush=True)
+                print(_as_json(outcome, nbest, doubts) if as_json else outcome.text.replace("\n", " "), flush=True)
     if failed:
         raise typer.Exit(BAD_INPUT)

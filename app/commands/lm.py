@@ -1,6 +1,7 @@
 """`eyewrite lm`: train, evaluate and convert n-gram language models."""
 
 import json
+import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -10,11 +11,13 @@ import typer
 from ...grammars import InputError, load_grammar
 from ...lm import load_lm, save_lm, train_lm
 from ...lm.kenlm import KenLM, is_kenlm_binary
+from ...lm.language_file import save_language
 from ...lm.storage import BUILT_IN
-from ...recipes.corpora.texts import natural_unit, read_corpus
+from ...recipes.build.languages import build_language
+from ...recipes.corpora.texts import natural_unit, read_corpus, read_prose
 from ..progress import progress_bar
 
-command = typer.Typer(add_completion=False, help="Train, evaluate and convert n-gram language models.")
+command = typer.Typer(add_completion=False, help="Train, evaluate and convert n-gram models, or make a language.")
 Model = Annotated[str, typer.Argument(metavar="FILE", help=f"A model file, or one of {', '.join(BUILT_IN)}.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="ARPA if it ends in .arpa or .arpa.gz, else compact.")]
 GrammarName = Annotated[str | None, typer.Option("--grammar", help="Keep only what this grammar can write.")]
@@ -28,6 +31,11 @@ def _numbers(weights: str) -> list[float]:
         raise InputError(f"--weights {weights}: not numbers; give one for each text, as in 0.7,0.3") from None
 
 
+def _spare(texts: list[Path], output: Path) -> None:
+    if output.exists() and any(text.exists() and output.samefile(text) for text in texts):
+        raise InputError(f"{output}: is one of the texts; choose another name for the model")
+
+
 @command.command()
 def train(
     texts: Annotated[list[Path], typer.Argument(help="One sentence a line. Put the most typical text first.")],
@@ -39,8 +47,7 @@ def train(
     prune: Annotated[float, typer.Option(help="Entropy threshold, such as 1e-7; higher is smaller.")] = 0.0,
 ) -> None:
     """Train a Kneser-Ney model on each text, and interpolate them."""
-    if output.exists() and any(text.exists() and output.samefile(text) for text in texts):
-        raise InputError(f"{output}: is one of the texts; choose another name for the model")
+    _spare(texts, output)
     writer = load_grammar(grammar) if grammar else None
     unit = _UNITS.get(unit, unit) if unit else natural_unit(writer)
     alphabet = list(writer.symbols) if writer and (unit == "character" or writer.separator) else []
@@ -52,6 +59,23 @@ def train(
         for text, weight in zip(texts, training.weights, strict=True):
             print(f"weight {weight:.3f}  {text}")
     print(f"Wrote {output}: {training.model}")
+
+
+@command.command()
+def language(
+    texts: Annotated[list[Path], typer.Argument(help="Well-spelt text in Latin letters, one sentence a line.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The file to give to --language.")],
+    code: Annotated[str, typer.Option(help="The language's ISO 639 code, such as pl, which picks the voice.")],
+) -> None:
+    """Make a further language: its letters, its words, and its capitals and accents."""
+    if not re.fullmatch("[A-Za-z]{2,3}", code):
+        raise InputError(f"--code {code}: not a language code; give its two or three letters, such as pl for Polish")
+    _spare(texts, output)
+    lines = [line for text in texts for line in read_prose(text)]
+    with progress_bar() as progress:
+        made = build_language(code.lower(), lines, progress=progress)
+        save_language(made, output)
+    print(f"Wrote {output}: {len(made.words.tokens[3:]):,} words from {len(lines):,} lines. Use it with --language.")
 
 
 @command.command("eval")

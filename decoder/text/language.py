@@ -16,6 +16,7 @@ from ..graph.vocabulary import Vocabulary, symbol_vocabulary
 from ..graph.word_tree import WordVocabulary, index_words, key_table, word_vocabulary
 from ..settings import SearchSettings
 from .editor import Editor, Joint
+from .languages import word_model
 from .own_words import chances
 from .phrases import written_phrases
 from .suggestions import WORD, ContinuationSuggester, Suggester, WordSuggester, next_chances, sentence_words
@@ -24,11 +25,6 @@ LanguageSource = LanguageModel | str | os.PathLike[str] | None
 _LOOK_ALIKES = 4
 _COST_PER_EDIT = 4.0  # what each differing motion counts against a look-alike, in the language model's nats
 _NEW_MESSAGE_ODDS = 20.0  # after a long pause, against going on in the middle of a word
-
-
-def word_model(grammar: Grammar) -> LanguageModel | None:
-    """The words of the grammar's language, if it has any."""
-    return load_lm("english-words") if grammar.lm == "english" else None
 
 
 @lru_cache(maxsize=4)

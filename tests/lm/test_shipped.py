@@ -6,7 +6,7 @@ from eyewrite.lm import load_lm
 @pytest.mark.parametrize("name", ["latin", "katakana"])
 def test_a_character_model_knows_exactly_its_alphabet(name):
     grammar = load_grammar(name)
-    assert set(load_lm(grammar.lm).tokens[3:]) == set(grammar.symbols) - set(",!-:")
+    assert set(load_lm(grammar.lm).tokens[3:]) == set(grammar.symbols)
 
 
 def test_the_grid_can_key_every_one_of_at_least_20000_words():
