@@ -10,7 +10,8 @@ _LEAST_OUTPUT_RATE = 100.0
 _BLINK_MICROVOLTS, _BLINK_SECONDS, _BLINK_SKEW = 1.8 * LOOK_MICROVOLTS, 0.3, 0.7  # the simulator's usual blink
 # Seconds of loss. The lids cover the pupil for a tenth of a second or so, and for up to a second in a deliberate blink.
 _SHORTEST_BLINK, _LONGEST_BLINK = 0.075, 1.0
-_MOVED = 0.5 * LOOK_MICROVOLTS  # a loss that hides so large a step is the saccade's own blur
+# A loss with so large a step in it or so near it is a saccade's blur, or a blink in passing that would only hide it.
+_MOVED, _NEAR_SECONDS = 0.3 * LOOK_MICROVOLTS, 0.17
 _WIDEST = 4.0  # looks; the eyes cannot turn much further than from one side of the grid to the other, which is two
 
 
@@ -42,7 +43,7 @@ class GazeConverter:
     """From (n, 2) gaze, x to the right and y downwards, to microvolts at `rate`, right and up positive.
 
     NaN marks gaze that was lost. A loss of a sample or two is bridged, one of up to a second becomes a blink, and a
-    longer one stays a gap. Nothing is held back except during a loss, and no cut of the input changes the output.
+    longer one stays a gap. Only a loss and the moment after it are held back, and no cut changes the output.
 
     Args:
         rate: Of the gaze, in Hz. The attribute `rate` is a whole multiple of it, and at least 100.
@@ -59,20 +60,33 @@ class GazeConverter:
         self._bounds = np.full((2, 2), np.nan)
         self._level = np.zeros(2)
         self._lost = 0  # samples held back
+        self._near = max(1, round(_NEAR_SECONDS * rate))
+        self._before = np.zeros((1, 2))  # the last levels, as far back as is near
+        self._after = np.empty((0, 2))  # gaze since a loss, too little yet to tell what that was
         self._in_gap = True
         self._lids = np.zeros(0)  # what remains of a blink, which may outlast its loss
         self._last = np.full((1, 2), np.nan)
 
     def feed(self, gaze: np.ndarray) -> np.ndarray:
         """The microvolts that are now certain, (m, 2)."""
-        gaze = np.asarray(gaze, dtype=float).reshape(-1, 2)
+        gaze = np.concatenate([self._after, np.asarray(gaze, dtype=float).reshape(-1, 2)])
         seen = np.isfinite(gaze).all(axis=1)
         runs = np.split(gaze, np.flatnonzero(np.diff(seen)) + 1) if len(gaze) else []
-        parts = [self._follow(run) if np.isfinite(run[0]).all() else self._miss(len(run)) for run in runs]
-        return self._raise_rate(np.concatenate([np.empty((0, 2)), *parts]))
+        parts, self._after = [gaze[:0]], gaze[:0]
+        for run in runs:
+            if not np.isfinite(run[0]).all():
+                parts.append(self._miss(len(run)))
+            elif run is runs[-1] and self._lost and len(run) < self._near:
+                self._after = run
+            else:
+                parts.append(self._follow(run))
+        return self._raise_rate(np.concatenate(parts))
 
     def finish(self) -> np.ndarray:
         """What was held back of a loss at the very end: the gaze is taken to have stayed."""
+        if len(after := self._after):
+            self._after = after[:0]
+            return self._raise_rate(self._follow(after))
         count, self._lost = self._lost, 0
         return self._raise_rate(self._with_lids(np.tile(self._level, (count, 1))))
 
@@ -86,7 +100,9 @@ class GazeConverter:
     def _follow(self, gaze: np.ndarray) -> np.ndarray:
         before, levels = self._level, self._levels(gaze)
         count, self._lost, self._in_gap = self._lost, 0, False
-        if count >= _SHORTEST_BLINK * self._input_rate and np.abs(levels[0] - before).max() < _MOVED:
+        moved = np.abs(levels[: self._near][-1] - self._before[0]).max()
+        self._before = np.concatenate([self._before, levels])[-self._near :]
+        if count >= _SHORTEST_BLINK * self._input_rate and moved < _MOVED:
             self._blink(max(count, round(_BLINK_SECONDS * self._input_rate)))
         elif count:
             self.bridged += 1

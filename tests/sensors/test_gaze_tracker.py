@@ -51,6 +51,13 @@ def test_a_loss_is_bridged_or_a_blink_or_a_gap_by_its_length(lost, peak, missing
     np.testing.assert_allclose(np.nanmax(signal, axis=0), [0, peak], atol=8)
 
 
+@pytest.mark.parametrize(("saccade", "peak"), [(10, 360), (17, 0), (23, 0), (29, 0), (36, 360)])
+def test_a_blink_in_passing_does_not_hide_the_saccade_beside_it(saccade, peak):
+    gaze = np.full((60, 2), 0.5)
+    gaze[saccade:, 0], gaze[20:26] = 0.65, np.nan
+    np.testing.assert_allclose(converted(gaze).max(axis=0), [100, peak], atol=8)
+
+
 @given(
     losses=st.lists(st.tuples(st.integers(0, 200), st.integers(1, 40)), max_size=6),
     cuts=st.lists(st.integers(0, 200), max_size=12),
