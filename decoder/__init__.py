@@ -3,5 +3,6 @@
 from .events import Event, Hypothesis, Transcript
 from .recognizer import Recognizer, decode
 from .settings import SearchSettings
+from .text.own_words import OwnWords
 
-__all__ = ["Event", "Hypothesis", "Recognizer", "SearchSettings", "Transcript", "decode"]
+__all__ = ["Event", "Hypothesis", "OwnWords", "Recognizer", "SearchSettings", "Transcript", "decode"]

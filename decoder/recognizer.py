@@ -74,6 +74,8 @@ class Recognizer:
     ) -> None:
         self.grammar, self.rate, self.model = load_grammar(grammar), rate, load_model(model)
         self._settings, self._isolated, self._nbest = settings or SearchSettings(), isolated, nbest
+        if self.grammar.runs_on:
+            self._settings = self._settings.running()
         self._stream = ScoreStream(self.model, rate)
         self._guard = Guard(self.grammar, rate, look_size)
         self._language = Language(self.grammar, lm, phrases, self._settings, isolated)

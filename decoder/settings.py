@@ -16,6 +16,8 @@ class SearchSettings:
         pick_cost: The same for picking a suggestion, which is done in most words...
         mark_cost: ...and for a mark that ends a word of word keys.
         no_word_cost: Word keys that match no word. Any cheaper, and one misread key loses its word.
+        running_look_cost: In place of `idle_look_cost` where one look is a key, so that any run of looks fits a word...
+        running_start_cost: ...and what is then added to `start_cost`. `eyewrite recipe quick-costs` fits both.
         stray_cost: A look that belongs to no symbol, in the middle of writing.
         wander_cost: Leaving off writing, for a spell of reading or looking about.
         linger_cost: Each second of waiting in the middle of a symbol, so that a long rest ends it.
@@ -58,6 +60,14 @@ class SearchSettings:
     pick_cost: float = 4.0
     mark_cost: float = 3.0
     no_word_cost: float = 12.0
+    running_look_cost: float = 4.0
+    running_start_cost: float = 3.0
+
+    def running(self) -> "SearchSettings":
+        """The same for word keys of one look each. Every look opens seven more words, so fewer paths are kept."""
+        narrower = replace(self, beam=0.75 * self.beam, max_active=max(1, self.max_active // 5))
+        start_cost = self.start_cost + self.running_start_cost
+        return replace(narrower, idle_look_cost=self.running_look_cost, start_cost=start_cost)
 
     def wary(self, caution: float) -> "SearchSettings":
         """The same for someone whose idle eyes come this much nearer to writing than most people's."""

@@ -16,6 +16,7 @@ RECIPES = {
     "english": ("accuracy", "Everyday English by simulated writers, in Latin letters and on the grid."),
     "idle": ("accuracy", "False output an hour, and messages heard amid work and faults."),
     "pace": ("accuracy", "Characters a minute with suggestions and in quick, in a closed loop of real saccades."),
+    "quick-costs": ("build", "Weigh false words against errors, to choose what idling costs in quick."),
     "quick-layout": ("build", "Share the letters among the keys of quick, by measured confusions."),
     "speed": ("speed", "The search against Kaldi, streaming, the command line, and training."),
     "language-models": ("build", "Build the language models that ship, with their perplexity."),

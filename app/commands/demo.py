@@ -17,6 +17,7 @@ from ..progress import announcing_compilation
 _SENTENCES = {
     "latin": "i would like some tea.",
     "grid": "i would like some tea",
+    "quick": "i would like some tea",
     "katakana": "オチャガノミタイ",
 }
 _CHUNK_SECONDS = 0.04

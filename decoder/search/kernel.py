@@ -11,6 +11,7 @@ from .space import Limits, Space
 from .traces import SURE, contest, link, must_commit
 
 _CONTEST = 12.0  # a loser further behind than this changes no confidence that matters
+_SLACK = 1.0
 _ROUNDING = np.float32(1e-3)
 _NOTHING, _ENDLESS = np.float32(0), np.float32(np.inf)
 # Shares of the beam. Idle paths differ only in their text, which little of what follows can redeem.
@@ -120,10 +121,11 @@ def _expand(beam: Beam, space: Space, token: Record, behind: float, scores: np.n
         _offer(beam, space.limits.nbest, path)
     if behind + _cheapest_exit(beam.exits[token.state], status.serial, space.arcs, state, scores) > status.cutoff:
         return
+    outdone = behind > _IDLE_WIDTH * space.limits.beam  # as it would be once it idled
     for number in range(state.first, state.end):
         arc = space.arcs[number]
         cost = behind + arc.cost - scores[arc.pdf]
-        if not cost > status.cutoff:
+        if not (cost + arc.toll > status.cutoff or arc.idles & outdone):
             beam.offer[0] = token
             path.cost, path.pace = cost, _NOTHING if state.idle else token.pace
             _follow(beam, space, path, arc)
@@ -153,7 +155,7 @@ def _cheapest_exit(known: Record, serial: int, arcs: np.ndarray, state: Record, 
     if known.key != serial:
         least = _ENDLESS
         for arc in range(state.first, state.end):
-            least = min(least, arcs[arc].cost - scores[arcs[arc].pdf])
+            least = min(least, arcs[arc].cost + arcs[arc].toll - scores[arcs[arc].pdf])
         known.key, known.cost = serial, least - _ROUNDING
     return known.cost
 
@@ -181,6 +183,7 @@ def advance(beam: Beam, space: Space, scores: np.ndarray) -> tuple[int, bool]:
         # While the eyes idle, writing starts in debt, and needs room to work that off.
         status.margin = _STARTING_WIDTH * limits.beam + space.start_cost if idlest == floor else limits.beam
         width = np.float32(_width(status, tokens, beam.histogram, status.margin, limits))
+        status.margin = min(status.margin, width + _SLACK)  # or most of what is made now is only dropped next time
         status.spent += floor
         status.tokens = status.best = 0
         status.least = status.cutoff = _ENDLESS

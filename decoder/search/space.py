@@ -17,7 +17,10 @@ _STATE = record(
 )
 # `pdf` and `group` are the target's, but `group` is -1 if it is the source's too. An arc that `looks` starts a saccade
 # of a writer, which is `timed` if it lies within a symbol. One that `idles` leaves off writing.
-_ARC = record(cost="f4", pdf="u4", target="u4", label="i4", group="i4", begins="?", looks="?", timed="?", idles="?")
+# `toll` is about the least that the look-ahead will add on the way into a command, known without asking it.
+_ARC = record(
+    cost="f4", toll="f4", pdf="u4", target="u4", label="i4", group="i4", begins="?", looks="?", timed="?", idles="?"
+)
 
 
 class Limits(NamedTuple):
@@ -62,6 +65,9 @@ def search_space(graph: SearchGraph, words: Transducer, lm: NgramTables, limits:
     states["between"], states["idle"] = group == 0, table.node == IDLE
     states["settled"] = np.isin(table.node, (HUB, IDLE)) & (table.position == table.position.max())
     arcs["group"] = np.where(group[table.target] == group[source], -1, group[table.target])
+    members = np.split(words.toll[group_label], group_first[1:-1])
+    tolls = np.array([max(0.0, -np.logaddexp.reduce(-own)) if len(own) else 0.0 for own in members])
+    arcs["toll"] = tolls[group[table.target]] * (group[source] == 0)
     motion, to_idle = table.motion[table.target], states["idle"][table.target]
     arcs["looks"] = (motion >= 0) & (motion < Motion.BLINK) & ~to_idle
     arcs["timed"] = arcs["looks"] & (group[source] != 0)

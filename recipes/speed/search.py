@@ -23,15 +23,17 @@ from ...decoder.text.language import Language
 from ...grammars import Grammar, load_grammar
 from ...lm import LanguageModel, load_lm
 from ...lm.pruning import prune
+from ..corpora.sentences import load_sentences
 from ..scoring.metrics import error_counts
 from .signal import written_sentences
 
 # The shipped models would make static graphs of many gigabytes, so both decoders get them pruned by this threshold.
-PRUNING = {"katakana": 3e-6, "grid": 1e-5}
+PRUNING = {"katakana": 3e-6, "grid": 1e-5, "quick": 1e-5}
+_HELD_OUT = {"katakana": "ja-tanaka-dev.txt", "grid": "en-aac-dev.txt", "quick": "en-aac-dev.txt"}
 OURS = "eyewrite"
 # Kaldi's default keeps 20 paths whatever the beam. That helps or harms, so it is tried both ways.
 _PEERS = {"FasterDecoder": 20, "FasterDecoder, min_active 0": 0}
-_BEAMS = (*(half / 2 for half in range(8, 25)), 13.0, 14.0, 15.0, 16.0)
+_BEAMS = (*map(float, range(5, 15)), 16.0)
 SAME_RATE = 0.2  # points of CER, within which two error rates count as the same
 _NEVER = 1e4  # a cost; if no path can end properly, float32 must still tell the best of them
 _FOREVER = 2**40
@@ -96,24 +98,33 @@ def narrowest_beam(error_rates: dict[float, float], bound: float) -> float:
 
 
 def compare_searches(
-    name: str, model: Model, sentences: int, repeats: int, seed: int, scratch: Path, progress: Progress = None
+    name: str,
+    model: Model,
+    text: Path | None,
+    sentences: int,
+    repeats: int,
+    seed: int,
+    scratch: Path,
+    progress: Progress = None,
 ) -> dict[str, Any]:
     """Sweep the beam of each decoder, then time each where it is as good as the worst of them is at our default beam.
 
     Times are CPU microseconds a frame.
     """
     grammar, settings = load_grammar(name), SearchSettings()
+    settings = settings.running() if grammar.runs_on else settings
     shipped = load_lm(grammar.lm or name)
     lm = LanguageModel.from_ngrams(prune(shipped.to_ngrams(), PRUNING[name]), shipped.unit)
-    # See `write_fst`: the commands that give up a word cannot be had in a static graph of any sensible size.
+    # Each command would be copied into every node of a static word tree.
     grammar = replace(grammar, commands={}, marks={}, digits={}) if grammar.words else grammar
     start = time.process_time()
     rivals = Rivals(grammar, lm, model, settings, scratch / f"{name}.fst")
     building = time.process_time() - start
     (scratch / f"{name}.fst").unlink()
 
-    written = [(text, model.scores(signal)) for text, signal in islice(written_sentences(name, seed), sentences)]
-    texts, scores = [text for text, _ in written], [frames for _, frames in written]
+    held_out = load_sentences(text / _HELD_OUT[name], grammar, sentences, seed) if text else ()
+    texts, signals = zip(*islice(written_sentences(name, seed, texts=held_out), sentences), strict=True)
+    scores = [model.scores(signal) for signal in signals]
     scale, separator = 1e6 / sum(map(len, scores)), " " if grammar.words else grammar.separator
     decoders: dict[str, Callable[..., Callable[[], list[Reading]]]] = {OURS: rivals.ours}
     decoders |= {peer: partial(rivals.theirs, min_active=least) for peer, least in _PEERS.items()}

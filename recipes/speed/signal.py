@@ -1,6 +1,6 @@
-"""What the speed recipe decodes: sentences drawn from a language model, written by simulated people."""
+"""What the speed recipe decodes: sentences written by simulated people."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -40,18 +40,21 @@ def _draw_sentence(grammar: Grammar, lm: LanguageModel, rng: np.random.Generator
     return grammar.join(grammar.writable((" " if grammar.words else "").join(tokens)))
 
 
-def written_sentences(name: str, seed: int, one_writer: bool = False) -> Iterator[tuple[str, Recording]]:
+def written_sentences(
+    name: str, seed: int, one_writer: bool = False, texts: Sequence[str] = ()
+) -> Iterator[tuple[str, Recording]]:
     """Without end, each by another person through another amplifier, or all by the typical one through a clean one.
 
-    Word keys are written with closed eyes, and with a space after the last word too.
+    Once the `texts` run out, sentences are drawn from the grammar's model. The grid is written with closed eyes.
     """
     grammar, rng = load_grammar(name), np.random.default_rng(seed)
     lm = load_lm(grammar.lm or "english")
     blinking = not any(Motion.BLINK in glyph.path for glyph in grammar.symbols.values())
+    closed_eyes, given = grammar.words and not grammar.runs_on, iter(texts)
     while True:
-        text = _draw_sentence(grammar, lm, rng)
-        glyphs = grammar.glyphs(text) + ([grammar.symbols[" "]] if grammar.words else [])
-        writer, amplifier = (None, None) if one_writer else (Writer.random(rng, grammar.words), Amplifier.random(rng))
+        text = next(given, "") or _draw_sentence(grammar, lm, rng)
+        glyphs = grammar.ended(text)
+        writer, amplifier = (None, None) if one_writer else (Writer.random(rng, closed_eyes), Amplifier.random(rng))
         made = simulate_glyphs(glyphs, seed=rng, rate=RATE, writer=writer, amplifier=amplifier, blinking=blinking)
         yield text, made.recording
 

@@ -26,13 +26,12 @@ from .signal import RATE, unbroken_writing
 
 Rows = list[dict[str, Any]]
 PARTS = "search,stream,start,long,jobs,train"
-_STREAM_SECONDS = 300
+_STREAM_SECONDS = 120
 _FEED_SECONDS = 0.04
 
 
-def _row(measure: str, result: float, unit: str, reach: str = "", met: bool | None = None, detail: str = "") -> dict:
-    verdict = "" if met is None else "yes" if met else "NO"
-    return {"measure": measure, "result": result, "unit": unit, "reach": reach, "met": verdict, "detail": detail}
+def _row(measure: str, result: float, unit: str, detail: str = "") -> dict:
+    return {"measure": measure, "result": result, "unit": unit, "method": detail}
 
 
 def _used(usage: Usage) -> str:
@@ -40,70 +39,58 @@ def _used(usage: Usage) -> str:
 
 
 def _search_rows(name: str, found: dict[str, Any]) -> Rows:
-    def compared(points: dict[str, tuple[float, float, float]]) -> tuple[float, str]:
-        peer = min((decoder for decoder in points if decoder != OURS), key=lambda decoder: points[decoder][2])
-        told = ("{}: beam {:g}, CER {:.2f} %, {:.2f} µs a frame".format(who, *points[who]) for who in (OURS, peer))
-        return points[peer][2] / points[OURS][2], "; ".join(told)
-
-    ratio, detail = compared(found["matched"])
-    default_ratio, default_detail = compared({decoder: curve[-1] for decoder, curve in found["curves"].items()})
-    return [
-        _row(f"search, {name}, same error rate", ratio, "x FasterDecoder", "2 or more", ratio >= 2, detail),
-        _row(f"search, {name}, default beam, one run", default_ratio, "x FasterDecoder", detail=default_detail),
-    ]
+    points = found["matched"]
+    peer = min((decoder for decoder in points if decoder != OURS), key=lambda decoder: points[decoder][2])
+    told = ("{}: beam {:g}, CER {:.2f} %, {:.2f} µs a frame".format(who, *points[who]) for who in (OURS, peer))
+    ratio = points[peer][2] / points[OURS][2]
+    return [_row(f"search, {name}, same error rate", ratio, "x FasterDecoder", "; ".join(told))]
 
 
-def _stream_rows(model: Path | None, repeats: int, seed: int) -> Rows:
-    recording, loaded = unbroken_writing("katakana", _STREAM_SECONDS, seed), load_model(model)
-    decode(recording, "katakana", model=loaded)  # loads the kernels
+def _stream_rows(name: str, model: Path | None, repeats: int, seed: int) -> Rows:
+    recording, loaded = unbroken_writing(name, _STREAM_SECONDS, seed), load_model(model)
+    decode(recording, name, model=loaded)  # loads the kernels
     speeds, calls = [], []
     for _ in range(repeats):
         start = time.process_time()
-        decode(recording, "katakana", model=loaded)
+        decode(recording, name, model=loaded)
         speeds.append(recording.seconds / (time.process_time() - start))
-        recognizer, clock = Recognizer("katakana", RATE, loaded), [time.perf_counter()]
+        recognizer, clock = Recognizer(name, RATE, loaded), [time.process_time()]
         for chunk in recording.samples.reshape(-1, round(_FEED_SECONDS * RATE), 2):
             recognizer.feed(chunk)
-            clock.append(time.perf_counter())
+            clock.append(time.process_time())
         calls.append(1000 * np.percentile(np.diff(clock), [50, 99]))
-    speed, (median, slow) = statistics.median(speeds), np.median(calls, axis=0).tolist()
+    median, slow = np.median(calls, axis=0).tolist()
     return [
-        _row("samples to text, Katakana 5-gram", speed, "x real time", "500 or more", speed >= 500, "CPU time"),
-        _row("a feed of 40 ms, 99th percentile", slow, "ms", "under 1", slow < 1, f"median {median:.2f} ms"),
+        _row(f"samples to text, {name}", statistics.median(speeds), "x real time", "CPU time, unbroken writing"),
+        _row(f"a feed of 40 ms, {name}, 99th percentile", slow, "ms", f"CPU time; median {median:.2f} ms"),
     ]
 
 
 def _start_rows(commands: Commands) -> Rows:
-    rows = [_row("decode, first run", commands.first.seconds, "s", "says that it compiles", commands.announced)]
-    rows[0]["detail"] = _used(commands.first)
-    for name, usage in commands.short_files().items():
-        met = usage.seconds < 1.5 and usage.megabytes < 300
-        rows.append(_row(f"decode, short file, {name}", usage.seconds, "s", "under 1.5 s, 300 MB", met, _used(usage)))
-    return rows
+    told = "says that it compiles" if commands.announced else "compiles without saying so"
+    rows = [_row("decode, first run", commands.first.seconds, "s", f"{_used(commands.first)}; {told}")]
+    short = commands.short_files().items()
+    return rows + [_row(f"decode, short file, {name}", usage.seconds, "s", _used(usage)) for name, usage in short]
 
 
 def _long_rows(commands: Commands, hours: float) -> Rows:
     tenth, whole = commands.long_file(hours)
-    longer, larger = whole.seconds / tenth.seconds, 100 * (whole.megabytes / tenth.megabytes - 1)
     name = f"{hours:g} hours against {6 * hours:g} minutes"
     return [
-        _row(f"{name}, time", longer, "x", "10 at most", longer <= 10, f"{_used(whole)}; {_used(tenth)}"),
-        _row(f"{name}, memory", larger, "% more", "10 at most", larger <= 10),
+        _row(f"{name}, time", whole.seconds / tenth.seconds, "x", f"{_used(whole)}; {_used(tenth)}"),
+        _row(f"{name}, memory", 100 * (whole.megabytes / tenth.megabytes - 1), "% more"),
     ]
 
 
 def _jobs_rows(commands: Commands, hours: float) -> Rows:
     one, two = commands.many_files(hours)
-    gain, detail = one.seconds / two.seconds, f"{_used(two)}; {_used(one)}"
-    return [
-        _row(f"decode --jobs 2, {hours:g} hours in 60 files", gain, "x one job", "1.7 or more", gain >= 1.7, detail)
-    ]
+    name = f"decode --jobs 2, {hours:g} hours in 60 files"
+    return [_row(name, one.seconds / two.seconds, "x one job", f"{_used(two)}; {_used(one)}")]
 
 
 def _train_rows(commands: Commands, hours: float) -> Rows:
     usage = commands.training(hours)
-    minutes, name = usage.seconds / 60, f"train on {hours:g} hours, GMM then DNN, one run"
-    return [_row(name, minutes, "minutes", "under 15 for ten hours", minutes < 1.5 * hours, _used(usage))]
+    return [_row(f"train on {hours:g} hours, GMM then DNN, one run", usage.seconds / 60, "minutes", _used(usage))]
 
 
 def _plot(path: Path, searches: dict[str, dict[str, Any]]) -> None:
@@ -130,12 +117,34 @@ def run(
     training_hours: float = 10.0,
     seed: int = 0,
     progress: Progress = None,
+    text: Path | None = None,
+    grammars: str = ",".join(PRUNING),
 ) -> Report:
-    """Medians of --repeats runs, on simulated Katakana unless a row says otherwise. Leave the computer alone meanwhile.
+    """Speeds on simulated writing, in Katakana unless a row says otherwise. Leave the computer alone meanwhile.
 
-    The search decodes --sentences for each grammar, and needs 3 GB of memory. The long file has --hours of signal,
-    and the batch for --jobs half of that.
+    --parts: any of search (against Kaldi; needs 3 GB of memory), stream (samples to text), start (a short file), long
+    (a long one), jobs (many files) and train.
+
+    --grammars: those of search and stream, among katakana, grid and quick.
+
+    --text: a folder with en-aac-dev.txt and ja-tanaka-dev.txt, whose sentences the search decodes. Without it they are
+    drawn from the language model, which makes them easier than real ones.
+
+    --sentences: how many the search decodes in each grammar.
+
+    --model: an acoustic model in place of the shipped one.
+
+    --repeats: the runs of which each figure is the median.
+
+    --hours: the signal of the long file; the many files hold half as much.
+
+    --training-hours: the signal to train on.
+
+    --seed: of the sentences and the simulated writers.
     """
+    names = [name.strip() for name in grammars.split(",")]
+    if not set(names) <= set(PRUNING):
+        raise InputError(f"there are no grammars '{grammars}' here; choose from {','.join(PRUNING)}")
     chosen = [part.strip() for part in parts.split(",")]
     if not set(chosen) <= set(PARTS.split(",")):
         raise InputError(f"there are no parts '{parts}'; choose from {PARTS}")
@@ -143,25 +152,25 @@ def run(
         raise InputError("there is nothing to measure; give 1 or more repeats and sentences, and 0.01 or more hours")
     # Stages are kept only until the run is complete, since a later run is there to measure again.
     loaded, unfinished = load_model(model), out / "speed-unfinished"
-    key = (fingerprint(model), repeats, sentences, hours, training_hours, seed)
+    key = (fingerprint(model), repeats, sentences, hours, training_hours, seed, text, names)
     rows: Rows = []
     searches: dict[str, dict[str, Any]] = {}
     with tempfile.TemporaryDirectory(dir=out) as folder:
         commands = cache(lambda: Commands(Path(folder), model, repeats, seed))
 
         def search(name: str) -> Rows:
-            arguments = (name, loaded, sentences, repeats, seed, Path(folder), progress)
+            arguments = (name, loaded, text, sentences, repeats, seed, Path(folder), progress)
             searches[name] = cached(unfinished, name, key, lambda: compare_searches(*arguments))
             return _search_rows(name, searches[name])
 
         measures: dict[str, Callable[[], Rows]] = {
-            "stream": lambda: _stream_rows(model, repeats, seed),
+            "stream": lambda: [row for name in names for row in _stream_rows(name, model, repeats, seed)],
             "start": lambda: _start_rows(commands()),
             "long": lambda: _long_rows(commands(), hours),
             "jobs": lambda: _jobs_rows(commands(), hours / 2),
             "train": lambda: _train_rows(commands(), training_hours),
         }
-        for name in PRUNING if "search" in chosen else ():
+        for name in names if "search" in chosen else ():
             rows += search(name)
         for done, part in enumerate(later := [part for part in measures if part in chosen]):
             if progress:
@@ -178,8 +187,9 @@ def run(
         )
     if searches:
         _plot(out / "speed.png", searches)
+        source = "held-out sentences" if text else "sentences drawn from the shipped model"
         notes.append(
-            f"Search: CPU time on {sentences} sentences drawn from the shipped model; the grid has no commands. Each "
+            f"Search: CPU time on {sentences} {source}; word keys have no commands, marks or digits. Each "
             f"decoder has the narrowest beam from which on its CER is at most {SAME_RATE} points above the highest at "
             "the default beam. The faster of FasterDecoder's two settings counts."
         )

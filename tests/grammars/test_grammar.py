@@ -58,6 +58,25 @@ def test_prose_is_reduced_to_what_can_be_written():
     assert "".join(load_grammar("katakana").writable("これ は、ペン。")) == "コレハペン"
 
 
+@pytest.mark.parametrize(
+    ("text", "places"),
+    [
+        ("an", "W E S C"),
+        ("all no", "W C W C W S C E C E S C"),
+        ("no. a", "E C E S N C W S C"),
+        ("a 12 a", "W S C N S N C W C E C S C W S C"),
+        ("a2.", "W S C N S N C E C S N C"),
+        ("a<undo>", "W NW SE C"),
+    ],
+)
+def test_a_version_2_file_gives_the_places_of_words_repeats_marks_and_digits(text, places):
+    assert " ".join(map(str, load_grammar(VERSION_1.with_name("version-2.toml")).places(text))) == places
+
+
+def test_prose_for_word_keys_has_base_letters_and_its_numbers_apart():
+    assert "".join(load_grammar("quick").writable("Søren,Łukasz & Weiß: 4pm !")) == "soren, lukasz weiss 4 pm!"
+
+
 def test_an_apostrophe_takes_no_key():
     grid = load_grammar("grid")
     assert grid.join(grid.split("Don't")) == "don't"

@@ -25,7 +25,9 @@ def test_unbroken_writing_is_as_long_as_asked():
 
 def test_the_recipe_measures_only_the_chosen_parts_and_keeps_no_stage(tmp_path, monkeypatch):
     monkeypatch.setattr("eyewrite.recipes.speed.speed._STREAM_SECONDS", 20)
-    assert main(["recipe", "speed", "-o", str(tmp_path), "--parts", "stream", "--repeats", "1"]) == 0
+    assert (
+        main(["recipe", "speed", "-o", str(tmp_path), "--parts", "stream", "--repeats", "1", "--grammars", "grid"]) == 0
+    )
     assert [row["unit"] for row in json.loads((tmp_path / "speed.json").read_text())["rows"]] == ["x real time", "ms"]
     assert {path.name for path in tmp_path.iterdir()} == {"speed.json", "speed.md"}
 
