@@ -64,10 +64,15 @@ class SearchSettings:
     running_start_cost: float = 3.0
 
     def running(self) -> "SearchSettings":
-        """The same for word keys of one look each. Every look opens seven more words, so fewer paths are kept."""
+        """The same for word keys of one look each. Every look opens seven more words, so fewer paths are kept.
+
+        A pick saves little there, and is as rare as any command.
+        """
         narrower = replace(self, beam=0.75 * self.beam, max_active=max(1, self.max_active // 5))
         start_cost = self.start_cost + self.running_start_cost
-        return replace(narrower, idle_look_cost=self.running_look_cost, start_cost=start_cost)
+        return replace(
+            narrower, pick_cost=self.command_cost, idle_look_cost=self.running_look_cost, start_cost=start_cost
+        )
 
     def wary(self, caution: float) -> "SearchSettings":
         """The same for someone whose idle eyes come this much nearer to writing than most people's."""

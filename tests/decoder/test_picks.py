@@ -19,7 +19,7 @@ def signal(text, grammar="latin", rest=None):
     [
         ("latin", "well, no! 9:30 x-ray", None),
         ("latin", "so very <delete-word>tired<clear><undo>", "so tired"),
-        ("grid", "room 405. is it free?", None),
+        ("grid", "my bed is 405. is it free?", None),
         ("grid", "i want wat<suggest>er<mode>", "i want"),
         ("grid", "i want wat<suggest>er now", "i want water now"),
         ("grid", "call <spell>xiomara now call xiomara", "call xiomara now call xiomara"),
