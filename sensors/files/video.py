@@ -35,7 +35,7 @@ def is_video(start: bytes) -> bool:
 
 def _watch(path: Path, file: str) -> tuple[np.ndarray, float, list[str]]:
     """(frames, 4) degrees at an even rate, that rate, and warnings."""
-    reader, rows, troubles = FaceReader(), [], Counter[str | None]()
+    reader, rows, troubles = FaceReader(), list[tuple[float, ...]](), Counter[str | None]()
     with reading(file, "a video"), closing(FaceFinder(path, f"{file}: reading a video")) as finder:
         while frame := finder.next():
             # Some containers stamp no frame, or not the last few.

@@ -220,7 +220,8 @@ class DeviceSource:
 
     def _health(self, received: float, expected: float) -> Status:
         # The sentence holds no figure, so that it stays the same, and is said once, while the fault lasts.
-        if received < (1 - TOLERATED_LOSS) * expected:
+        # A link that can complain knows better why: closed eyes are no fault of the cable.
+        if received < (1 - TOLERATED_LOSS) * expected and not hasattr(self._link, "complaint"):
             return Status(True, f"Samples from {self._link.title} are being lost. {self._link.advice}")
         return Status(True, f"Connected to {self._link.title}.")
 
