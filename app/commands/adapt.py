@@ -35,7 +35,8 @@ def command(
         Path | None, typer.Option(metavar="FILE", help="The model to start from.", show_default="the shipped one")
     ] = None,
     method: Annotated[
-        str, typer.Option(metavar="|".join(METHODS), help="mllr and map are for a GMM, finetune for a network.")
+        str,
+        typer.Option(metavar="|".join(METHODS), help="mllr and map are for a GMM, layer and finetune for a network."),
     ] = "auto",
     rate: Rate = None,
     channels: Channels = None,

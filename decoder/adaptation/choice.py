@@ -11,19 +11,21 @@ from ...acoustic.hmm.evidence import motion_count
 from ...acoustic.model import Model, load_model
 from ...acoustic.training.channels import ChannelSearch
 from ...acoustic.training.gmm.adaptation import adapt_map, adapt_mllr
+from ...acoustic.training.network.adapter import adapt_last_layer
 from ...base.errors import InputError, require
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
 from .misreadings import Reading, Readings, error_rate, read_take, suspects
+from .trials import idle_events, joined_sentences, sentence_errors
 
-METHODS = ("auto", "channels", "mllr", "map", "finetune")
+METHODS = ("auto", "channels", "mllr", "map", "layer", "finetune")
 UNCHANGED = "none"
 _FOLDS = 3
 _ENOUGH_MOTIONS = 20  # for more than the channel map's three numbers; one take of each Katakana stroke has 32
 _STEPS = (60, 300)  # of the default network's fine-tuning, between which it takes one for each motion
 _FOLD_STEPS = 0.5  # the share of those that a fold gets
 
-Plan = tuple[str, ...]  # the methods that follow the channel map
+Methods = tuple[str, ...]  # the methods that follow the channel map
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,13 @@ def adapt(
 ) -> Adaptation:
     """Adapt `model` (the shipped one if None) to one person's takes, which need transcripts but no timings.
 
-    Every method starts with the channel map. What did best on held-out takes is then fitted to all of them.
+    Every method starts with the channel map. What did best on held-out takes, alone and joined into sentences, is
+    then fitted to all of them. It must do better than the model as it was, and type no more while the eyes idle.
 
     Args:
-        method: "channels" for the map alone; "mllr" or "map" for a GMM; "finetune" for a network, which needs
-            torch; "auto" tries those that suit the model, the amount of data and what is installed.
+        method: "channels" for the map alone; "mllr" or "map" for a GMM; "layer" for the last layer of the default
+            network; "finetune" for all of a network, which needs torch and minutes; "auto" tries those that suit the
+            model and the amount of data.
     """
     start, report = load_model(model), progress or (lambda stage, done, total: None)
     takes = [replace(take, name=take.name or f"take {number}") for number, take in enumerate(utterances, 1)]
@@ -73,14 +77,18 @@ def adapt(
     doubtful = suspects(first_look)
 
     held_out = len(takes) >= _FOLDS
-    after: dict[Plan, dict[Utterance, Reading]] = {plan: {} for plan in plans}
+    after: dict[Methods, dict[Utterance, Reading]] = {plan: {} for plan in plans}
+    gained = dict.fromkeys(plans, 0)  # fewer errors than before in sentences joined from held-out takes
     for done, fold in enumerate(_folds(takes) if held_out else [takes]):
         report("Trying it on held-out takes", done, _FOLDS if held_out else 1)
         learnt = [take for take in takes if take not in doubtful and not (held_out and take in fold)]
         fitted = search.fit(learnt) if learnt else start
+        sentences = joined_sentences([take for take in fold if take not in doubtful], fitted, seed) if plans[-1] else []
+        errors = sentence_errors(start, sentences)
         for plan in plans:
             candidate = apply_methods(fitted, plan, learnt, seed, effort=_FOLD_STEPS)
             after[plan] |= {take: before[take] for take in fold} if candidate is start else _read(candidate, fold)
+            gained[plan] += 0 if candidate is start else errors - sentence_errors(candidate, sentences)
 
     # A take is cleared if the model as it was, or any that was adapted without it, finds its prompt in it.
     aside = [take for take in takes if all(seen[take].unmatched for seen in (first_look, *after.values()))]
@@ -89,11 +97,13 @@ def adapt(
     error_before = error_rate(before[take] for take in kept or takes)
     if 2 * len(kept) >= len(takes):  # or those that match may do so by chance
         mapped = search.fit(kept)
-        for plan in sorted(plans, key=lambda plan: _standing(after[plan], kept)):
-            if _standing(after[plan], kept) >= _standing(before, kept):
-                break
+        fewer = {plan: _errors(before, kept) - _errors(after[plan], kept) for plan in plans}
+        for plan in sorted(plans, key=lambda plan: -fewer[plan] - gained[plan]):  # between equals, the simplest
+            if min(fewer[plan], gained[plan]) < 0 or fewer[plan] + gained[plan] == 0:
+                continue
             adapted = apply_methods(mapped, plan, kept, seed, progress=progress)
-            if adapted is not start and _standing(_read(adapted, kept), kept) <= _standing(before, kept):
+            noisier = plan and start.scorer.kind == "tcn" and idle_events(adapted) > idle_events(start)
+            if adapted is not start and not noisier and _errors(_read(adapted, kept), kept) <= _errors(before, kept):
                 used = "+".join(("channels",) * (mapped is not start) + plan)
                 adapted = replace(adapted, description=f"{start.description} Adapted ({used}).".strip())
                 error_after = error_rate(after[plan][take] for take in kept)
@@ -109,13 +119,15 @@ def apply_methods(
     effort: float = 1.0,
     progress: Progress = None,
 ) -> Model:
-    """Apply "mllr", "map" and "finetune" in the order given, with no checks. `effort` scales a fine-tuning."""
+    """Apply methods other than the channel map in the order given, with no checks. `effort` scales the work."""
     motions = sum(map(motion_count, utterances))
     for method in methods if motions else ():
-        if method != "finetune":
+        if method == "layer":
+            model = adapt_last_layer(model, utterances, seed, effort, progress)
+        elif method != "finetune":
             model = {"mllr": adapt_mllr, "map": adapt_map}[method](model, utterances)
         elif model.scorer.kind == "tcn":
-            from ...acoustic.training.network.takes import fine_tune as tune_network
+            from ...acoustic.training.network.teaching import fine_tune as tune_network
 
             steps = round(effort * np.clip(motions, *_STEPS))
             model = tune_network(model, utterances, seed=seed, steps=steps, progress=progress)
@@ -126,7 +138,7 @@ def apply_methods(
     return model
 
 
-def _plans(model: Model, method: str, motions: int) -> list[Plan]:
+def _plans(model: Model, method: str, motions: int) -> list[Methods]:
     """What to try, the simplest first."""
     kind = model.scorer.kind
     if method not in METHODS:
@@ -137,11 +149,13 @@ def _plans(model: Model, method: str, motions: int) -> list[Plan]:
         return [()]
     if method == "auto" and kind == "gmm":
         return [(), ("mllr",), ("mllr", "map")]
+    if method == "auto" and kind == "tcn":
+        return [(), ("layer",)]
     if method == "auto":
         return [(), ("finetune",)] if _has_torch() else [()]
-    if (method == "finetune") == (kind == "gmm"):
-        others = "mllr, map" if kind == "gmm" else "finetune"
-        raise InputError(f"{method} does not apply to a {kind} model; choose {others}, channels or auto")
+    suitable = {"gmm": ("mllr", "map"), "tcn": ("layer", "finetune")}.get(kind, ("finetune",))
+    if method not in suitable:
+        raise InputError(f"{method} does not apply to a {kind} model; choose {', '.join(suitable)}, channels or auto")
     if method == "finetune":
         require("torch", "train", "Fine-tuning")
     return [(), (method,)]
@@ -165,6 +179,5 @@ def _read(model: Model, takes: Sequence[Utterance]) -> Readings:
     return {take: read_take(model, take) for take in takes}
 
 
-def _standing(readings: Readings, takes: Sequence[Utterance]) -> tuple[int, float]:
-    """Lower is better: by errors, and between equals by how well the transcripts fit."""
-    return sum(readings[take].errors for take in takes), sum(readings[take].misfit for take in takes)
+def _errors(readings: Readings, takes: Sequence[Utterance]) -> int:
+    return sum(readings[take].errors for take in takes)

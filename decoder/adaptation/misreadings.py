@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from ...acoustic.hmm.evidence import misfit, mismatch, motion_count
+from ...acoustic.hmm.evidence import mismatch, motion_count
 from ...acoustic.model import Model
 from ...grammars import Glyph, Grammar
 from ...sensors.manifest import Utterance
@@ -29,7 +29,6 @@ class Reading(NamedTuple):
     read: tuple[Glyph, ...]
     errors: int
     length: int
-    misfit: float
     excess: float
 
     @property
@@ -52,7 +51,7 @@ def read_take(model: Model, utterance: Utterance) -> Reading:
     written, read = _glyphs(grammar, prompt), _glyphs(grammar, tokens)
     nats = mismatch(model, utterance)
     excess = nats / (_TOLERATED_NATS + _TOLERATED_NATS_A_MOTION * motion_count(utterance))
-    return Reading(read, Levenshtein.distance(written, read), len(written), misfit(utterance, nats), excess)
+    return Reading(read, Levenshtein.distance(written, read), len(written), excess)
 
 
 def _glyphs(grammar: Grammar, tokens: Iterable[str]) -> tuple[Glyph, ...]:

@@ -89,7 +89,7 @@ def taught_model(
     out: Path, start: Model, key: object, trials: Sequence[Utterance], steps: int, seed: int, progress: Progress = None
 ) -> Model:
     """`start`, which `key` names, after a last stage in which a third of the sessions are these real trials."""
-    from ...acoustic.training.network.takes import train_on_takes
+    from ...acoustic.training.network.teaching import train_on_takes
 
     train = partial(train_on_takes, trials, seed, progress, start=start, steps=steps)
     return replace(

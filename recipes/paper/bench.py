@@ -61,7 +61,7 @@ class Sentence(NamedTuple):
 
 
 Result = dict[str, list[Sentence]]  # by participant
-ADAPTED_DEFAULT = System("default", methods=("channels", "finetune"))
+ADAPTED_DEFAULT = System("default", methods=("channels", "layer"))
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ def split_fold(trials: Sequence[Utterance], fold: int) -> tuple[list[Utterance],
 
 
 def _participant(out: Path, participants: Participants, user: str) -> list[tuple[str, str]]:
-    from ...acoustic.training.network.takes import fine_tune
+    from ...acoustic.training.network.teaching import fine_tune
 
     def test(fold: int) -> list[tuple[str, str]]:
         training, testing = split_fold(participants[user], fold)

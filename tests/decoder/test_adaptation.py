@@ -127,6 +127,35 @@ def test_fine_tuning_the_default_on_one_grammar_does_not_harm_another():
     assert errors(tuned, other) <= errors(load_model(), other)
 
 
+def test_the_last_layer_fits_the_writer_without_torch_and_nothing_else_moves(no_torch):
+    start, same = load_model(), takes(STROKES, seed=50, writer=ODD)
+    adapted = choice.apply_methods(start, ["layer"], takes(STROKES, writer=ODD), effort=0.4)
+    tensors = start.scorer.tensors
+    assert {name for name in tensors if (tensors[name] != adapted.scorer.tensors[name]).any()} == {
+        "output.weight",
+        "output.bias",
+    }
+    assert sum(mismatch(adapted, take) for take in same) < sum(mismatch(start, take) for take in same)
+    other = takes(["call my son"], "latin", writer=ODD)
+    assert errors(adapted, other) <= errors(start, other)
+
+
+@pytest.mark.parametrize("harm", [None, "sentence_errors", "idle_events"])
+def test_a_gain_on_the_takes_counts_only_if_sentences_and_idling_are_no_worse(monkeypatch, harm):
+    start = replace(load_model(), channel_map=turned(180))
+    monkeypatch.setattr(ChannelSearch, "fit", lambda self, takes: start)
+    monkeypatch.setattr(choice, "suspects", lambda readings: set())
+    monkeypatch.setattr(choice, "apply_methods", lambda model, methods, *_, **__: load_model() if methods else model)
+    if harm:
+        monkeypatch.setattr(choice, harm, lambda model, *_: int(model is not start))
+    assert adapt(takes(STROKES[:6]), start).method == ("none" if harm else "layer")
+
+
+def test_a_tie_keeps_the_old_model(monkeypatch):
+    monkeypatch.setattr(choice, "apply_methods", lambda model, *_, **__: replace(model, acoustic_scale=0.61))
+    assert adapt(takes(["1", "2", "3"])).model is load_model()
+
+
 def test_a_method_that_cannot_run_is_refused_with_its_remedy(gmm, no_torch):
     own = takes(["1"])
     for model, method, remedy in ((None, "mllr", "finetune"), (gmm, "finetune", "mllr"), (None, "finetune", "pip")):

@@ -1,4 +1,4 @@
-"""Teaching the default network from real takes, which are few: each is stretched, bent and spliced in many ways."""
+"""Training sessions out of real takes, which are few: each is stretched, bent and spliced in many ways."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....base.progress import Progress
 from ....grammars import InputError, Motion
 from ....sensors.manifest import Utterance
 from ....sensors.recording import Recording
@@ -15,10 +14,7 @@ from ....sensors.simulation.gaze import TimedMotion
 from ....sensors.simulation.simulator import Simulation
 from ....sensors.simulation.splicer import Splicer
 from ...hmm.alignment import timed_motions, transcript_graph, viterbi
-from ...model import Model, load_model
-from .lives import everyday_mix
-from .mmi import MARGIN
-from .train import Schedule, train_network
+from ...model import Model
 
 
 @dataclass(frozen=True)
@@ -145,25 +141,3 @@ def _another_hand(motions: Sequence[TimedMotion], count: int, rate: float, rng: 
 
 def _mirrored(motion: Motion) -> Motion:
     return Motion(motion - 2 * motion.position[0]) if motion.is_place else motion
-
-
-def fine_tune(
-    model: Model, utterances: Sequence[Utterance], seed: int = 0, steps: int = 120, progress: Progress = None
-) -> Model:
-    """Adapt a default network to one person. Simulated sessions go along, so that it forgets no other path."""
-    makers = [(TakeSessions(model, utterances, SAME_PERSON), 0.7), *everyday_mix(0.3)]
-    return train_network(makers, Schedule(steps, 8e-4, decay=0.9, lanes=10, seed=seed, margin=MARGIN), model, progress)  # type: ignore[arg-type]
-
-
-def train_on_takes(
-    utterances: Sequence[Utterance],
-    seed: int = 0,
-    progress: Progress = None,
-    *,
-    start: Model | None = None,
-    steps: int = 600,
-) -> Model:
-    """Train the default network on many people's takes, going on from `start` or else from the shipped model."""
-    start = load_model(start)
-    makers = [(TakeSessions(start, utterances, OTHER_PEOPLE), 0.33), *everyday_mix(0.67)]
-    return train_network(makers, Schedule(steps, 1.2e-3, decay=0.9, seed=seed, margin=MARGIN), start, progress)  # type: ignore[arg-type]

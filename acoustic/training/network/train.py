@@ -9,17 +9,16 @@ import torch
 from torch import Tensor
 
 from ....base.progress import Progress
-from ...frontend.features import PRESETS, STEADY_COLUMNS, Features, extract
+from ...frontend.features import PRESETS, STEADY_COLUMNS, Features
 from ...hmm.topology import saccade_topology
 from ...model import Model
-from ...scorers.conv_lstm import LOOKAHEAD, ConvLstmScorer
-from .mmi import PDFS, frame_labels, loss_and_gradient, margins
+from ...scorers.conv_lstm import ConvLstmScorer
+from .labelling import Labelled, labelled
+from .mmi import PDFS, loss_and_gradient, margins
 from .sessions import SessionMaker
 from .twin import ConvLstm
 
-_SESSION_PIECES = (1, 1, 1, 2, 2, 3, 4, 6, 10)  # many cold starts, and some sessions long enough to learn the writer
 _REMEMBERED = 600  # sessions of each maker that can be shown again
-_Labelled = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -72,25 +71,15 @@ class _Muon(torch.optim.Optimizer):
             matrix.sub_(update.T if tall else update, alpha=0.2 * group["lr"] * max(matrix.shape) ** 0.5)
 
 
-def _labelled(maker: SessionMaker, features: Features, length: int, rng: np.random.Generator) -> _Labelled:
-    """A session's frames in a whole number of pieces, and their labels delayed by the look-ahead."""
-    wanted = int(rng.choice(_SESSION_PIECES))
-    session = maker(rng, wanted * length * features.frame_seconds + 0.5)
-    frames = extract(features, session.recording.samples, session.recording.rate, extra=length)
-    count = length * min(wanted, max(1, round(len(frames) / length - 1)))
-    labels = frame_labels(session.motions, count, features.frame_seconds)
-    return frames[:count], np.concatenate([frame_labels([], LOOKAHEAD, 1), labels])[:count]
-
-
 def _pieces(
-    maker: SessionMaker, shown: deque[_Labelled], features: Features, schedule: Schedule, rng: np.random.Generator
+    maker: SessionMaker, shown: deque[Labelled], features: Features, schedule: Schedule, rng: np.random.Generator
 ) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
     """One lane: frames, their labels, and whether a session starts here."""
     while True:
         if schedule.again and len(shown) > 50 and rng.random() < schedule.again:
             frames, labels = shown[rng.integers(len(shown))]
         else:
-            shown.append(_labelled(maker, features, schedule.frames, rng))
+            shown.append(labelled(maker, features, schedule.frames, rng))
             frames, labels = shown[-1]
         for start in range(0, len(frames), schedule.frames):
             yield frames[start : start + schedule.frames], labels[start : start + schedule.frames], start == 0
@@ -131,7 +120,7 @@ def train_network(
     rng = np.random.default_rng(schedule.seed)
     shares = np.cumsum([share for _, share in makers])
     owners = np.searchsorted(shares / shares[-1], (np.arange(schedule.lanes) + 0.5) / schedule.lanes)
-    shown: list[deque[_Labelled]] = [deque(maxlen=_REMEMBERED) for _ in makers]
+    shown: list[deque[Labelled]] = [deque(maxlen=_REMEMBERED) for _ in makers]
     lanes = [_pieces(makers[owner][0], shown[owner], start.features, schedule, rng) for owner in owners]
     state = network.fresh_state(schedule.lanes)
     torch.set_flush_denormal(True)  # saturated gates give denormal gradients, which are many times slower

@@ -1,0 +1,33 @@
+"""Training the whole default network further on real takes. Simulated sessions go along, so that it forgets nothing."""
+
+from collections.abc import Sequence
+
+from ....base.progress import Progress
+from ....sensors.manifest import Utterance
+from ...model import Model, load_model
+from .lives import everyday_mix
+from .mmi import MARGIN
+from .takes import OTHER_PEOPLE, SAME_PERSON, TakeSessions
+from .train import Schedule, train_network
+
+
+def fine_tune(
+    model: Model, utterances: Sequence[Utterance], seed: int = 0, steps: int = 120, progress: Progress = None
+) -> Model:
+    """Adapt a default network to one person."""
+    makers = [(TakeSessions(model, utterances, SAME_PERSON), 0.7), *everyday_mix(0.3)]
+    return train_network(makers, Schedule(steps, 8e-4, decay=0.9, lanes=10, seed=seed, margin=MARGIN), model, progress)  # type: ignore[arg-type]
+
+
+def train_on_takes(
+    utterances: Sequence[Utterance],
+    seed: int = 0,
+    progress: Progress = None,
+    *,
+    start: Model | None = None,
+    steps: int = 600,
+) -> Model:
+    """Train the default network on many people's takes, going on from `start` or else from the shipped model."""
+    start = load_model(start)
+    makers = [(TakeSessions(start, utterances, OTHER_PEOPLE), 0.33), *everyday_mix(0.67)]
+    return train_network(makers, Schedule(steps, 1.2e-3, decay=0.9, seed=seed, margin=MARGIN), start, progress)  # type: ignore[arg-type]

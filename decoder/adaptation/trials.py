@@ -1,0 +1,73 @@
+"""Tests beyond the takes themselves. A model may read single takes better and yet sentences, or silence, worse."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from ...acoustic.model import Model
+from ...sensors.manifest import Utterance
+from ...sensors.recording import Recording
+from ...sensors.simulation.gaze import Gaze
+from ...sensors.simulation.simulator import record
+from ...sensors.simulation.splicer import Splicer
+from ...sensors.simulation.writer import Writer
+from ..recognizer import decode
+
+# The chance of going by the centre, the pace, and the seconds of a joining saccade.
+_JOINS = ((0.0, 1.0, 0.03), (0.0, 1.4, 0.15), (1.0, 1.2, 0.08))
+_STROKES = 24  # in each sentence
+
+
+def joined_sentences(
+    takes: Sequence[Utterance], mapping: Model, seed: int
+) -> list[tuple[Recording, Utterance, list[str]]]:
+    """The single strokes among the takes, run together in several ways: each signal, one of its takes, and its symbols.
+
+    They are joined where the channel map of `mapping` has put the axes right, and then given their own channels back.
+    """
+    groups = defaultdict(list)
+    for take in takes:
+        tokens = take.grammar.split(take.text)
+        glyph = take.grammar.symbols.get(tokens[0]) if len(tokens) == 1 and not take.grammar.words else None
+        whole = take.recording.seconds > 1 and np.isfinite(take.recording.samples).all()
+        if glyph and len(glyph.strokes) == 1 and whole:
+            groups[take.grammar.name, round(take.recording.rate)].append(take)
+    rng, sentences = np.random.default_rng(seed), []
+    for group in (group for group in groups.values() if len(group) > 3):
+        grammar = group[0].grammar
+        splicer = Splicer(
+            replace(t, recording=Recording(mapping.map_channels(t.recording.samples), t.recording.rate)) for t in group
+        )
+        for join in _JOINS:
+            symbols = [grammar.split(group[index].text)[0] for index in rng.integers(len(group), size=_STROKES)]
+            made = splicer.join([grammar.symbols[symbol].strokes for symbol in symbols], rng, *join).recording
+            sentences.append(
+                (Recording(made.samples @ np.linalg.pinv(mapping.channel_map).T, made.rate), group[0], symbols)
+            )
+    return sentences
+
+
+def sentence_errors(model: Model, sentences: Sequence[tuple[Recording, Utterance, list[str]]]) -> int:
+    """Symbols that share a path count as the same."""
+    errors = 0
+    for recording, take, symbols in sentences:
+        events = decode(recording, take.grammar, model=model, lm="none").events
+        read = [take.grammar.symbols.get(event.value) for event in events]
+        errors += Levenshtein.distance([take.grammar.symbols[symbol] for symbol in symbols], read)
+    return errors
+
+
+@cache
+def _life() -> Recording:
+    gaze = Gaze(Writer(blink_height=4.0), np.random.default_rng(0))
+    gaze.wander(300, "browsing", "copying", "turning", "talking", "studying")
+    return record(gaze, 64)
+
+
+def idle_events(model: Model) -> int:
+    """What five minutes of simulated life type. Its channels need no map."""
+    return len(decode(_life(), model=replace(model, channel_map=np.eye(2))).events)
