@@ -16,13 +16,14 @@ from ..runner.stages import cached_model, fingerprint
 from ..scoring.participants import accuracy_row
 
 SIMULATED_STEPS = 12_000
-REAL_STEPS = 1200
+REAL_STEPS = 2000
 LIVED_STEPS = 8000
 _LEG = 1000  # steps between two saved stages
 _PEAK_RATE = 4e-3
 _FREEHAND_RATES = (2e-3, 1.6e-3)  # of the last two legs
 _LIVED_RATES = (2.2e-3, 2e-3, 1.8e-3, 1.6e-3, 1.4e-3, 1.2e-3, 1.1e-3, 1e-3)  # of its legs
 _REAL_FROM_LEG, _MARGIN_FROM_LEG, _REAL_SHARE = 2, 3, 0.125
+_LAST_REAL_SHARE = 0.2
 _ACOUSTIC_SCALE = 0.6  # real eyes surprise the network more than its odds allow; chosen on 001-003, each left out
 _CREDIT = (
     "Trained on simulated EOG and on participants 001-003 of Fuming Fang and Takahiro Shinozaki "
@@ -88,10 +89,10 @@ def untaught_model(out: Path, simulated_steps: int, seed: int, progress: Progres
 def taught_model(
     out: Path, start: Model, key: object, trials: Sequence[Utterance], steps: int, seed: int, progress: Progress = None
 ) -> Model:
-    """`start`, which `key` names, after a last stage in which a third of the sessions are these real trials."""
+    """`start`, which `key` names, after a last stage in which a fifth of the sessions are these real trials."""
     from ...acoustic.training.network.teaching import train_on_takes
 
-    train = partial(train_on_takes, trials, seed, progress, start=start, steps=steps)
+    train = partial(train_on_takes, trials, seed, progress, start=start, steps=steps, share=_LAST_REAL_SHARE)
     return replace(
         cached_model(out, "taught", (key, _people(trials), steps, seed), train), acoustic_scale=_ACOUSTIC_SCALE
     )

@@ -160,9 +160,10 @@ class Gaze:
 
     def _disturbance(self, count: int, rate: float) -> np.ndarray:
         """(n, 2) microvolts that do not come from where the eyes point."""
-        writer, rng = self.writer, self.rng
+        writer, rng, bias = self.writer, self.rng, complex(*self.writer.slip_bias) / 1.4  # a look spans two cells
         slips = [
-            (start, length, self.scatter(writer.slip * abs(shift) ** 0.5)) for start, length, shift in self._shifts
+            (start, length, (self.scatter(writer.slip) + bias) * min(abs(shift), abs(shift) ** 0.5))
+            for start, length, shift in self._shifts
         ]
         out = np.column_stack(self._trace(slips if writer.slip else [], count, rate)) * writer.gains[::2]
         for start, push, rise, decay in self._pushes:

@@ -115,7 +115,7 @@ def _look_about(gaze: "Gaze", end: float) -> None:
 def _browse(gaze: "Gaze", end: float) -> None:
     """A screen, with the head still: steps of every size after stays of every length, and some things followed."""
     rng = gaze.rng
-    reach, stay, upright = log_uniform(rng, 0.08, 0.8), log_uniform(rng, 0.25, 1.5), log_uniform(rng, 0.15, 1.0)
+    reach, stay, upright = log_uniform(rng, 0.08, 0.8), log_uniform(rng, 0.15, 1.5), log_uniform(rng, 0.15, 1.0)
     while gaze.now < end:
         target = rng.uniform(0.5, 1) * gaze.position + _sideways(gaze, min(2.5, reach * gaze.spread(0.9)), upright)
         if rng.random() < 0.08:
@@ -179,6 +179,15 @@ def _read_widely(gaze: "Gaze", end: float) -> None:
         gaze.pause(0.23 * gaze.spread(0.45))
 
 
+def _flutter(gaze: "Gaze", end: float) -> None:
+    """Browsing with dry or tired eyes, which blink about every second and do not wait for that."""
+    rng, start = gaze.rng, gaze.now
+    _browse(gaze, end)
+    beat, unevenness, width = log_uniform(rng, 0.6, 2), rng.uniform(0.1, 0.6), rng.uniform(0.22, 0.4)
+    while gaze.writer.blinks and (start := start + beat * gaze.spread(unevenness)) < gaze.now - width:
+        gaze.close_lids(width, 0.8 * gaze.spread(0.15), delay=start - gaze.now)
+
+
 MOVING = {
     "reading": _read,
     "scanning": _scan,
@@ -188,6 +197,7 @@ MOVING = {
     "browsing": _browse,
     "talking": _talk,
     "fidgeting": _fidget,
+    "fluttering": _flutter,
     "studying": _read_widely,
 }
 ACTIVITIES = ("rest", *MOVING)

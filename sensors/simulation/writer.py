@@ -49,6 +49,7 @@ class Writer:
         blink_rebound: Its swing below the baseline afterwards; negative for a slow tail above it.
         blinks_writing: Natural blinks a minute in the middle of symbols.
         slip: Error in the potential of each look that the next look does not undo.
+        slip_bias: Its mean, horizontally and vertically: the lid, above all, does not go back all the way.
     """
 
     fixation: float = 0.33
@@ -86,6 +87,7 @@ class Writer:
     blink_rebound: float = 0.05
     blinks_writing: float = 0.0
     slip: float = 0.0
+    slip_bias: tuple[float, float] = (0.0, 0.0)
 
     @classmethod
     def random(cls, rng: np.random.Generator, closed_eyes: bool = False) -> "Writer":
@@ -162,7 +164,8 @@ class Writer:
         if rng.random() < 0.55:  # from target to target, to a beat
             traits |= {"freehand": 0.0, "halts": 0.0, "sweep": 0.0, "touch": 1.0, "rhythm": rng.uniform(0.03, 0.25)}
             traits |= {"fixation": log_uniform(rng, 0.25, 1.0), "saccade": rng.uniform(0.04, 0.1)}
-            traits |= {"undershoot": rng.uniform(0.1, 0.8), "slip": rng.uniform(0, 0.14)}
+            traits |= {"undershoot": rng.uniform(0.1, 0.8), "slip": rng.uniform(0.01, 0.16)}
+            traits["slip_bias"] = rng.normal(0, 0.04), rng.normal(-0.04, 0.08)
         if rng.random() < 0.2:
             traits["fixation"] = rng.uniform(1.0, 2.8)
         if rng.random() < 0.07:

@@ -15,14 +15,15 @@ from .sessions import RATES, SessionMaker, draw_glyph, simulated_session
 
 _SUBJECTS = {"latin": 0.36, "free": 0.18, "ring": 0.12, "grid": 0.16, "gestures": 0.08, "strokes": 0.1}
 _PASTIMES = {
-    "copying": 0.2,
-    "turning": 0.22,
-    "browsing": 0.24,
-    "talking": 0.11,
+    "copying": 0.24,
+    "turning": 0.17,
+    "browsing": 0.21,
+    "fluttering": 0.09,
+    "talking": 0.1,
     "fidgeting": 0.09,
-    "studying": 0.08,
+    "studying": 0.05,
     "reading": 0.02,
-    "scanning": 0.04,
+    "scanning": 0.03,
 }
 _AXIS_LOOKS = ((Motion.W, Motion.E), (Motion.N, Motion.S))
 
@@ -76,7 +77,7 @@ def lived_session(rng: np.random.Generator, seconds: float) -> Simulation:
     if rng.random() < 0.5:
         amplifier = replace(amplifier, coupling=None, rail=None, drift=min(amplifier.drift, 25), step=0.0)
     gaze, fault = Gaze(writer, rng), None
-    busy = rng.random() < 0.62  # whether this person does other things at all
+    busy = rng.random() < 0.7  # whether this person does other things at all
     if busy and rng.random() < 0.65:
         _live(gaze, min(seconds, log_uniform(rng, 3, 50)))
     while gaze.now < seconds:
@@ -140,4 +141,4 @@ def hobby_session(rng: np.random.Generator, seconds: float) -> Simulation:
 
 def everyday_mix(share: float) -> list[tuple[SessionMaker, float]]:
     """All kinds of simulated session, which together have this share of the lanes."""
-    return [(lived_session, 0.6 * share), (simulated_session, 0.27 * share), (hobby_session, 0.13 * share)]
+    return [(lived_session, 0.68 * share), (simulated_session, 0.21 * share), (hobby_session, 0.11 * share)]

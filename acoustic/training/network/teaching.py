@@ -26,8 +26,14 @@ def train_on_takes(
     *,
     start: Model | None = None,
     steps: int = 600,
+    share: float = 0.33,
 ) -> Model:
-    """Train the default network on many people's takes, going on from `start` or else from the shipped model."""
+    """Train the default network on many people's takes, going on from `start` or else from the shipped model.
+
+    The takes get this `share` of the sessions.
+    """
     start = load_model(start)
-    makers = [(TakeSessions(start, utterances, OTHER_PEOPLE), 0.33), *everyday_mix(0.67)]
-    return train_network(makers, Schedule(steps, 1.2e-3, decay=0.9, seed=seed, margin=MARGIN), start, progress)  # type: ignore[arg-type]
+    makers = [(TakeSessions(start, utterances, OTHER_PEOPLE), share), *everyday_mix(1 - share)]
+    return train_network(
+        makers, Schedule(steps, 1.2e-3, decay=0.9, seed=seed, again=0.3, margin=MARGIN), start, progress
+    )  # type: ignore[arg-type]
