@@ -42,7 +42,15 @@ def turned(degrees):
 
 @pytest.fixture
 def no_torch(monkeypatch):
-    monkeypatch.setitem(sys.modules, "torch", None)
+    """As on a base install. A None in `sys.modules` would trip scipy, if it were first imported meanwhile."""
+
+    class Refusal:
+        def find_spec(self, name, *_):
+            if name == "torch":
+                raise ImportError(name)
+
+    monkeypatch.delitem(sys.modules, "torch", raising=False)
+    monkeypatch.setattr(sys, "meta_path", [Refusal(), *sys.meta_path])
 
 
 @pytest.mark.parametrize(
@@ -148,7 +156,7 @@ def test_a_gain_on_the_takes_counts_only_if_sentences_and_idling_are_no_worse(mo
     monkeypatch.setattr(choice, "apply_methods", lambda model, methods, *_, **__: load_model() if methods else model)
     if harm:
         monkeypatch.setattr(choice, harm, lambda model, *_: int(model is not start))
-    assert adapt(takes(STROKES[:6]), start).method == ("none" if harm else "layer")
+    assert adapt(takes(STROKES[:6]), start, "layer").method == ("none" if harm else "layer")
 
 
 def test_a_tie_keeps_the_old_model(monkeypatch):
