@@ -41,7 +41,7 @@ def workers(folder: Path) -> dict[str, list[Recording]]:
 
 def written(writer: DotFollower, text: str, grammar: Grammar, rng: np.random.Generator, **manner: float) -> Clip:
     """A text spliced from real saccades. With word keys, the tokens are words."""
-    made = writer.write(grammar.glyphs(text) + ([grammar.symbols[" "]] if grammar.words else []), rng, **manner)
+    made = writer.write(grammar.ended(text), rng, **manner)
     if not grammar.words:
         return Clip(made.recording, grammar.split(text), made.spans)
     ends = np.cumsum([len(grammar.glyphs(word)) + 1 for word in text.split()])
