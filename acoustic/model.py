@@ -2,23 +2,19 @@
 
 import json
 import os
-import zlib
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cache
 from pathlib import Path
 
 import numpy as np
-from safetensors import SafetensorError, safe_open
-from safetensors.numpy import save
 
 from ..base.errors import InputError
-from ..base.storage import replacing
 from ..grammars.motions import PLACES, Motion
 from ..sensors.recording import Recording
 from .frontend.features import Features, FrontEnd, extract, frame_count
 from .hmm.topology import Topology
 from .scorers import Scorer, load_scorer
+from .tensor_file import read_tensors, write_tensors
 
 FORMAT, VERSION = "eyewrite-model", 2  # 2 added the feature `steady`
 DEFAULT_MODEL = Path(__file__).parent / "data" / "default.safetensors"
@@ -76,10 +72,7 @@ class Model:
                 "description": self.description,
             }
         )
-        checksum = _checksum(settings, tensors)
-        metadata = {"format": FORMAT, "version": str(VERSION), "settings": settings, "checksum": checksum}
-        with replacing(path) as scratch:
-            scratch.write_bytes(save(tensors, metadata))
+        write_tensors(path, FORMAT, VERSION, settings, tensors)
 
 
 class ScoreStream:
@@ -126,30 +119,14 @@ def _default_model() -> Model:
     return _read(DEFAULT_MODEL)
 
 
-def _checksum(settings: str, tensors: Mapping[str, np.ndarray]) -> str:
-    total = zlib.crc32(settings.encode())
-    for name in sorted(tensors):
-        total = zlib.crc32(tensors[name].tobytes(), zlib.crc32(f"{name}{tensors[name].shape}".encode(), total))
-    return f"{total:08x}"
-
-
 def _read(path: Path) -> Model:
     if not path.is_file():
         raise InputError(f"{path}: there is no such model file; check the path, or leave it out to use the default")
     try:
-        with safe_open(path, framework="numpy") as file:
-            metadata = file.metadata() or {}
-            if metadata.get("format") != FORMAT:
-                raise ValueError("it does not say that it is one")
-            if int(metadata["version"]) > VERSION:
-                raise InputError(f"{path}: this model was written by a newer eyewrite; upgrade eyewrite to open it")
-            tensors = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118 (it is not iterable)
-        if metadata["checksum"] != _checksum(metadata["settings"], tensors):
-            raise ValueError("its checksum is wrong")
-        return _assemble(json.loads(metadata["settings"]), tensors)
+        return _assemble(*read_tensors(path, FORMAT, VERSION))
     except InputError:
         raise
-    except (SafetensorError, ValueError, KeyError, TypeError, IndexError, AttributeError) as error:
+    except (ValueError, KeyError, TypeError, IndexError, AttributeError) as error:
         raise InputError(
             f"{path}: damaged, or not an eyewrite model ({error}); restore it from a copy, or train or adapt it again"
         ) from error

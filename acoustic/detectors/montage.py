@@ -62,7 +62,7 @@ def _ask(channels: tuple[Channel, ...], file: str, what: str, form: str) -> Inpu
 
 def open_sleep(source: Source, rate: float | None = None, channels: str | None = None) -> Night:
     """Open a night. `channels` is "LEFT,RIGHT" or one horizontal channel; by default they are found by name."""
-    contents, file = open_contents(source)
+    contents, file = open_contents(source, rate)
     there = contents.channels
     if channels:
         chosen = choose_any(channels, there, file)
@@ -83,7 +83,7 @@ def open_sleep(source: Source, rate: float | None = None, channels: str | None =
 
 def open_switch(source: Source, rate: float | None = None, channels: str | None = None) -> Reader:
     """Open the one channel for the switch: that which `channels` names, or the vertical, or the only one."""
-    contents, file = open_contents(source)
+    contents, file = open_contents(source, rate)
     there = contents.channels
     if channels:
         chosen = choose_any(channels, there, file)
