@@ -80,9 +80,10 @@ class Recognizer:
         self._guard = Guard(self.grammar, rate, look_size)
         self._language = Language(self.grammar, lm, phrases, self._settings, isolated)
         self._limits = search_limits(self.model, self._language, self._settings, max_delay, nbest, isolated, settle)
+        self._delay = self.model.delay
         self.words, seconds = words or OwnWords(), self.model.features.frame_seconds
         # A gesture's start is known to a frame or so.
-        self._scribe = Scribe(self._language, text, self.words, seconds, self.model.delay / seconds - 1)
+        self._scribe = Scribe(self._language, text, self.words, seconds, self._delay / seconds - 1)
         self._known: Mapping[str, int] | None = None  # the own words that the search knows of
         self._modes: dict[bool, tuple[Search, Vocabulary]] = {}
         self._frame = 0  # frames taken from the stream
@@ -307,7 +308,7 @@ class Recognizer:
             return False
         confidence = confidence_of(margin)
         seconds, entry = self.model.features.frame_seconds, self._entry(written)
-        emitted = min((self._frame + at_gap) * seconds + self.model.delay, self._stream.samples / self.rate)
+        emitted = min((self._frame + at_gap) * seconds + self._delay, self._stream.samples / self.rate)
         start, self._written_until = max(written.start, self._written_until), written.end
         times = (round(min(start, written.end - 1) * seconds, 6), round(written.end * seconds, 6), round(emitted, 6))
         command, ends_spelling = entry.command, not entry.symbol and self._scribe.editor.joint is Joint.OPEN
@@ -327,7 +328,7 @@ class Recognizer:
 
     def _believed(self, written: Written) -> bool:
         seconds, glyph = self.model.features.frame_seconds, self._vocabulary.glyphs[written.label]
-        now = (self._frame - 1) * seconds + self.model.delay  # however the samples came, this many have
+        now = (self._frame - 1) * seconds + self._delay  # however the samples came, this many have
         return self._isolated or self._guard.allows(glyph, written.start * seconds, written.end * seconds, now)
 
     def _entry(self, written: Written) -> Entry:

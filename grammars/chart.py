@@ -118,6 +118,18 @@ def _card(label: str, glyph: Glyph, corner: Point, from_centre: bool) -> Iterato
         yield _Text((middle, corner[1] + 52 + 2 * STEP + 10 * row), line.replace(" ", "\u2002"), 8.5, FAINT)
 
 
+def _is_a_look(glyph: Glyph) -> bool:
+    return len(glyph.path) == 1 and glyph.path[0].is_place
+
+
+def _keyboard(grammar: Grammar, centre: Point) -> Iterator[_Mark]:
+    """Keys of one look each, at their places."""
+    letters = {glyph.path[0]: "".join(names) for glyph, names in grammar.keys.items() if _is_a_look(glyph)}
+    for place in PLACES:
+        x, y = centre[0] + CARD_WIDTH * place.position[0], centre[1] - 0.35 * CARD_HEIGHT * place.position[1]
+        yield _Text((x, y + 8), letters[place], 26) if place in letters else _Disc((x, y), 4, GRID)
+
+
 def _sections(grammar: Grammar) -> Iterator[tuple[str, list[tuple[str, Glyph]]]]:
     between = "" if grammar.words else " "
     named = {
@@ -128,7 +140,8 @@ def _sections(grammar: Grammar) -> Iterator[tuple[str, list[tuple[str, Glyph]]]]
     if named:
         yield "Strokes", sorted(named.items(), key=lambda card: (len(card[0]), card[0]))
     heading = "Symbols" if named else ""
-    yield heading, [(between.join(_NAMES.get(n, n) for n in names), glyph) for glyph, names in grammar.keys.items()]
+    keys = {glyph: names for glyph, names in grammar.keys.items() if not (grammar.runs_on and _is_a_look(glyph))}
+    yield heading, [(between.join(_NAMES.get(n, n) for n in names), glyph) for glyph, names in keys.items()]
     if grammar.marks:
         yield "Marks, in place of the space", [(_NAMES.get(n, n), glyph) for n, glyph in grammar.marks.items()]
     if grammar.commands:
@@ -145,11 +158,15 @@ def _sheet(grammar: Grammar) -> tuple[int, int, list[_Mark]]:
     columns = 10 if len(grammar.keys) > 50 else 7 if len(grammar.keys) > 12 else 6
     from_centre = all(glyph.path[-1] is Motion.C for glyph in grammar.symbols.values())
     advice = "Start at the dot and follow the arrows with your eyes. Numbers give the order of the strokes."
+    if grammar.runs_on:
+        advice = "Look from key to key, and end each word with the space. For the same key twice, go by the centre."
     marks: list[_Mark] = [
         _Text((MARGIN, 36), f"eyewrite: {grammar.name}", 20, centred=False),
         _Text((MARGIN, 55), advice, 11, FAINT, centred=False),
     ]
     top = 68
+    if grammar.runs_on:
+        marks += _keyboard(grammar, (MARGIN + 3.5 * CARD_WIDTH, top + CARD_HEIGHT / 2))
     for heading, cards in _sections(grammar):
         if heading:
             marks.append(_Shape(((MARGIN, top), (MARGIN + columns * CARD_WIDTH, top)), GRID, 1.0))
