@@ -95,6 +95,23 @@ def lived_session(rng: np.random.Generator, seconds: float) -> Simulation:
     return Simulation(_recorded(gaze, amplifier, fault), gaze.motions, [])
 
 
+def quiet_session(rng: np.random.Generator, seconds: float) -> Simulation:
+    """Mostly nothing: eyes that dream behind closed lids, rest, or copy for minutes on end. Now and then a gesture."""
+    activity = str(rng.choice(["rem", "rest", "copying"], p=[0.5, 0.2, 0.3]))
+    gaze = Gaze(Writer.random(rng, closed_eyes=activity == "rem"), rng)
+    while gaze.now < seconds:
+        spell = min(seconds - gaze.now, log_uniform(rng, 5, 60))
+        if activity == "rest":
+            gaze.rest(spell)
+        else:
+            gaze.wander(spell, activity)
+        if gaze.now < seconds:
+            gaze.rest(log_uniform(rng, 0.3, 3))
+            _write(gaze, "gestures", gaze.now + rng.exponential(2))
+            gaze.rest(log_uniform(rng, 0.3, 3))
+    return Simulation(_recorded(gaze, Amplifier.random(rng), None), gaze.motions, [])
+
+
 def hobby_session(rng: np.random.Generator, seconds: float) -> Simulation:
     """A short take through a noisy, AC-coupled amplifier: plain looks or none, perhaps with one axis failing."""
     failing, axis = rng.random() < 0.22, int(rng.random() < 0.5)
@@ -141,4 +158,5 @@ def hobby_session(rng: np.random.Generator, seconds: float) -> Simulation:
 
 def everyday_mix(share: float) -> list[tuple[SessionMaker, float]]:
     """All kinds of simulated session, which together have this share of the lanes."""
-    return [(lived_session, 0.68 * share), (simulated_session, 0.21 * share), (hobby_session, 0.11 * share)]
+    mix = {lived_session: 0.48, simulated_session: 0.21, quiet_session: 0.16, hobby_session: 0.15}
+    return [(maker, part * share) for maker, part in mix.items()]
