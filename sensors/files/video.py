@@ -18,6 +18,9 @@ _CHANNELS = (
     *(Channel(name, kind="extra", look=HEAD_LOOK) for name in ("head_x", "head_y")),
 )
 _HOLE_SECONDS = 0.25
+_SMALLEST_LOOK = 0.42 * EYE_LOOK  # a little over what `Recognizer` refuses; no calibration will magnify a file's looks
+_LANDING_SECONDS, _FOLLOWING_SECONDS = 0.125, 0.5
+_GRAIN = 0.2  # degrees of white noise, as electrodes have: the network takes the scale of stillness from it
 _WORTH_SAYING = 0.1  # of the frames
 _MIRROR = (
     "left and right are the person's own, as a camera sees them; if the video is mirrored, as selfies often are,"
@@ -31,6 +34,19 @@ def is_video(start: bytes) -> bool:
         return b"\0" in start
     marks = (b"\x1aE\xdf\xa3", b"0&\xb2u\x8ef\xcf\x11", b"OggS\0", b"FLV\x01", b"\0\0\x01\xba")
     return start.startswith(marks) or (start[:1] == start[188:189] == b"G" and b"\0" in start[:8])
+
+
+def steadied(gaze: np.ndarray, rate: float) -> np.ndarray:
+    """(n, 2) degrees that move only at a look. A landmark's slow jitter would pass for the saccades of reading."""
+    out, seen = np.full_like(gaze, np.nan), np.flatnonzero(np.isfinite(gaze).all(axis=1))
+    place = level = gaze[seen[0]] if len(seen) else np.zeros(2)
+    held = 0  # frames at this place
+    for row in seen:
+        held = 1 if np.hypot(*(gaze[row] - place)) > _SMALLEST_LOOK else held + 1
+        step = (gaze[row] - place) / min(held, max(1, _FOLLOWING_SECONDS * rate))
+        place, level = place + step, level + step * (held <= max(1, round(_LANDING_SECONDS * rate)))
+        out[row] = level
+    return out + np.random.default_rng(0).normal(0, _GRAIN, gaze.shape)
 
 
 def _watch(path: Path, file: str) -> tuple[np.ndarray, float, list[str]]:
@@ -51,6 +67,7 @@ def _watch(path: Path, file: str) -> tuple[np.ndarray, float, list[str]]:
     # Phones lengthen their frames when the light is low, so the stated rate may be neither true nor even.
     rate = round((len(table) - 1) / float(np.ptp(table[:, 0])), 2)
     check_size(file, len(_CHANNELS), rate)
+    table[:, 1:3] = steadied(table[:, 1:3], rate)
     warnings = [
         f"in {count / len(rows):.0%} of the frames: {trouble[0].lower()}{trouble[1:-1]}"
         for trouble, count in troubles.items()

@@ -96,8 +96,16 @@ def test_the_source_and_the_file_give_200_microvolts_a_look_right_and_up(film, o
     path = film([(1, made(), 120), (1, made(12, -6, turn=(-15, 0, 0)), 120)])
     source = open_source(f"camera:{path}{option}")
     assert (source.names, source.rate, source.look_size) == (("heog", "veog"), 100, 200)
-    for samples in (everything(source), read_recording(path, channels=channels).samples):
-        np.testing.assert_allclose(samples[[50, -1]], [(0, 0), level], atol=1e-6)
+    for samples, grain in ((everything(source), 1e-6), (read_recording(path, channels=channels).samples, 15)):
+        np.testing.assert_allclose(samples[[50, -1]], [(0, 0), level], atol=grain)
+
+
+def test_a_video_keeps_its_looks_and_losses_and_loses_its_jitter():
+    looks = np.repeat([(0.0, 0), (12, 0), (12, -8)], 48, axis=0)
+    looks[20:24] = np.nan
+    jitter = 1.5 * np.sin(np.arange(len(looks)) / 2)[:, None]
+    error = video.steadied(looks + jitter, 24) - looks
+    assert np.isnan(error[:, 0]).sum() == 4 and np.nanmax(np.abs(error)) < 4 and error[52:96].std(axis=0).max() < 0.3
 
 
 @pytest.mark.parametrize(
