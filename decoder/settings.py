@@ -17,7 +17,8 @@ class SearchSettings:
         mark_cost: ...and for a mark that ends a word of word keys.
         no_word_cost: Word keys that match no word. Any cheaper, and one misread key loses its word.
         running_look_cost: In place of `idle_look_cost` where one look is a key, so that any run of looks fits a word...
-        running_start_cost: ...and what is then added to `start_cost`. `eyewrite recipe quick-costs` fits both.
+        running_start_cost: ...and what is then added to `start_cost`...
+        running_lm_weight: ...and what stands for `lm_weight`. `eyewrite recipe quick-costs` weighs all three.
         stray_cost: A look that belongs to no symbol, in the middle of writing.
         wander_cost: Leaving off writing, for a spell of reading or looking about.
         linger_cost: Each second of waiting in the middle of a symbol, so that a long rest ends it.
@@ -62,6 +63,7 @@ class SearchSettings:
     no_word_cost: float = 12.0
     running_look_cost: float = 4.0
     running_start_cost: float = 3.0
+    running_lm_weight: float = 0.9
 
     def running(self) -> "SearchSettings":
         """The same for word keys of one look each. Every look opens seven more words, so fewer paths are kept.
@@ -71,7 +73,11 @@ class SearchSettings:
         narrower = replace(self, beam=0.75 * self.beam, max_active=max(1, self.max_active // 5))
         start_cost = self.start_cost + self.running_start_cost
         return replace(
-            narrower, pick_cost=self.command_cost, idle_look_cost=self.running_look_cost, start_cost=start_cost
+            narrower,
+            lm_weight=self.running_lm_weight,
+            pick_cost=self.command_cost,
+            idle_look_cost=self.running_look_cost,
+            start_cost=start_cost,
         )
 
     def wary(self, caution: float) -> "SearchSettings":

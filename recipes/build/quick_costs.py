@@ -35,33 +35,35 @@ def run(
     text: Path,
     look_costs: str = "3.5,4.5",
     start_costs: str = "0,4",
+    lm_weights: str = "0.9,1.25",
     sentences: int = 60,
     model: Path | None = None,
     seed: int = 0,
     progress: Progress = None,
 ) -> Report:
-    """Errors and false events for each pair of --look-costs and --start-costs.
+    """Errors and false events for each choice of --look-costs, --start-costs and --lm-weights.
 
     The first two people of --dots write --sentences of a training --text, and the first two of --recordings work.
     """
     grammar, reader, rng = load_grammar("quick"), load_model(model), np.random.default_rng(seed)
-    pairs, people = list(product(_numbers(look_costs), _numbers(start_costs))), dot_followers(dots)[:DESIGNERS]
+    choices = list(product(*map(_numbers, (look_costs, start_costs, lm_weights))))
+    people = dot_followers(dots)[:DESIGNERS]
     texts = load_sentences(text, grammar, sentences, seed)
     written = [people[n % len(people)].write(grammar.ended(line), rng).recording for n, line in enumerate(texts)]
     work = [recording for own in list(workers(recordings).values())[:DESIGNERS] for recording in own]
     hours, rows = sum(recording.seconds for recording in work) / 3600, []
     writing, working = ([(each, replaying(reader, each)) for each in group] for group in (written, work))
-    for done, (look, start) in enumerate(pairs):
+    for done, (look, start, weight) in enumerate(choices):
         if progress:
-            progress("Trying costs", done, len(pairs))
-        costs = replace(SearchSettings(), running_look_cost=look, running_start_cost=start)
+            progress("Trying costs", done, len(choices))
+        costs = replace(SearchSettings(), running_look_cost=look, running_start_cost=start, running_lm_weight=weight)
         read = [typed(recording, "quick", scores, costs).text for recording, scores in writing]
         false = sum(len(typed(recording, "quick", scores, costs).events) for recording, scores in working)
-        row = {"running_look_cost": look, "running_start_cost": start, "CER %": 100 * error_counts(texts, read).rate}
-        rows.append(row | {"false events an hour": false / hours})
+        row = {"running_look_cost": look, "running_start_cost": start, "running_lm_weight": weight}
+        rows.append(row | {"CER %": 100 * error_counts(texts, read).rate, "false events an hour": false / hours})
     with plotting(out / "quick-costs.png") as (axes,):
-        for look, start, errors, false_rate in map(dict.values, rows):
-            axes.plot(false_rate, errors, "o", label=f"look {look:g}, start {start:g}")
+        for look, start, weight, errors, false_rate in map(dict.values, rows):
+            axes.plot(false_rate, errors, "o", label=f"look {look:g}, start {start:g}, weight {weight:g}")
         axes.set(title="Costs of idling in quick", xlabel="false events an hour", ylabel="CER %")
         axes.legend()
     return Report("Costs of idling in quick", "spliced sentences, real work", rows, seed)
