@@ -11,6 +11,7 @@ from ..acoustic.hmm.alignment import timed_motions, transcript_graph, viterbi
 from ..base.errors import require
 from ..base.storage import replacing
 from ..decoder import Event, Recognizer
+from ..decoder.graph.vocabulary import NO_WORD
 from ..grammars import Glyph, Grammar, InputError
 from ..grammars.chart import installed_fonts
 from ..sensors.recording import Recording
@@ -21,20 +22,24 @@ _FORMATS = (".png", ".svg", ".pdf", ".jpg")
 
 
 def _glyphs(events: Sequence[Event], grammar: Grammar) -> list[Glyph]:
-    glyphs: list[Glyph] = []
-    spelling = False
+    """Keys that matched no word are not known, and pass for stray looks."""
+    if not grammar.words:
+        return [(grammar.commands if event.kind == "command" else grammar.symbols)[event.value] for event in events]
+    transcript = ""
+    singly = False  # whether letters or digits come one by one, after `spell` or `number`
     for event in events:
         if event.kind == "command":
-            glyphs.append(grammar.commands[event.value])
-            spelling = event.value == "spell" or (spelling and event.value == "delete")
-        elif not grammar.words:
-            glyphs.append(grammar.symbols[event.value])
-        elif spelling and len(event.value) == 1:
-            glyphs += grammar.spelled(event.value)[1:-1]
-        else:
-            glyphs += [grammar.symbols[" "]] * spelling + grammar.glyphs(event.value) + [grammar.symbols[" "]]
-            spelling = False
-    return glyphs
+            transcript += f"<{event.value}>"
+            singly = event.value in ("spell", "number") or (singly and event.value == "delete")
+        elif event.value in grammar.marks:
+            transcript = transcript.rstrip() + event.value
+            singly = singly and transcript[-2:-1].isdigit()
+        elif singly and len(event.value) == 1:
+            transcript += event.value
+        elif event.value != NO_WORD:
+            transcript += f"{' ' * singly}{event.value} "
+            singly = False
+    return grammar.ended(transcript)
 
 
 def plot_decoding(recording: Recording, events: Sequence[Event], recognizer: Recognizer, path: Path) -> None:
