@@ -31,13 +31,21 @@ COMMANDS = {
     "simulate": "Write the simulated EOG of a text.",
     "recipe": "Run an experiment or a benchmark.",
 }
+START = "start"  # what no command at all means, at a desktop
 BAD_INPUT = 2
-_READ_NO_FILES = ("devices",)
+_READ_NO_FILES = ("devices", START)
+_NO_SCREEN = "At a desktop, `eyewrite` alone opens the page that does everything. From here: eyewrite start"
 
 
 def _overview() -> str:
     rows = "\n".join(f"  {name:<10} {summary}" for name, summary in COMMANDS.items())
     return f"Usage: eyewrite COMMAND [--help]\n\nTurn eye movements (EOG) into text.\n\nCommands:\n{rows}"
+
+
+def _is_at_desktop() -> bool:
+    from .page.opening import has_screen
+
+    return has_screen() and sys.stdout.isatty()
 
 
 def _name_encoding(name: str | None) -> None:
@@ -124,8 +132,12 @@ def _explain(error: Exception, name: str) -> str | None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status: 0, or 2 for bad input."""
-    name, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    given = sys.argv[1:] if arguments is None else arguments
+    name, *rest = given or [START]
     _prepare_output()
+    if not given and not _is_at_desktop():
+        print(f"{_overview()}\n\n{_NO_SCREEN}")
+        return 0
     if name in ("--help", "-h"):
         print(_overview())
         return 0
@@ -134,7 +146,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         print(version("eyewrite"))
         return 0
-    if name not in COMMANDS:
+    if name not in (*COMMANDS, START):
         print(f"eyewrite: there is no command '{name}'; choose from {', '.join(COMMANDS)}", file=sys.stderr)
         return BAD_INPUT
     try:

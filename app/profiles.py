@@ -5,24 +5,25 @@ import os
 import re
 import secrets
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from ..acoustic import Model, load_model
 from ..acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap
 from ..base.errors import InputError
 from ..base.storage import replacing
+from ..grammars import load_grammar
 from ..grammars.text import read_phrases, read_text
 from ..sensors.files import open_channels, open_recording
 
-if TYPE_CHECKING:
-    from ..acoustic import Model
-
 VERSION = 2  # 2 added `caution`
 MAPPED_MARK = "# mapped: to gaze"  # a row in the recordings that we write, so that no map is applied to them twice
+FILE, SPARE = "profile.json", "profile.spare.json"  # the same twice, so that one may be damaged
 _NAME = re.compile(r"\w[\w .'-]{0,63}")
 
 
@@ -62,6 +63,10 @@ class Profile:
     grammar: str = "latin"
     caution: float = 0.0
 
+    @classmethod
+    def uncalibrated(cls, name: str, **flags: Any) -> "Profile":
+        return cls(profile_folder(name).name, (), GazeMap(np.empty((0, 2))), **flags)
+
     @property
     def phrases(self) -> list[str]:
         """The lines of phrases.txt in the profile's folder, which the user may edit."""
@@ -70,6 +75,8 @@ class Profile:
 
     def map_for(self, names: Sequence[str]) -> GazeMap | None:
         """The map for columns with these names, in any order. None if a channel that it needs is not among them."""
+        if not self.gaze_map.used.any():
+            return None
         if tuple(names) == self.names:
             return self.gaze_map
         weights = np.zeros((len(names), 2))
@@ -117,20 +124,63 @@ def _is_mapped(path: str | os.PathLike[str]) -> bool:
         return MAPPED_MARK.encode() in file.read(200)
 
 
+def has_profile(name: str) -> bool:
+    return any((profile_folder(name) / file).is_file() for file in (FILE, SPARE))
+
+
 def load_profile(name: str) -> Profile:
     """Read a profile. Raises InputError if there is none of that name, or it is damaged or too new."""
     folder = profile_folder(name)
-    path = folder / "profile.json"
-    remedy = f"run: eyewrite calibrate --user {name}"
-    if not path.is_file():
-        others = sorted(other.parent.name for other in folder.parent.glob("*/profile.json"))
-        raise InputError(f"there is no profile {name!r} (profiles: {', '.join(others) or 'none'}); {remedy}")
+    if not has_profile(name):
+        others = sorted(other.parent.name for other in folder.parent.glob(f"*/{FILE}"))
+        raise InputError(
+            f"there is no profile {name!r} (profiles: {', '.join(others) or 'none'}); "
+            f"run: eyewrite calibrate --user {name} --source ..."
+        )
+    return _read(folder / FILE)
+
+
+def usable_profile(name: str, warn: Callable[[str], None]) -> Profile:
+    """The profile, with whatever is damaged in it replaced by the last good one, or else by what is shipped."""
+    try:
+        profile = load_profile(name)
+    except InputError:
+        if not has_profile(name):
+            raise
+        try:
+            profile = _read(profile_folder(name) / SPARE)
+            warn("The saved calibration cannot be read, so its spare copy is used.")
+        except InputError:
+            profile = Profile.uncalibrated(name)
+            warn("The saved calibration cannot be read. Please calibrate again.")
+    if profile.model and not is_sound_model(profile.model):
+        others = sorted(profile.model.parent.glob("model-*.safetensors"), key=os.path.getmtime, reverse=True)
+        profile = replace(profile, model=next(filter(is_sound_model, others), None))
+        spare = "the one before it" if profile.model else "the shipped one"
+        warn(f"The model of this person's writing is damaged, so {spare} is used. A full calibration makes a new one.")
+    try:
+        load_grammar(profile.grammar)
+    except InputError as error:
+        profile = replace(profile, grammar="latin")
+        warn(f"This person's alphabet cannot be read, so the Latin letters are used. {error}")
+    return profile
+
+
+def is_sound_model(path: Path) -> bool:
+    try:
+        return bool(load_model(path))
+    except (InputError, OSError):
+        return False
+
+
+def _read(path: Path) -> Profile:
+    folder = path.parent
     text = read_text(path)
     try:
         stored = json.loads(text)
         if stored["version"] > VERSION:
             raise InputError(f"{path}: profile format {stored['version']} is newer than this eyewrite; upgrade it")
-        weights = np.array(stored["weights"], dtype=float)
+        weights = np.array(stored["weights"], dtype=float).reshape(-1, 2)
         if weights.shape != (len(stored["names"]), 2) or not np.isfinite(weights).all():
             raise ValueError("the map does not fit its channels")
         return Profile(
@@ -146,17 +196,23 @@ def load_profile(name: str) -> Profile:
         )
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: is damaged ({error}); {remedy} --full") from error
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: is damaged ({error}); run: eyewrite calibrate --user {folder.name} --source ..."
+        ) from error
 
 
-def save_profile(profile: Profile, model: "Model | None" = None) -> Profile:
+def save_profile(profile: Profile, model: Model | None = None) -> Profile:
     """Store a profile, with a newly adapted model if there is one.
 
     The model gets a new file and profile.json is replaced last, so an interruption leaves the old profile whole.
+    The model that it replaces is kept, in case the new one is ever damaged.
     """
     folder = profile_folder(profile.name)
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    before = None
+    with suppress(InputError):
+        before = load_profile(profile.name).model
     if model is not None:
         path = folder / f"model-{secrets.token_hex(4)}.safetensors"
         model.save(path)
@@ -172,9 +228,10 @@ def save_profile(profile: Profile, model: "Model | None" = None) -> Profile:
         "grammar": profile.grammar,
         "caution": profile.caution,
     }
-    with replacing(folder / "profile.json") as scratch:
-        scratch.write_text(json.dumps(stored, indent=1), encoding="utf-8")
-    for old in folder.glob("model-*.safetensors"):
-        if old != profile.model:
+    for file in (SPARE, FILE):
+        with replacing(folder / file) as scratch:
+            scratch.write_text(json.dumps(stored, indent=1), encoding="utf-8")
+    if before != profile.model:
+        for old in set(folder.glob("model-*.safetensors")) - {profile.model, profile.model and before}:
             old.unlink()
     return profile

@@ -1,14 +1,19 @@
 """A recogniser as `eyewrite live` runs it. The live loop, its journal and the recipes that measure it share this."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from ..acoustic import Model
+from ..grammars import Grammar
 from .events import Event
 from .recognizer import DEFAULT_MAX_DELAY, Recognizer
 from .settings import SearchSettings
+from .text.editor import Editor
+from .text.languages import in_language
+from .text.own_words import OwnWords
 
 Action = Literal["text", "asleep", "paused", "restart"]
 
@@ -32,6 +37,7 @@ class Settings:
     text: str = ""
     look_size: float | None = None
     caution: float = 0.0
+    language: str | None = None
 
 
 class Typist:
@@ -39,38 +45,59 @@ class Typist:
 
     Args:
         model, search: In place of the model that `settings` names and of the default costs, for experiments.
+        grammar: In place of the one that `settings` names, as where one axis shows only part of it.
+        words: The person's own, to favour and to add to.
     """
 
-    def __init__(self, settings: Settings, model: Model | None = None, search: SearchSettings | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        model: Model | None = None,
+        search: SearchSettings | None = None,
+        *,
+        grammar: Grammar | None = None,
+        words: OwnWords | None = None,
+    ) -> None:
         self.settings = settings
+        self.grammar = grammar or (in_language(settings.grammar, settings.language) if settings.grammar else None)
         self._model, self._search = model or settings.model, (search or SearchSettings()).wary(settings.caution)
+        self._lm, self._phrases, self._words = settings.lm, list(settings.phrases), words
         self.position = 0  # samples fed so far
         self.paused = False
-        self._began = 0.0
-        self._text = settings.text
-        self._recognizer = self._new(settings.text, settings.asleep)
+        self._restart(settings.text, settings.asleep)
 
-    def _new(self, text: str, asleep: bool) -> Recognizer | None:
+    def use(self, grammar: Grammar, phrases: Sequence[str], own_lm: bool = False) -> None:
+        """Go on in another grammar, from the committed text. With `own_lm`, the settings' model does not apply."""
+        text, asleep = self.text, self.asleep and "wake" in grammar.commands
+        if text[-1:].strip() and self.grammar and (self.grammar.separator or self.grammar.words):
+            text += " " * (" " in grammar.symbols)  # the space that the old grammar would have put
+        self.grammar, self._phrases, self._lm = grammar, list(phrases), None if own_lm else self.settings.lm
+        self._restart(text, asleep)
+
+    def _restart(self, text: str, asleep: bool) -> None:
         settings = self.settings
-        if settings.grammar is None:
-            return None
-        return Recognizer(
-            grammar=settings.grammar,
-            rate=settings.rate,
-            model=self._model,
-            lm=settings.lm,
-            max_delay=settings.max_delay,
-            asleep=asleep,
-            phrases=list(settings.phrases),
-            text=text,
-            settings=self._search,
-            settle=True,
-            look_size=settings.look_size,
-        )
+        self._began = self.position / settings.rate
+        self._signals = Editor(None, text)  # the text where there is no grammar
+        self._recognizer = None
+        if self.grammar is not None:
+            self._recognizer = Recognizer(
+                grammar=self.grammar,
+                rate=settings.rate,
+                model=self._model,
+                lm=self._lm,
+                max_delay=settings.max_delay,
+                asleep=asleep,
+                phrases=self._phrases,
+                text=text,
+                settings=self._search,
+                settle=True,
+                look_size=settings.look_size,
+                words=self._words,
+            )
 
     @property
     def text(self) -> str:
-        return self._recognizer.text if self._recognizer else self._text
+        return self._recognizer.text if self._recognizer else self._signals.text
 
     @property
     def partial(self) -> str:
@@ -79,6 +106,10 @@ class Typist:
     @property
     def candidates(self) -> list[str]:
         return list(self._recognizer.candidates) if self._recognizer else []
+
+    @property
+    def suggestions(self) -> list[str]:
+        return self._recognizer.suggestions if self._recognizer else []
 
     @property
     def asleep(self) -> bool:
@@ -97,6 +128,13 @@ class Typist:
     def finish(self) -> list[Event]:
         return self._timed(self._recognizer.finish()) if self._recognizer else []
 
+    def edit(self, name: str, value: str = "") -> list[Event]:
+        """As `Recognizer.edit`."""
+        if self._recognizer:
+            return self._timed(self._recognizer.edit(name, value))
+        self._signals = self._signals.edited(name, value)
+        return []
+
     def act(self, action: Action, value: object) -> None:
         """Set the text, the sleep or the pause. "restart" forgets all signal so far, and takes [text, asleep]."""
         match action, value:
@@ -106,12 +144,11 @@ class Typist:
                 if self._recognizer:
                     self._recognizer.asleep = asleep
             case "text", str(text):
-                self._text = text
+                self._signals = self._signals.put(text)
                 if self._recognizer:
                     self._recognizer.text = text
             case "restart", [str(text), bool(asleep)]:
-                self._text, self._recognizer = text, self._new(text, asleep)
-                self._began = self.position / self.settings.rate
+                self._restart(text, asleep)
             case _:
                 raise ValueError(f"{action!r} with {value!r} is not an action")
 

@@ -12,11 +12,11 @@ from ...base.storage import replacing
 from ...grammars import InputError, load_grammar
 from ...sensors.manifest import Take, read_manifest, write_manifest
 from ..journal.writing import signal_header, signal_rows
-from ..live.launch import source_flags
+from ..live.options import source_flags
 from ..outputs.narration import symbol_name
 from ..profiles import load_profile, profile_folder
 from .coverage import corpus_candidates, covering, tri_motions
-from .looks import check_signal, nine_looks, require_both_axes
+from .looks import check_signal, nine_looks, writable_map
 from .prompter import Setting, open_prompter
 
 MANIFEST = "manifest.csv"
@@ -65,14 +65,14 @@ def record_corpus(
             raise InputError("One channel cannot show both directions of gaze; a corpus needs two or more")
         faults = check_signal(prompter, report)
         fit = nine_looks(prompter, faults)
-        require_both_axes(fit, faults)
+        gaze_map = writable_map(fit, faults, alphabet, prompter.source)
         prompter.tell("Wait for the word now, then write with your eyes.", stage="Recording", done=0, total=prompts)
         for number, text in enumerate(itertools.islice(covering(alphabet, candidates, tuple(texts)), prompts)):
             prompter.page_state.show(done=number)
             if number and not number % REST_EVERY:
                 prompter.tell("Rest your eyes.")
                 prompter.listen(REST_SECONDS)
-            while np.isfinite(gaze := prompter.take(symbol_name(text), alphabet.glyphs(text), fit.map)).mean() < 0.9:
+            while np.isfinite(gaze := prompter.take(symbol_name(text), alphabet.glyphs(text), gaze_map)).mean() < 0.9:
                 prompter.tell("The signal broke off. Once more.")
             with replacing(path := next(free)) as scratch:
                 sample_rate = prompter.source.rate

@@ -5,11 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...grammars import Glyph, Grammar, Motion
-from ...lm import load_lm
+from ..lessons.curriculum import common_words
 
 TriMotion = tuple[Motion, Motion, Motion]
 _OVERHEAD = 8  # the talk round a take lasts about as long as this many motions
-_COMMON_WORDS = 2000
 _GROUPS = 1500
 
 
@@ -40,19 +39,11 @@ def covering(grammar: Grammar, candidates: Iterable[str], done: Iterable[str] = 
         seen.update(units[best])
 
 
-def _common_words(grammar: Grammar) -> list[str]:
-    if not grammar.words and " " not in grammar.symbols:
-        return []
-    lm = load_lm(grammar.lm if grammar.words and grammar.lm else "english-words")
-    ranked = (lm.tokens[index] for index in lm.tables.cost[: len(lm.tokens)].argsort()[:_COMMON_WORDS])
-    return [word for word in ranked if 2 <= len(word) <= 6 and all(letter in grammar.symbols for letter in word)]
-
-
 def corpus_candidates(grammar: Grammar, seed: int = 0) -> list[str]:
     """What a corpus may ask for: common words and pairs of them, which are easy to keep in mind, short runs of any
     symbols, and each command."""
     rng = random.Random(seed)
-    words = _common_words(grammar)
+    words = common_words(grammar)
     short = [word for word in words if len(word) <= 3]
     candidates = [*words, *(" ".join(rng.choices(short, k=2)) for _ in range(_GROUPS // 5 if short else 0))]
     if not grammar.words:

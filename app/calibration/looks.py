@@ -4,19 +4,28 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...acoustic.frontend.gaze_map import GazeFit, fit_gaze_map, measure_steps
-from ...grammars import InputError, Motion
+from ...acoustic.frontend.gaze_map import AXES, GazeFit, GazeMap, fit_gaze_map, measure_steps
+from ...grammars import Grammar, InputError, Motion
+from ...sensors.sources import Source
+from ..live.fitting import axes_for
 from ..live.health import Fault, faults_at_rest
 from .prompter import Prompter
 
-# Opposite places follow each other, so that drift cannot pass for a direction. The ninth is the centre between them.
+# Opposite places follow each other, so that drift cannot pass for a direction. The ninth place is the centre.
 ORDER = (Motion.W, Motion.E, Motion.N, Motion.S, Motion.NW, Motion.SE, Motion.NE, Motion.SW)
 REST_SECONDS = 4.0
 CHECKS = 3
-_WHERE = {
-    "horizontal": "the electrodes at the outer corners of the eyes",
-    "vertical": "the electrodes above and below the eye",
+_ELECTRODES = {
+    "horizontal": "Check the electrodes at the outer corners of the eyes",
+    "vertical": "Check the electrodes above and below the eye",
+    "both": "Check all electrodes",
 }
+_CAMERA = "Put the camera at the height of the eyes, light the face from the front"
+_TRACKER = "Check that the tracker follows the eyes"
+
+
+class NoVerticalSignal(InputError):
+    """Left and right are good, so the grammar `sideways` would work."""
 
 
 def usable_channels(faults: Sequence[Fault], count: int) -> np.ndarray:
@@ -24,8 +33,8 @@ def usable_channels(faults: Sequence[Fault], count: int) -> np.ndarray:
     return np.array([not any(f.channel == n and f.kind in ("flat", "railed") for f in faults) for n in range(count)])
 
 
-def check_signal(prompter: Prompter, report: Callable[[str], None]) -> list[Fault]:
-    """Judge the signal at rest. While fewer than two channels are sound, say what to do and judge again."""
+def check_signal(prompter: Prompter, report: Callable[[str], None], needed: int = 2) -> list[Fault]:
+    """Judge the signal at rest. While fewer channels than `needed` are sound, say what to do and judge again."""
     source = prompter.source
     for attempt in range(1, CHECKS + 1):
         prompter.tell("Look straight ahead and keep still", stage="Checking the signal", place=int(Motion.C))
@@ -33,11 +42,11 @@ def check_signal(prompter: Prompter, report: Callable[[str], None]) -> list[Faul
         faults = faults_at_rest(rest, source.rate, source.names) if getattr(source, "electrodes", True) else []
         grave = [fault for fault in faults if fault.is_grave]
         prompter.page_state.show(advice=[fault.advice for fault in faults[:3]])
-        if len(source.names) - len(grave) >= 2 or attempt == CHECKS:
+        if len(source.names) - len(grave) >= needed or attempt == CHECKS:
             break
         prompter.tell(grave[0].advice)
         prompter.listen(REST_SECONDS)
-    if usable_channels(faults, len(source.names)).sum() < 2:
+    if usable_channels(faults, len(source.names)).sum() < needed:
         raise InputError(" ".join(fault.advice for fault in grave[:3]) + " Then start again.")
     for fault in faults:
         report(fault.advice)
@@ -64,11 +73,18 @@ def nine_looks(prompter: Prompter, faults: Sequence[Fault]) -> GazeFit:
     return fit_gaze_map(steps, np.array(jumps, dtype=float), usable_channels(faults, steps.shape[1]))
 
 
-def require_both_axes(fit: GazeFit, faults: Sequence[Fault]) -> None:
-    """Raise InputError, with what to do, unless the map can be written with."""
+def writable_map(fit: GazeFit, faults: Sequence[Fault], grammar: Grammar, source: Source | None = None) -> GazeMap:
+    """The map, less an axis that has no signal. Raises InputError, with what to do, if the grammar needs that."""
+    good = [axis not in fit.lacking for axis in AXES]
+    if all(good) or any(good[axis] for axis in axes_for(grammar)):
+        return GazeMap(fit.map.weights * good)
     advice = "".join(f" {fault.advice}" for fault in faults[:2] if fault.is_grave)
-    if len(fit.lacking) == 2:
-        raise InputError(f"The signal did not follow the looks.{advice} Check all electrodes, and start again.")
-    if fit.lacking:
-        axis = fit.lacking[0]
-        raise InputError(f"There is no {axis} signal to write with.{advice} Check {_WHERE[axis]}, and start again.")
+    remedy = _ELECTRODES[fit.lacking[0] if any(good) else "both"]
+    if not getattr(source, "electrodes", True):
+        remedy = _CAMERA if getattr(source, "preview", None) else _TRACKER
+    if not any(good):
+        raise InputError(f"The signal did not follow the looks.{advice} {remedy}, and start again.")
+    complaint = f"There is no {fit.lacking[0]} signal to write with.{advice} {remedy}, and start again."
+    if good[0]:
+        raise NoVerticalSignal(f"{complaint} Or answer with left and right alone (--grammar sideways).")
+    raise InputError(complaint)

@@ -1,20 +1,26 @@
 """Asking someone to move their eyes, on the page and aloud, and keeping the signal of what they did."""
 
 import math
+import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ...acoustic.detectors.call import Calls
 from ...acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap
+from ...decoder import Event
 from ...grammars import Glyph, Grammar, InputError, Motion
 from ...sensors.sources import Performer, Source, open_source
+from ..live.bell import Bell
+from ..live.signal_notices import is_complaint
+from ..live.watch import Watch
 from ..outputs.speech import Voice
-from ..page.alphabet import DIRECTIONS, directions, tiles
-from ..page.opening import has_screen, open_page
-from ..page.state import PageState
+from ..page.alphabet import DIRECTIONS, directions, dot, tiles
+from ..page.opening import PAGE, has_screen, open_page
+from ..page.state import PageState, Request
 
 LOOK_SECONDS = 2.2  # for each look: a second to hear "down right" and act on it, and a second to hold
 STUDY_SECONDS = 2.0  # to see a prompt, when nothing is spoken
@@ -23,6 +29,11 @@ MOTION_SECONDS = 0.6  # for each motion; real writers take about 0.5 s
 STILL_SECONDS = 0.8  # a take goes on until the eyes have been still for this long
 LONGEST_SAYING_SECONDS = 15.0
 PATIENCE_SECONDS = 30.0  # for a device that is away
+_BLANK: dict[str, Any] = {"place": None, "tiles": [], "dot": None, "looking": False, "writing": False}
+
+
+class Skipped(Exception):
+    """The step that is going on is not wanted."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,7 @@ class Prompter:
 
     Attributes:
         seconds: Of signal read so far.
+        attend: Called at every read, with all that was asked on the page. It may raise, to end the prompts.
     """
 
     def __init__(
@@ -69,6 +81,55 @@ class Prompter:
         self._tiles = tiles(grammar)
         self._ahead = np.empty((0, len(source.names)))
         self._away = 0.0
+        self._turn = 0
+        self._may_skip = False
+        self._bell = Bell(self._say, lambda: self.seconds, page_state.state.get("calling", False))
+        self._hear: Callable[[np.ndarray], list[Event]] = lambda raw: []
+        self.attend: Callable[[list[Request]], None] = lambda requests: None
+        page_state.show(**_BLANK, screen="prompts", stage="", words="", advice=[], done=0, total=1, skip=None)
+
+    def hear_calls(self, grammar: Grammar, gaze_map: GazeMap, model: os.PathLike[str] | None) -> None:
+        """From now on the gesture `call` rings, and `wake` stops that or else skips a step."""
+        watch = Watch(grammar, self.source.rate, model)
+        self._hear = lambda raw: watch.feed(gaze_map.apply(raw))
+
+    def hear_rhythm(self) -> None:
+        """From now on the call by one movement rings. It needs no map, and the nine looks could pass for it."""
+        calls = Calls(self.source.rate, len(self.source.names))
+        self._hear = lambda raw: [Event("switch", "call", one.start, one.end, one.emitted) for one in calls.feed(raw)]
+
+    @contextmanager
+    def skippable(self, button: str) -> Iterator[None]:
+        """A block that the page's button, or `wake`, leaves."""
+        self._may_skip = True
+        self.page_state.show(skip=button)
+        try:
+            with suppress(Skipped):
+                yield
+        finally:
+            self._may_skip = False
+            self.page_state.show(skip=None)
+
+    def catch_up(self) -> None:
+        """Take whatever has come, and do not keep it."""
+        with suppress(EOFError):
+            self.seconds += len(self._read(0.0)) / self.source.rate
+
+    def _read(self, timeout: float = 0.1) -> np.ndarray:
+        raw = self.source.read(timeout)
+        events, ringing = self._hear(raw) if len(raw) else [], self._bell.ringing
+        self._bell.hear(events)
+        requests = list(self.page_state.requests())
+        asked = [request.get("do") for request in requests]
+        if "attend" in asked:
+            self._bell.answer()
+        status, preview = self.source.status, getattr(self.source, "preview", None)
+        notices = [status.message] if is_complaint(status) else []
+        self.page_state.show(notices=notices, calling=self._bell.ringing, preview=preview)
+        self.attend(requests)
+        if self._may_skip and ("skip" in asked or (not ringing and any(event.value == "wake" for event in events))):
+            raise Skipped
+        return raw
 
     def listen(self, seconds: float) -> np.ndarray:
         """The next (n, channels) raw samples. Raises InputError if the source ends or stays away."""
@@ -76,7 +137,7 @@ class Prompter:
         pieces, held = [self._ahead], len(self._ahead)
         while held < count:
             try:
-                pieces.append(self.source.read())
+                pieces.append(self._read())
             except EOFError:
                 raise InputError("the signal ended before the prompts did; use a device or a longer replay") from None
             held += len(pieces[-1])
@@ -84,7 +145,6 @@ class Prompter:
             if not status.connected and not self._away:
                 self._say(status.message)
             self._away = 0.0 if status.connected else self._away + max(len(pieces[-1]) / self.source.rate, 0.01)
-            self.page_state.show(notices=[] if status.connected else [status.message])
             if self._away > PATIENCE_SECONDS:
                 raise InputError(f"{status.message} Nothing came for {PATIENCE_SECONDS:g} s; start again")
         samples = np.concatenate(pieces)
@@ -94,9 +154,7 @@ class Prompter:
 
     def show(self, words: str, *, aloud: str | None = None, **fields: Any) -> None:
         """Put words on the page and the terminal, and start saying them."""
-        self.page_state.show(
-            **{"words": words, "place": None, "tiles": [], "looking": False, "writing": False} | fields
-        )
+        self.page_state.show(**_BLANK | {"words": words} | fields)
         self._say(words if aloud is None else aloud)
 
     def tell(self, words: str, *, aloud: str | None = None, **fields: Any) -> None:
@@ -128,8 +186,11 @@ class Prompter:
         """Show what to write, give the sign, and return the (n, 2) gaze until the eyes have come to rest."""
         shown = [self._tiles[glyph] for glyph in glyphs if glyph in self._tiles]
         aloud = f"{name}: {directions(glyphs[0])}." if len(glyphs) == 1 else name
-        self.tell(f"Next: {name}", aloud=aloud, tiles=shown)
-        self.show(f"Now: {name}", aloud="Now.", tiles=shown, writing=True)
+        name = name.upper() if len(name) == 1 else name  # a small l would look like an I
+        self.tell(f"Next: {name}", aloud=aloud, tiles=shown, dot=dot(glyphs, 0, 0, 0))
+        self._turn += 1
+        leading = dot(glyphs, self._turn, self.pace * LEAD_SECONDS / 3, self.pace * MOTION_SECONDS)
+        self.show(f"Now: {name}", aloud="Now.", tiles=shown, writing=True, dot=leading)
         seconds = self.pace * (LEAD_SECONDS + MOTION_SECONDS * sum(len(glyph.path) for glyph in glyphs))
         seconds = max(seconds, self._have_simulator_write(glyphs))
         gaze = gaze_map.apply(self.listen(seconds))
@@ -145,7 +206,7 @@ class Prompter:
     def _say(self, words: str) -> None:
         self._report(words)
         if self._voice:
-            self._voice.say(words)
+            self._voice.say(words, "en")
             if self._voice.fault and self.page_state.state.get("speechFault") is None:
                 self.page_state.show(speechFault=self._voice.fault)
                 self._report(self._voice.fault)
@@ -164,7 +225,7 @@ def open_prompter(
         for note in (opened.status.message, *opened.notes):
             report(note)
         if setting.page:
-            stack.enter_context(open_page(page_state, "prompts.html", grammar, setting.port, setting.browser, report))
+            stack.enter_context(open_page(page_state, PAGE, grammar, setting.port, setting.browser, report))
         voice = None
         if setting.speech and math.isclose(setting.speed, 1):
             voice = Voice(setting.voice)
@@ -177,11 +238,9 @@ def open_prompter(
                 prompter.listen(0.2)
             yield prompter
         except InputError as error:
-            page_state.show(
-                stage="It did not work", words=str(error), place=None, tiles=[], looking=False, writing=False
-            )
+            page_state.show(**_BLANK, stage="It did not work", words=str(error))
             if voice:
-                voice.say("It did not work. The screen says why.")
+                voice.say("It did not work. The screen says why.", "en")
             raise
         except KeyboardInterrupt:
             if voice:

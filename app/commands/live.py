@@ -7,12 +7,16 @@ from typing import Annotated
 
 from typer import Option
 
-from ..live.launch import Options, run_live
+from ..live.launch import run_live
+from ..live.options import Options
 from ..live.signals import Signal
 from ..outputs.narration import Echo
 
 # `calibrate` and `record` share these.
-_SOURCES = "traumschreiber, lsl, lsl:NAME, brainflow:BOARD, serial:PORT, gazepoint, opentrack, replay:FILE or simulate."
+_SOURCES = (
+    "traumschreiber, lsl[:NAME], brainflow:BOARD, serial:PORT, gazepoint, opentrack, camera, pointer, replay:FILE "
+    "or simulate."
+)
 SourceFlag = Annotated[str | None, Option(help=_SOURCES)]
 GrammarFlag = Annotated[str | None, Option(help="An alphabet's name or file. Default: the profile's, or latin.")]
 RateFlag = Annotated[float | None, Option(help="Samples a second, if the source does not say.")]
@@ -40,14 +44,17 @@ def command(
     phrases: Annotated[Path | None, Option(help="Names and phrases to favour, one a line.")] = None,
     model: Annotated[Path | None, Option(help="A model file, in place of the profile's or the shipped one.")] = None,
     lm: Annotated[str | None, Option(help="A language model's file, or none.")] = None,
+    language: Annotated[str | None, Option(help="en, de, es, fr, or a language's file.")] = None,
+    spelling: Annotated[bool, Option("--spelling", help="Print and type capitals and accents too.")] = False,
     max_delay: Annotated[float, Option(help="Seconds until a draft is settled at the latest.")] = Options.max_delay,
     asleep: Annotated[bool, Option("--asleep", help="Type nothing until the wake gesture.")] = False,
     signal: Annotated[Signal | None, Option(help="Listen for one movement instead of writing.")] = None,
     output: Annotated[list[str] | None, Option(help="keys, jsonl:FILE, lsl, osc, asterics, tobi. Repeatable.")] = None,
     speech: SpeechFlag = True,
-    echo: Annotated[Echo, Option(help="What is spoken unasked.")] = Echo.WORDS,
+    echo: Annotated[Echo | None, Option(help="What is spoken unasked. Default: words.")] = None,
     voice: VoiceFlag = None,
     page: PageFlag = True,
+    private: Annotated[bool, Option("--private", help="Put a secret in the page's link.")] = False,
     port: PortFlag = None,
     browser: BrowserFlag = True,
     rate: RateFlag = None,

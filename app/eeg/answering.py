@@ -11,7 +11,7 @@ from ...decoder import Event
 from ...decoder.typist import Settings
 from ...grammars import Glyph, Grammar, InputError, load_grammar
 from ...grammars.text import read_phrases
-from ..journal.reading import last_written
+from ..journal.recovery import last_written
 from ..journal.writing import JournalWriter
 from ..live.bell import Bell
 from ..live.launch import Options

@@ -3,12 +3,12 @@
 A journal is a folder. signal.csv is a plain recording. text.txt is the committed text, for people. log.jsonl has a
 header with the settings, and then a line for each change, stamped `at` the number of samples before it:
 {"keep", "add"} for the text, {"draft"} for what is not yet settled, {"event"}, {"do", "value"} for an action on the
-page, {"hole"} where a full disk cost signal, and {"end"} if the run finished. Version 1 has no drafts, events or holes.
+page, {"spoken"} for how much of the text has been said aloud, {"hole"} where a full disk cost signal, and {"end"} if
+the run finished. Version 1 has only the text, the actions and the end.
 """
 
 import json
 import os
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from ...decoder.typist import Settings
 
 VERSION = 2
 LOG, SIGNAL, TEXT = "log.jsonl", "signal.csv", "text.txt"
-_ANSWERED = "answered"  # an empty file: this run's text was offered again, and taken or declined
+RUNNING = "running.lock"  # held for as long as the run goes on
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Journal:
         finished: False if the run was killed or crashed.
         actions: The log's entries for them, in order.
         has_hole: Whether part of the signal is missing.
+        spoken: The characters that had been said aloud; None if the log does not say.
     """
 
     folder: Path
@@ -44,11 +45,7 @@ class Journal:
     events: tuple[Event, ...]
     has_hole: bool
     version: int
-
-    def mark_answered(self) -> None:
-        """Do not offer this text again."""
-        with suppress(OSError):
-            (self.folder / _ANSWERED).touch(mode=0o600)
+    spoken: int | None
 
 
 def _is_run(folder: Path) -> bool:
@@ -98,28 +95,13 @@ def read_journal(path: str | os.PathLike[str]) -> Journal:
         events = tuple(Event(**entry["event"]) for entry in entries if "event" in entry)
         has_hole = any("hole" in entry or entry.get("do") == "restart" for entry in entries)
         run = folder, header["user"], header["began"], settings
-        return Journal(
-            *run, text + draft, any("end" in e for e in entries), actions, events, has_hole, header["journal"]
-        )
+        spoken = next((int(entry["spoken"]) for entry in reversed(entries) if "spoken" in entry), None)
+        finished = any("end" in entry for entry in entries)
+        return Journal(*run, text + draft, finished, actions, events, has_hole, header["journal"], spoken)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{folder / LOG}: is damaged ({error}); the committed text is in {TEXT} beside it") from error
-
-
-def last_written(root: Path, user: str) -> Journal | None:
-    """This user's newest run that has text."""
-    for folder in _runs(root):
-        with suppress(InputError):
-            if (journal := read_journal(folder)).user == user and journal.text.strip():
-                return journal
-    return None
-
-
-def interrupted(root: Path, user: str) -> Journal | None:
-    """That run, if it was broken off and its text has not been taken or declined since."""
-    journal = last_written(root, user)
-    return None if journal is None or journal.finished or (journal.folder / _ANSWERED).exists() else journal
 
 
 def journal_warnings(path: str | os.PathLike[str]) -> list[str]:

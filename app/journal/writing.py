@@ -1,6 +1,5 @@
 """Writing a run's journal so that it survives a kill, a power cut and a full disk. `reading` describes the format."""
 
-import errno
 import itertools
 import json
 import os
@@ -14,17 +13,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import InputError
 from ...decoder import Event
-from ...decoder.typist import Action, Settings
+from ...decoder.typist import Settings
 from ...grammars import load_grammar
+from ..locks import Lock
 from ..profiles import MAPPED_MARK
-from .reading import LOG, SIGNAL, TEXT, VERSION
+from .placing import NO_ROOM
+from .reading import LOG, RUNNING, SIGNAL, TEXT, VERSION
 
 BACKLOG_BYTES = 32 << 20  # signal held in memory while the disk is full: over an hour at 250 Hz
 SYNC_SECONDS = 0.5  # a power cut costs about this much; a kill costs nothing, as every write goes straight out
 COPY_BYTES = 50 << 20  # a larger model or language model is named and not copied
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _FLAGS = os.O_WRONLY | os.O_CREAT | getattr(os, "O_BINARY", 0)
 
 
@@ -82,11 +81,9 @@ def _new_folder(root: Path) -> Path:
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             folder.mkdir(mode=0o700)
-        except OSError as error:
+        except OSError:  # no disk may keep anyone from typing
             if os.path.lexists(folder):
                 continue
-            if error.errno not in _NO_ROOM:  # a full disk must not keep anyone from typing
-                raise InputError(f"{root}: cannot hold a journal ({error.strerror}); give another --journal") from error
         break
     return folder
 
@@ -96,10 +93,11 @@ class JournalWriter:
 
     def __init__(self, root: Path, settings: Settings, user: str = "") -> None:
         self.folder = _new_folder(root)
+        self._lock = Lock(self.folder / RUNNING)
         self.fault: str | None = None
         self._has_hole = False
         self._rate = settings.rate
-        self._position = 0
+        self._position, self._spoken = 0, -1
         self._text = self._draft = ""
         self._log, self._plain, self._signal = (_File(self.folder / name) for name in (LOG, TEXT, SIGNAL))
         self._signal.waiting += signal_header(settings.rate)
@@ -142,7 +140,7 @@ class JournalWriter:
         self._flush()
         return written
 
-    def write_action(self, action: Action, value: object) -> None:
+    def write_action(self, action: str, value: object) -> None:
         self._note({"at": self._position, "do": action, "value": value})
         self._flush()
 
@@ -161,6 +159,13 @@ class JournalWriter:
             self._text, self._draft = text, draft
         self._flush()
 
+    def write_spoken(self, characters: int) -> None:
+        """So that text which is brought back is not said a second time, as if it were new."""
+        if characters != self._spoken:
+            self._spoken = characters
+            self._note({"at": self._position, "spoken": characters})
+            self._flush()
+
     def mark_finished(self) -> None:
         """Without this the run counts as broken off, and the next start offers its text."""
         self._note({"at": self._position, "end": True})
@@ -175,6 +180,7 @@ class JournalWriter:
             if file.descriptor is not None:
                 with suppress(OSError):
                     os.close(file.descriptor)
+        self._lock.close()
 
     def _note(self, entry: dict[str, object]) -> None:
         self._log.waiting += json.dumps(entry).encode() + b"\n"
@@ -185,7 +191,7 @@ class JournalWriter:
             try:
                 file.flush()
             except OSError as error:
-                fault = "The disk is full" if error.errno in _NO_ROOM else f"The disk fails ({error.strerror})"
+                fault = "The disk is full" if error.errno in NO_ROOM else f"The disk fails ({error.strerror})"
         self.fault = fault
 
     def _sync(self) -> None:

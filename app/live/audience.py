@@ -1,30 +1,46 @@
-"""Everyone who is told: the page, the voice, the terminal and the outputs."""
+"""Everyone who is told: the page, the voice, the terminal, the history and the outputs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from ...decoder.text.spelling import Speller
 from ..outputs import Update
 from ..outputs.background import Background
-from ..outputs.narration import Narrator
+from ..outputs.narration import Narrator, Saying
+from ..outputs.protocol import change
 from ..outputs.speech import Voice
 from ..page.state import PageState
 
 
 @dataclass
 class Audience:
-    """`report` takes a sentence for the terminal."""
+    """`report` takes a sentence for the terminal, and `remember` each message, as it is spelt.
+
+    Attributes:
+        url: Of the page, if there is one.
+        spelling: Whether the outputs get capitals and accents too, as speech and history always do.
+        language: Of what is being written, where that is not the voice's own.
+    """
 
     page_state: PageState
     narrator: Narrator
     report: Callable[[str], None]
     voice: Voice | None = None
     outputs: list[Background[Update]] = field(default_factory=list)
-    url: str | None = None  # of the page
+    url: str | None = None
+    speller: Speller | None = None
+    spelling: bool = False
+    language: str | None = None
+    remember: Callable[[str], None] = lambda message: None
+    _sent: str = ""
 
-    def say(self, text: str) -> None:
+    def spelt(self, text: str) -> str:
+        return self.speller.spell(text) if self.speller else text
+
+    def say(self, text: str, quietly: bool = False) -> None:
         """Say the person's own words, in their language."""
         if self.voice:
-            self.voice.say(text)
+            self.voice.say(text, self.language, quietly)
 
     def notify(self, sentence: str) -> None:
         """Say a sentence of ours, which is English."""
@@ -36,8 +52,22 @@ class Audience:
         self.report(sentence)
         self.notify(sentence)
 
+    def utter(self, saying: Saying) -> None:
+        if saying.kind == "remark":
+            self.notify(saying.text)
+            return
+        words = self.spelt(f"{saying.text} ").strip() if self.speller else saying.text  # the space ends its last word
+        self.say(words)
+        if saying.kind == "message":
+            self.remember(words)
+
     def tell(self, update: Update) -> None:
+        sent = update
+        if self.spelling:
+            text = self.spelt(update.text)
+            erased, added = change(self._sent, text)
+            sent, self._sent = replace(update, text=text, erased=erased, added=added), text
         for output in self.outputs:
-            output.put(update)
+            output.put(sent)
         for saying in self.narrator.sayings(update):
-            self.say(saying)
+            self.utter(saying)

@@ -15,9 +15,9 @@ class Bell:
     Calling again never stops it, since that is what someone does whom nobody has heard.
     """
 
-    def __init__(self, announce: Callable[[str], None], clock: Callable[[], float]) -> None:
+    def __init__(self, announce: Callable[[str], None], clock: Callable[[], float], ringing: bool = False) -> None:
         self._announce, self._clock = announce, clock
-        self._due = math.inf
+        self._due = -math.inf if ringing else math.inf
 
     @property
     def ringing(self) -> bool:

@@ -19,7 +19,8 @@ from ...recipes.runner.report import Report, plotting
 from ...sensors.simulation.simulator import simulate
 from ...sensors.sources import Status
 from ..journal.replaying import decode_journal
-from .launch import Options, open_session
+from .launch import open_session
+from .options import Options
 
 RATE = 250.0
 PACKET_SECONDS = 0.04  # as a Traumschreiber of the third generation sends them
@@ -33,7 +34,7 @@ _WATCH = """() => {
     const sheet = document.getElementById("sheet");
     const shown = () => document.getElementById("text").textContent + document.getElementById("partial").textContent;
     new MutationObserver(() => {
-        const text = shown();
+        const text = shown().toLowerCase();
         requestAnimationFrame(() => seen.push([Date.now() / 1000, text]));
     }).observe(sheet, { subtree: true, childList: true, characterData: true });
 }"""

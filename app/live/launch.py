@@ -2,7 +2,6 @@
 
 import os
 import signal
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
@@ -11,81 +10,57 @@ from pathlib import Path
 import numpy as np
 
 from ...acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap
+from ...decoder import SearchSettings
+from ...decoder.text.phrases import phrase_warnings
 from ...decoder.typist import Settings, Typist
-from ...grammars import Grammar, InputError, load_grammar
+from ...grammars import Grammar
 from ...grammars.text import read_phrases
 from ...sensors.sources import Source, open_source
 from ...sensors.sources.live_channel import OneChannel
-from ..journal.reading import Journal, interrupted, last_written
+from ...sensors.sources.pointer import PointerSource
+from ...sensors.sources.selection import ONE_CHANNEL
+from ..journal.placing import usual_root, writable_root
+from ..journal.recovery import Earlier, earlier_text, sweep
 from ..journal.writing import JournalWriter
 from ..outputs import Output, open_output
 from ..outputs.background import Background
 from ..outputs.console import ConsoleOutput
 from ..outputs.narration import Echo, Narrator
 from ..outputs.speech import Voice
-from ..page.alphabet import tiles
-from ..page.opening import open_page
+from ..page.opening import PAGE, open_page
 from ..page.state import PageState
-from ..profiles import Profile, load_profile, user_folder
+from ..person.desk import Desk
+from ..person.person import Person
+from ..profiles import has_profile, is_sound_model, load_profile
 from ..progress import announcing_compilation
+from .alphabets import Alphabets
 from .audience import Audience
+from .fitting import as_carried, gaze_map_for
+from .options import Options, source_flags
 from .session import Session
 from .signals import CALL_PATTERN, Signal, SignalListener
+from .stopping import stopped_by_signals
+
+Report = Callable[[str], None]  # takes a sentence for the terminal
 
 
 @dataclass(frozen=True)
-class Options:
-    """The flags of `eyewrite live`, which docs/live.md explains. None is the profile's choice, or the default."""
+class Room:
+    """What the one page has open already when it starts a session, and keeps open afterwards."""
 
-    source: str | None = None
-    grammar: str | None = None
-    user: str | None = None
-    journal: Path | None = None
-    model: Path | None = None
-    lm: str | None = None
-    phrases: Path | None = None
-    max_delay: float = Settings.max_delay
-    asleep: bool = False
-    resume: bool = False
-    signal: Signal | None = None
-    rate: float | None = None
-    channels: str | None = None
-    speed: float = 1.0
-    page: bool = True
-    port: int | None = None
-    browser: bool = True
-    speech: bool = True
-    voice: str | None = None
-    echo: Echo = Echo.WORDS
-    outputs: tuple[str, ...] = ()
-    console: bool = True
+    person: Person
+    desk: Desk
+    page_state: PageState
+    voice: Voice | None
+    url: str
 
 
-def source_flags(
-    profile: Profile | None, source: str | None, rate: float | None, channels: str | None
-) -> tuple[str, float | None, str | None]:
-    """--source, --rate and --channels, with the profile's for those left out if the source is the profile's."""
-    if profile and profile.source and source in (None, profile.source):
-        return profile.source, rate or profile.rate, channels or profile.channels
-    if source is None:
-        raise InputError("no source is given; add --source simulate to try it, or see: eyewrite devices")
-    return source, rate, channels
-
-
-def gaze_map_for(source: Source, profile: Profile | None, report: Callable[[str], None]) -> GazeMap:
-    """The profile's map if it fits the source's channels, or else those channels as they are."""
-    if profile and (gaze_map := profile.map_for(source.names)):
-        return gaze_map
-    names = ", ".join(source.names)
-    if len(source.names) > 2:
-        cause = f"{profile.name} was calibrated on other channels" if profile else "none is known to be gaze"
-        raise InputError(
-            f"the source has the channels {names}, and {cause}; run `eyewrite calibrate --source ... --user NAME` "
-            "and then give that --user, or name the horizontal and the vertical one with --channels H,V"
-        )
-    if len(source.names) == 2 and (profile or not source.is_gaze):
-        report(f"No calibration fits the channels {names}, so they are taken as horizontal and vertical.")
-    return GazeMap(np.eye(2)[: len(source.names)])
+def compile_kernels() -> None:
+    """On the first run this takes many seconds, which must not pass while a device is already sending."""
+    with announcing_compilation():
+        typist = Typist(Settings(250.0, "gestures"))
+        typist.feed(np.random.default_rng(0).normal(size=(500, 2)))
+        typist.finish()
 
 
 def _absolute(name_or_path: str | Path | None) -> str | None:
@@ -94,35 +69,70 @@ def _absolute(name_or_path: str | Path | None) -> str | None:
     return os.path.abspath(name_or_path) if os.path.isfile(name_or_path) else str(name_or_path)
 
 
-def _compile_kernels() -> None:
-    """On the first run this takes many seconds, which must not pass while a device is already sending."""
-    with announcing_compilation():
-        typist = Typist(Settings(250.0, "gestures"))
-        typist.feed(np.random.default_rng(0).normal(size=(500, 2)))
-        typist.finish()
+def _open_person(options: Options, stack: ExitStack) -> Person:
+    """With the flags in place of their own choices, for this run only."""
+    if options.user and not has_profile(options.user):
+        load_profile(options.user)  # which says who there is, and what to do
+    person = stack.enter_context(closing(Person(options.user)))
+    flags = {name: getattr(options, name) for name in ("voice", "language", "echo")}
+    person.grammar = options.grammar or person.grammar
+    person.preferences = replace(person.preferences, **{name: flag for name, flag in flags.items() if flag})
+    return person
 
 
-def _settings(options: Options, profile: Profile | None, source: Source, grammar: str | None) -> Settings:
-    phrases = [*(profile.phrases if profile else ()), *(read_phrases(options.phrases) if options.phrases else ())]
-    model = options.model or (profile.model if profile else None)
+def _chosen_signal(options: Options, person: Person) -> Signal | None:
+    liked = None if options.grammar else person.preferences.signal
+    return options.signal or (Signal(liked) if liked else None)
+
+
+def _what_to_listen_for(options: Options, person: Person, source: Source, notes: list[str]) -> Signal | None:
+    """A lone channel is a switch only if nobody chose an alphabet: any other answer would be spoken as yes."""
+    listen_for = _chosen_signal(options, person)
+    if listen_for is None and len(source.names) == 1 and options.grammar is None and person.grammar == "latin":
+        notes.append("With one channel, any held look says yes. See also --grammar sideways and --signal call.")
+        return Signal.YES
+    notes += [CALL_PATTERN] if listen_for is Signal.CALL else []
+    return listen_for
+
+
+def _model(options: Options, person: Person) -> Path | None:
+    own = person.profile.model if person.profile else None
+    if options.model and options.model.is_file() and not is_sound_model(options.model):
+        spare = "this person's own" if own else "the shipped one"
+        person.warnings.append(f"The model {options.model.name} cannot be read, so {spare} is used.")
+        return own
+    return options.model or own
+
+
+def _settings(options: Options, person: Person, source: Source, writing: bool, phrases: list[str]) -> Settings:
+    profile = person.profile
+    caution = profile.caution if profile else 0.0
     return Settings(
         source.rate,
-        _absolute(grammar),
-        _absolute(model),
+        _absolute(person.grammar) if writing else None,
+        _absolute(_model(options, person)),
         _absolute(options.lm),
         options.max_delay,
         options.asleep,
-        tuple(phrases),
-        look_size=LOOK_MICROVOLTS if profile and profile.map_for(source.names) else None,
-        caution=profile.caution if profile else 0.0,
+        (*person.phrases, *phrases),
+        look_size=LOOK_MICROVOLTS if profile and profile.map_for(source.names) else getattr(source, "look_size", None),
+        caution=-SearchSettings.start_cost if isinstance(source, PointerSource) else caution,  # a hand does not idle
+        language=_absolute(person.preferences.language),
     )
 
 
-def open_audience(
-    options: Options, grammar: Grammar | None, report: Callable[[str], None], stack: ExitStack
-) -> Audience:
+def _carried(person: Person, gaze_map: GazeMap, notes: list[str]) -> Grammar:
+    whole = person.alphabet
+    grammar = as_carried(whole, gaze_map)
+    if lost := [name for name in whole.commands if name not in grammar.commands]:
+        person.warnings.append(f"With one direction of gaze, these commands cannot be made: {', '.join(lost)}.")
+    notes[:] = [note for note in notes if note != ONE_CHANNEL]
+    return grammar
+
+
+def open_audience(options: Options, grammar: Grammar | None, report: Report, stack: ExitStack) -> Audience:
     """The voice and the outputs that the flags ask for, which `stack` closes."""
-    audience = Audience(PageState(), Narrator(grammar, options.echo), report)
+    audience = Audience(PageState(), Narrator(grammar, options.echo or Echo.WORDS), report, spelling=options.spelling)
     if options.speech:
         audience.voice = stack.enter_context(closing(Voice(options.voice)))
 
@@ -136,92 +146,95 @@ def open_audience(
     return audience
 
 
-def _earlier_text(options: Options, root: Path, user: str, report: Callable[[str], None]) -> Journal | None:
-    if options.resume:
-        if (earlier := last_written(root, user)) is None:
-            report(f"There is no earlier text in {root} to go on from.")
-        return earlier
-    if earlier := interrupted(root, user):
-        how = "The page offers it" if options.page else "Start with --resume to go on from it"
-        report(f"The last run was broken off. {how}. Its text: {earlier.text}")
-    return earlier
+def _open_journal(
+    options: Options, person: Person, settings: Settings, notes: list[str]
+) -> tuple[JournalWriter, Earlier | None]:
+    wanted = (options.journal or usual_root()).expanduser()
+    root = writable_root(wanted, person.warnings.append)
+    sweep(root)
+    earlier = earlier_text([wanted, root], person.name, with_last=options.resume)
+    if options.resume and earlier is None:
+        notes.append(f"There is no earlier text in {wanted} to go on from.")
+    elif earlier and (earlier.damaged or not options.resume):
+        how = "The page offers it. " if options.page else "Start with --resume to go on from it. "
+        notes.append(f"{earlier.why} {'' if options.resume else how}Its text: {earlier.text}")
+    journal = JournalWriter(root, settings, person.name)
+    notes.append(f"The journal is in {journal.folder}")
+    return journal, earlier
 
 
 @contextmanager
-def open_session(options: Options, report: Callable[[str], None], source: Source | None = None) -> Iterator[Session]:
+def open_session(
+    options: Options, report: Report, source: Source | None = None, room: Room | None = None
+) -> Iterator[Session]:
     """Open all that a run needs.
 
     Args:
-        report: Takes sentences for the terminal.
-        source: One that is open already, in place of `options.source`.
+        source: One that is open already, and stays so, in place of `options.source`.
     """
-    profile = load_profile(options.user) if options.user else None
-    user = profile.name if profile else ""
-    grammar_name = options.grammar or (profile.grammar if profile else "latin")
-    alphabet = load_grammar(grammar_name)
-    _compile_kernels()
     with ExitStack() as stack:
+        person = room.person if room else _open_person(options, stack)
+        profile, alphabet = person.profile, person.alphabet
+        phrases = read_phrases(options.phrases) if options.phrases else []
+        compile_kernels()
         if source is None:
             spec, rate, channels = source_flags(profile, options.source, options.rate, options.channels)
             source = open_source(spec, rate=rate, channels=channels, speed=options.speed, grammar=alphabet)
-        stack.callback(source.close)
-        if options.signal and len(source.names) > 2 and not (profile and profile.map_for(source.names)):
+            stack.callback(source.close)
+        unmapped = len(source.names) > 2 and not (profile and profile.map_for(source.names))
+        if unmapped and _chosen_signal(options, person):
             source = OneChannel(source)
         notes = [source.status.message, *source.notes]  # held back, so that a bad flag gets its one line alone
-        gaze_map = gaze_map_for(source, profile, notes.append)
-        listen_for = options.signal
-        if len(source.names) == 1 and listen_for is None:
-            listen_for = Signal.YES
-            notes.append("With one channel, a held look says yes. See also --signal call and --signal lucid.")
-        notes += [CALL_PATTERN] if listen_for is Signal.CALL else []
-        grammar = None if listen_for else alphabet
+        listen_for = _what_to_listen_for(options, person, source, notes)
+        gaze_map = gaze_map_for(source, profile, None if listen_for else alphabet, person.warnings.append)
+        grammar = None if listen_for else _carried(person, gaze_map, notes)
+        notes += phrase_warnings(phrases, grammar) if grammar and options.phrases else []
+        settings = _settings(options, person, source, grammar is not None, phrases)
+        typist = Typist(settings, grammar=grammar, words=person.words)
 
-        root = (options.journal or user_folder() / "journals").expanduser()
-        earlier = _earlier_text(options, root, user, notes.append)
-        settings = _settings(options, profile, source, grammar_name if grammar else None)
-        if earlier and options.resume:
-            settings = replace(settings, text=earlier.text)
-        typist = Typist(settings)
-        audience = open_audience(options, grammar, report, stack)
-        audience.page_state.show(
-            user=user, alphabet=list(tiles(grammar).values()) if grammar else [], signal=listen_for
-        )
-        if options.page:
-            page = open_page(audience.page_state, "live.html", grammar, options.port, options.browser, notes.append)
+        audience = open_audience(replace(options, echo=Echo(person.preferences.echo)), grammar, report, stack)
+        if room:
+            audience.page_state, audience.voice, audience.url = room.page_state, room.voice, room.url
+        page_state = audience.page_state
+        desk = room.desk if room else Desk(person, page_state, audience.voice, options.private)
+        alphabets = Alphabets(person, gaze_map, typist, audience, phrases)
+        if options.page and not room:
+            page = open_page(page_state, PAGE, None, options.port, options.browser, notes.append, options.private)
             audience.url = stack.enter_context(page)
 
-        journal = JournalWriter(root, settings, user)
-        for note in (*notes, f"The journal is in {journal.folder}"):
-            report(note)
-        if earlier and options.resume and not journal.fault:
-            earlier.mark_answered()
-        listener = SignalListener(listen_for, source.rate, gaze_map) if listen_for else None
+        journal, earlier = _open_journal(options, person, settings, notes)
+        stack.callback(sweep, journal.folder.parent)
+        audience.remember = lambda message: person.history.add(message, journal.folder)
         try:
-            yield Session(
-                source, gaze_map, grammar, typist, journal, audience, listener, None if options.resume else earlier
+            for note in notes:
+                report(note)
+            listener = SignalListener(listen_for, source.rate, gaze_map) if listen_for else None
+            session = Session(source, gaze_map, alphabets, typist, journal, audience, person, desk, listener, earlier)
+            if options.resume:
+                session.take_offer()
+            page_state.show(
+                screen="session",
+                user=person.name,
+                signal=listen_for,
+                hint=CALL_PATTERN if listen_for is Signal.CALL else "",
+                pointer=isinstance(source, PointerSource),
+                typesKeys=any(spec.strip().lower() == "keys" for spec in options.outputs),
             )
+            yield session
         finally:
             journal.close()
             if journal.fault:
                 report(f"{journal.fault}, and the journal is not complete. The text was: {typist.text}")
 
 
-def run_live(options: Options, report: Callable[[str], None]) -> None:
+def run_live(options: Options, report: Report) -> None:
     """Type until a replay ends or the user presses Ctrl-C. With a page, the end of a replay leaves that up."""
-    with open_session(options, report) as session, ExitStack() as stack:
-        stopped_by = []
-
-        def stop(number: int, frame: object) -> None:
-            stopped_by.append(number)
-            session.stopping.set()
-
-        # The loop ends between two chunks and not inside one, so that the journal and the text agree.
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM, *([signal.SIGHUP] if hasattr(signal, "SIGHUP") else ())):
-                stack.callback(signal.signal, number, signal.signal(number, stop))
+    with open_session(options, report) as session, stopped_by_signals(session.stopping) as stopped_by:
         session.run()
         if set(stopped_by) <= {signal.SIGINT}:  # after a shutdown, the writer wants the text offered again
             session.journal.mark_finished()
         if options.page and not stopped_by:
             report("The signal has ended. The page stays up until you press Ctrl-C.")
             session.linger()
+        if set(stopped_by) <= {signal.SIGINT}:
+            session.sheet.set_aside()

@@ -1,9 +1,11 @@
 """What the carer must know just now: shown on the page, printed, and said."""
 
 import math
+import os
 from collections.abc import Callable
 
 REPEAT_SECONDS = 30.0  # a fault that lasts is said this often, and one that comes and goes no more often
+REMARK_SECONDS = 60.0  # for which something that happened once stays on the page
 
 
 class Notices:
@@ -14,10 +16,20 @@ class Notices:
         self._standing: dict[str, str] = {}
         self._announced_at: dict[str, float] = {}
         self._announced: set[str] = set()
+        self._remarks: dict[str, float] = {}
 
     @property
     def standing(self) -> list[str]:
-        return list(self._standing.values())
+        recent = [sentence for sentence, at in self._remarks.items() if self._clock() < at + REMARK_SECONDS]
+        return [*self._standing.values(), *recent]
+
+    def remark(self, sentence: str) -> None:
+        """Tell of something that happened once. Only its first sentence is said, and no path is."""
+        if sentence not in self.standing:
+            self._remarks[sentence] = self._clock()
+            self._report(sentence)
+            first = sentence.partition(". ")[0]
+            self._say("There is a notice on the screen." if os.sep in first else first)
 
     def set(
         self, topic: str, sentence: str | None, *, cleared: str | None = None, aloud: bool = True, repeat: bool = False

@@ -1,33 +1,36 @@
 """The live loop: read, journal, decode, tell. One thread does all of it; whatever may block has its own."""
 
-import os
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ...acoustic.frontend.gaze_map import GazeMap
 from ...decoder import Event
-from ...decoder.text.corrections import joined, with_choice, without_last
-from ...decoder.typist import Action, Typist
-from ...grammars import Glyph, Grammar
+from ...decoder.typist import Typist
+from ...grammars import Glyph
 from ...sensors.sources import Performer, Source
-from ..journal.reading import Journal
+from ...sensors.sources.pointer import PointerSource
+from ..journal.recovery import Earlier
 from ..journal.writing import JournalWriter
-from ..outputs import Update
+from ..lessons.practice import Practice
+from ..lessons.progress import Progress
+from ..page.state import Request
+from ..person.desk import Desk
+from ..person.person import Person
+from .alphabets import Alphabets
 from .audience import Audience
 from .bell import Bell
 from .notices import Notices
-from .practice import Practice
+from .sheet import SHOWN_CHARACTERS, Sheet
 from .signal_notices import SignalNotices
 from .signals import SignalListener
 
 READ_SECONDS = 0.05  # the longest that a press on the page waits
 STEP_SECONDS = 0.25  # a burst of samples is taken in steps, so that each symbol reaches the outputs by itself
-SHOWN_CHARACTERS = 2000
+_EDITS = ("delete", "delete-word", "clear", "undo", "pick1", "pick2", "pick3")
 
 
 @dataclass
@@ -35,38 +38,40 @@ class Session:
     """One run of `eyewrite live`.
 
     Attributes:
-        grammar: None if `listener` stands in for writing.
-        offer: A run that was broken off, whose text the page offers until that is answered.
+        listener: Stands in for writing; `alphabets` then has none.
+        offer: Text that was lost, which the page offers until that is answered.
     """
 
     source: Source
     gaze_map: GazeMap
-    grammar: Grammar | None
+    alphabets: Alphabets
     typist: Typist
     journal: JournalWriter
     audience: Audience
+    person: Person
+    desk: Desk
     listener: SignalListener | None = None
-    offer: Journal | None = None
+    offer: Earlier | None = None
 
     def __post_init__(self) -> None:
         self.stopping = threading.Event()
+        self.sheet = Sheet(self.typist, self.journal, self.audience)
         self._began = time.monotonic()
         self._notices = Notices(self.audience.report, self.audience.notify, self._clock)
-        self._bell = Bell(self.audience.announce, self._clock)
+        self._bell = Bell(self.audience.announce, self._clock, self.audience.page_state.state.get("calling", False))
         self._signal_notices = SignalNotices(self.source, self.gaze_map, self._notices)
         self._practice: Practice | None = None
-        self._text = self.typist.text
-        self._cleared = ""
-        self._can_sleep = self.grammar is not None and "wake" in self.grammar.commands
-        self._candidates_for: tuple[str, str] | None = None
-        self._offered: list[str] = []
+        self._changes = self.person.changes
+        self._heard = 0  # commands by eye; each takes the page back from its settings or its history
         self._ended = False
-        if self._text:
-            self.audience.tell(Update(self._text, added=self._text, is_typing=False))
         self._show()
 
-    def run(self) -> None:
-        """Type until the source ends or `stopping` is set, and then commit what is still provisional."""
+    def run(self, attend: Callable[[list[Request]], None] = lambda requests: None) -> None:
+        """Type until the source ends or `stopping` is set, and then commit what is still provisional.
+
+        Args:
+            attend: Called at every turn of the loop, with all that was asked on the page.
+        """
         step = max(1, round(STEP_SECONDS * self.source.rate))
         while not self.stopping.is_set():
             try:
@@ -75,10 +80,12 @@ class Session:
                 break
             for start in range(0, max(1, len(raw)), step):
                 self._take(raw[start : start + step])
-            for request in self.audience.page_state.requests():
+            requests = list(self.audience.page_state.requests())
+            for request in requests:
                 self._answer(request)
+            attend(requests)
             self._show()
-        self._commit(self.typist.finish())
+        self.sheet.commit(self.typist.finish())
         self._ended, self._practice = True, None
         self._show()
 
@@ -87,9 +94,39 @@ class Session:
         while not self.stopping.is_set():
             time.sleep(READ_SECONDS)  # not Event.wait, whose lock a signal handler that sets it would wait for
             for request in self.audience.page_state.requests():
-                if request.get("do") in ("speak", "attend"):
-                    self._answer(request)
+                if request.get("do") == "speak":
+                    self.audience.utter(self.audience.narrator.unspoken(self.sheet.text))
+                elif request.get("do") == "attend":
+                    self._bell.answer()
             self._show()
+
+    def take_offer(self, wanted: bool = True) -> None:
+        if self.offer is None:
+            return
+        if wanted:
+            self.sheet.restore(self.offer)
+        if not (wanted and self.journal.fault):  # or no disk would hold it
+            self.offer.mark_answered(self.journal.folder.parent)
+        self.offer = None
+
+    def practise(self, wanted: bool) -> None:
+        grammar = self.typist.grammar
+        if grammar is None or wanted == bool(self._practice):
+            return
+        self.sheet.settle()
+        self.sheet.act("paused", wanted)
+        self._practice = None
+        if wanted:
+            progress, pace = Progress(self.person.lessons, grammar.name), self.person.preferences.pace
+            self._practice = Practice(
+                grammar, self.typist.settings, progress, self.audience.notify, self._act_out, pace
+            )
+        elif isinstance(self.source, Performer):
+            self.source.resume()
+
+    def _act_out(self, glyphs: Sequence[Glyph]) -> None:
+        if isinstance(self.source, Performer):
+            self.source.perform(glyphs)
 
     def _clock(self) -> float:
         """Seconds since the start, by the signal if a replay runs ahead of the wall."""
@@ -101,111 +138,115 @@ class Session:
         if not len(raw):
             return
         asleep = self.typist.asleep
-        self._commit(self.typist.feed(self.journal.write_signal(self._signal_notices.readable(gaze))), asleep=asleep)
+        self._hear(self.sheet.feed(self._signal_notices.readable(gaze)), asleep)
         self.audience.page_state.draw(gaze, self.source.rate)
         if self._practice:
-            self._bell.hear(self._practice.feed(gaze))
+            self._hear(self._practice.feed(gaze, self._bell.ringing))
+            if ending := self._practice.ended:
+                self.audience.announce(ending)
+                self.practise(False)
         for event in self.listener.feed(gaze) if self.listener else ():
-            self._act("text", f"{self._text} {event.value}".lstrip(), [event])
+            self.sheet.act("text", f"{self.sheet.text} {event.value}".lstrip(), [event])
+            self._hear([event])
 
-    def _act(self, action: Action, value: object, events: Sequence[Event] = (), is_typing: bool = True) -> None:
-        self.journal.write_action(action, value)
-        self.typist.act(action, value)
-        self._commit(events, is_typing)
-
-    def _commit(self, events: Sequence[Event], is_typing: bool = True, asleep: bool = False) -> None:
-        old, text = self._text, self.typist.text
-        if text == old and not events:
-            return
-        self.journal.write_text(text, self.typist.partial, events)
-        self._text = text
-        keep = len(old) if text.startswith(old) else len(os.path.commonprefix([old, text]))
-        self.audience.tell(Update(text, old[keep:], text[keep:], tuple(events), is_typing))
+    def _hear(self, events: Sequence[Event], asleep: bool = False) -> None:
+        """Obey the gestures that are not about the text."""
         self._bell.hear(events, asleep)
+        for command in (event.value for event in events if event.kind == "command"):
+            self._heard += 1
+            if command == "mode":
+                self._switch(self.alphabets.number + 1)
+            elif command == "suggest":
+                self.audience.say(". ".join(self.sheet.suggestions()), quietly=True)
+            elif command == "undo" and not self.sheet.text:
+                self.take_offer()
 
-    def _settle(self) -> None:
-        """Make the draft text, as it is shown."""
-        self._commit(self.typist.settle())
-        if half_keyed := self.typist.partial:
-            self._act("text", self._text + half_keyed)
+    def _switch(self, number: int) -> None:
+        self.practise(False)
+        self.sheet.settle()
+        self.sheet.set_aside()
+        title = self.alphabets.switch(number, self.source)
+        self.journal.write_action("mode", title)
+        self.sheet.commit([])
+        self.audience.notify(f"{title}.")
 
-    def _answer(self, request: dict[str, Any]) -> None:
+    def _answer(self, request: Request) -> None:
         """Do what was pressed on the page. Anything else is ignored."""
-        partial = self.typist.partial
-        shown = self._text + partial
         match request:
             case {"do": "speak"}:
-                self._settle()
-                self.audience.say(self.audience.narrator.unspoken(self._text))
-            case {"do": "delete"}:
-                self._act("text", without_last(shown, self.grammar))
-            case {"do": "clear"} if shown:
-                self._cleared = shown
-                self._act("text", "", is_typing=False)
-            case {"do": "unclear"} if self._cleared:
-                self._act("text", joined(self._cleared, shown), is_typing=False)
-                self._cleared = ""
-            case {"do": "choose", "value": str(word)} if self.grammar and word in self._candidates(partial):
-                self._act("text", with_choice(shown, word, self.grammar))
-            case {"do": "asleep", "value": bool(asleep)} if self._can_sleep:
-                self._settle()  # falling asleep would drop the draft
-                self._act("asleep", asleep)
-            case {"do": "practice", "value": bool(wanted)} if self.grammar and wanted != bool(self._practice):
-                self._act("paused", wanted)
-                self._practice = Practice(self.grammar, self.typist.settings, self._prompt) if wanted else None
-                if isinstance(self.source, Performer) and not wanted:
-                    self.source.resume()
+                self.sheet.speak()
+            case {"do": str(name)} if name in _EDITS:
+                self.sheet.edit(name)
+            case {"do": "unclear"} if self.sheet.cleared:
+                self.sheet.edit("undo")
+            case {"do": "choose", "value": str(word)} if word in self.sheet.candidates():
+                self.sheet.edit("choose", word)
+            case {"do": "asleep", "value": bool(asleep)} if self.alphabets.can_sleep:
+                self.sheet.settle()  # falling asleep would drop the draft
+                self.sheet.act("asleep", asleep)
+            case {"do": "mode", "value": int(number)} if self.typist.grammar:
+                self._switch(number)
+            case {"do": "practice", "value": bool(wanted)}:
+                self.practise(wanted)
             case {"do": "skip"} if self._practice:
                 self._practice.skip()
-            case {"do": "restore", "value": bool(wanted)} if self.offer:
-                if wanted:
-                    self._act("text", joined(self.offer.text, shown), is_typing=False)
-                self.offer.mark_answered()
-                self.offer = None
+            case {"do": "lesson", "value": int(number)} if self._practice:
+                self._practice.choose(number)
+            case {"do": "restore", "value": bool(wanted)}:
+                self.take_offer(wanted)
             case {"do": "attend"}:
                 self._bell.answer()
+            case {"do": "point", "value": list(points)} if isinstance(self.source, PointerSource):
+                for point in points:
+                    match point:
+                        case [str(kind), int(x) | float(x), int(y) | float(y)] if abs(x) < 9 and abs(y) < 9:
+                            self.source.point(kind, x, y)
+            case _:
+                self.desk.answer(request)
+                self._follow_person()
 
-    def _candidates(self, partial: str) -> list[str]:
-        """Other readings of the end of what is shown. Those of an earlier word would only confuse."""
-        if (self._text, partial) != self._candidates_for:
-            self._candidates_for, words = (self._text, partial), self.typist.candidates
-            last = partial.rpartition(" ")[2]
-            keying = self.grammar and self.grammar.words and last and any(word.startswith(last) for word in words)
-            self._offered = words if keying or not partial else []
-        return self._offered
-
-    def _prompt(self, saying: str, glyph: Glyph) -> None:
-        self.audience.say(saying)
-        if isinstance(self.source, Performer):
-            self.source.perform([glyph])
+    def _follow_person(self) -> None:
+        """Take up what was changed in the settings."""
+        person = self.person
+        if person.changes != self._changes:
+            self._changes = person.changes
+            if self.alphabets.is_outdated():
+                self.practise(False)
+                self.sheet.settle()
+            self.alphabets.renew(self.source)
+            self.sheet.commit([])
+        person.keep_words()
+        while person.warnings:
+            self._notices.remark(person.warnings.pop(0))
 
     def _show(self) -> None:
         audience, notices, fault = self.audience, self._notices, self.journal.fault
+        self._follow_person()
+        remedy = " Make room on the disk." if fault and "full" in fault else ""
         notices.set(
             "disk",
-            fault and f"{fault}, so nothing is being saved. Typing goes on. Make room on the disk.",
+            fault and f"{fault}, so nothing is being saved. Typing goes on.{remedy}",
             cleared="The journal is being saved again.",
         )
         notices.set("speech", audience.voice.fault if audience.voice else None, aloud=False)
         for number, output in enumerate(audience.outputs):
             notices.set(f"output {number}", output.fault, aloud=False)
         self._bell.ring()
-        partial = self.typist.partial
-        self.journal.write_text(self._text, partial)
+        self.sheet.keep_draft()
         if audience.url is None:
             return
         audience.page_state.show(
-            text=self._text[-SHOWN_CHARACTERS:],
-            partial=partial,
-            candidates=self._candidates(partial),
-            canSleep=self._can_sleep,
+            **self.sheet.state,
+            canSleep=self.alphabets.can_sleep,
             asleep=self.typist.asleep,
             source=self.source.status.message,
+            preview=getattr(self.source, "preview", None),
             quality=["ended", "ended"] if self._ended else self._signal_notices.verdicts,
             notices=notices.standing,
             offer=self.offer.text[-SHOWN_CHARACTERS:] if self.offer else None,
-            canUnclear=bool(self._cleared),
+            offerWhy=self.offer.why if self.offer else "",
             calling=self._bell.ringing,
+            heard=self._heard,
             practice=self._practice.state if self._practice else None,
             ended=self._ended,
         )

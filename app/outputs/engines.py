@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 LISTING_SECONDS = 20.0  # PowerShell can take several to start
+QUIET_PERCENT = 35
+NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # started from an icon, Windows would flash a console
 
 
 @dataclass(frozen=True)
@@ -22,10 +24,11 @@ class InstalledVoice:
 
 @dataclass(frozen=True)
 class Call:
-    """A program that speaks its standard input, and what it needs in its environment."""
+    """A program that speaks its standard input, with what it needs in its environment and before the text."""
 
     arguments: list[str]
     environment: dict[str, str] = field(default_factory=dict)
+    prelude: str = ""
 
 
 class Engine(Protocol):
@@ -39,13 +42,15 @@ class Engine(Protocol):
     def voice_for(self, language: str) -> str | None:
         """None if there is none."""
 
-    def call(self, voice: str | None, speed: float) -> Call:
+    def call(self, voice: str | None, speed: float, quietly: bool = False) -> Call:
         """`voice` None is the system's own, and `speed` 1 the usual one."""
 
 
 def _listing(*arguments: str) -> str:
     try:
-        done = subprocess.run(arguments, stdin=subprocess.DEVNULL, capture_output=True, timeout=LISTING_SECONDS)
+        done = subprocess.run(
+            arguments, stdin=subprocess.DEVNULL, capture_output=True, timeout=LISTING_SECONDS, creationflags=NO_WINDOW
+        )
     except (OSError, subprocess.TimeoutExpired):
         return ""
     return done.stdout.decode("utf-8-sig", "replace")
@@ -73,9 +78,10 @@ class Espeak:
     def voice_for(self, language: str) -> str | None:
         return language
 
-    def call(self, voice: str | None, speed: float) -> Call:
+    def call(self, voice: str | None, speed: float, quietly: bool = False) -> Call:
         pace = str(round(self.WORDS_A_MINUTE * speed))
-        return Call([self._program, "-v", voice or "en", "-s", pace, "-b", "1", "--stdin"])
+        volume = ["-a", str(QUIET_PERCENT)] if quietly else []
+        return Call([self._program, "-v", voice or "en", "-s", pace, *volume, "-b", "1", "--stdin"])
 
 
 class Say:
@@ -97,9 +103,10 @@ class Say:
     def voice_for(self, language: str) -> str | None:
         return _first_for(self.voices(), language)
 
-    def call(self, voice: str | None, speed: float) -> Call:
+    def call(self, voice: str | None, speed: float, quietly: bool = False) -> Call:
         pace = [] if speed == 1 else ["-r", str(round(self.WORDS_A_MINUTE * speed))]
-        return Call([self._program, *(["-v", voice] if voice else []), *pace, "-f", "-"])
+        volume = f"[[volm {QUIET_PERCENT / 100}]] " if quietly else ""
+        return Call([self._program, *(["-v", voice] if voice else []), *pace, "-f", "-"], prelude=volume)
 
 
 class Sapi:
@@ -128,10 +135,10 @@ class Sapi:
     def voice_for(self, language: str) -> str | None:
         return _first_for(self.voices(), language)
 
-    def call(self, voice: str | None, speed: float) -> Call:
+    def call(self, voice: str | None, speed: float, quietly: bool = False) -> Call:
         rate = round(10 * math.log(speed, 3))  # SAPI's 10 is three times as fast, and -10 a third
         settings = {"EYEWRITE_VOICE": voice or "", "EYEWRITE_RATE": str(rate)}
-        return Call([*self._shell, self._START + self._SPEAK], settings)
+        return Call([*self._shell, self._START + f"$s.Volume = {QUIET_PERCENT}; " * quietly + self._SPEAK], settings)
 
 
 def find_engine() -> Engine | None:

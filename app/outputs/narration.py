@@ -2,12 +2,32 @@
 
 import re
 from enum import StrEnum
+from typing import Literal, NamedTuple
 
 from ...grammars import Grammar
 from .protocol import Update
 
-_NAMES = {" ": "space", ".": "full stop", "?": "question mark", "'": "apostrophe"}
-_COMMANDS = {"sleep": "asleep", "wake": "awake", "delete": "deleted", "spell": "spell"}
+_NAMES = {
+    " ": "space",
+    ".": "full stop",
+    "?": "question mark",
+    "'": "apostrophe",
+    ",": "comma",
+    "!": "exclamation mark",
+    "-": "hyphen",
+    ":": "colon",
+}
+_COMMANDS = {
+    "sleep": "asleep",
+    "wake": "awake",
+    "delete": "deleted",
+    "delete-word": "word deleted",
+    "clear": "cleared",
+    "undo": "undone",
+    "spell": "spell",
+    "number": "number",
+}
+_SENTENCE_END = re.compile("[.?!]")
 
 
 class Echo(StrEnum):
@@ -18,43 +38,73 @@ class Echo(StrEnum):
     LETTERS = "letters"
 
 
+class Saying(NamedTuple):
+    """A "message" is meant for others, an "echo" is for the writer, and a "remark" is ours, in English."""
+
+    text: str
+    kind: Literal["message", "echo", "remark"]
+
+
 def symbol_name(symbol: str) -> str:
     """How a symbol or a "<command>" is called, on the page and aloud."""
-    return _NAMES.get(symbol) or re.sub(r"^<(\w+)>$", r"\1", symbol)
+    return _NAMES.get(symbol) or re.sub(r"^<([\w-]+)>$", r"\1", symbol)
 
 
 class Narrator:
-    """Turns updates into sayings: the echo, each finished sentence, and the answer to `speak`."""
+    """Turns updates into sayings: the echo, each finished sentence, and the answer to `speak`.
+
+    Attributes:
+        spoken: The characters at the start of the text that have been said as messages.
+    """
 
     def __init__(self, grammar: Grammar | None, echo: Echo = Echo.WORDS) -> None:
-        self._echo = echo
-        self._whole = grammar is None or grammar.words or bool(grammar.separator)  # text comes in words or phrases
-        self._spoken = 0  # characters that were spoken as a whole
+        self.grammar, self.echo = grammar, echo
+        self.spoken = 0
         self._last = ""
 
-    def unspoken(self, text: str) -> str:
+    def unspoken(self, text: str) -> Saying:
         """What `speak` says: all since it last spoke, or that once more if nothing is new."""
-        self._last = text[self._spoken :].strip() or self._last or text[-200:].strip()
-        self._spoken = len(text)
-        return self._last
+        new, self.spoken = text[self.spoken :].strip(), len(text)
+        self._last = new or self._last or re.split(r"(?<=[.?!])\s", text[-200:].strip())[-1]
+        return Saying(self._last, "message" if new else "echo")
 
-    def sayings(self, update: Update) -> list[str]:
-        self._spoken = min(self._spoken, len(update.text) - len(update.added))
-        if update.erased:
+    def sayings(self, update: Update) -> list[Saying]:
+        self.spoken = min(self.spoken, len(update.text) - len(update.added))
+        if update.erased.strip():
             self._last = ""
-        if not update.is_typing:
-            return []
         commands = [event.value for event in update.events if event.kind == "command"]
-        sayings = [_COMMANDS[name] for name in commands if name in _COMMANDS and self._echo is not Echo.OFF]
-        if "speak" in commands or not self._whole and re.search("[.?]", update.added):
-            return [*sayings, self.unspoken(update.text)]
-        if self._echo is Echo.OFF or not update.added:
+        remarks = [Saying(_COMMANDS[name], "remark") for name in commands if name in _COMMANDS]
+        sayings = [] if self.echo is Echo.OFF else remarks
+        if not update.is_typing:
             return sayings
-        if self._whole and not update.erased and len(update.added.strip()) > 1:
-            return [*sayings, update.added.strip()]
-        if self._echo is Echo.LETTERS and not self._whole:
-            sayings += map(symbol_name, update.added.replace(" ", ""))
-        if self._whole or update.erased or " " in update.added:
-            finished = update.text if self._whole or update.erased else update.text.rpartition(" ")[0]
-            sayings += finished.split()[-1:]
+        if self.grammar is None or self.grammar.separator:
+            return sayings + self._answer(update, "speak" in commands)
+        if "speak" in commands or _SENTENCE_END.search(update.added.replace("[?]", "")):
+            return [*sayings, self.unspoken(update.text)]
+        if self.echo is Echo.OFF or not update.added:
+            return sayings
+        return sayings + self._echoes(update, self.grammar.words)
+
+    def _answer(self, update: Update, asked: bool) -> list[Saying]:
+        """Each symbol is a whole answer. It is said at once, unless the echo is off."""
+        if asked:
+            return [self.unspoken(update.text)]
+        if self.echo is Echo.OFF or not update.added.strip():
+            return []
+        self._last = update.text.split()[-1] if update.erased.strip() else update.added.strip()
+        if self.grammar is None or "speak" not in self.grammar.commands:
+            self.spoken = len(update.text)
+            return [Saying(self._last, "message")]
+        return [Saying(self._last, "echo")]
+
+    def _echoes(self, update: Update, by_words: bool) -> list[Saying]:
+        added = update.added.strip()
+        if (by_words and not update.erased and len(added) > 1) or (" " in added and update.added.endswith(" ")):
+            began = update.text.rfind(" ", 0, len(update.text) - len(update.added.lstrip())) + 1
+            return [Saying(update.text[began:].strip(), "echo")]
+        letters = added.replace(" ", "") if self.echo is Echo.LETTERS and not by_words else ""
+        sayings = [Saying(symbol_name(letter), "remark" if letter in _NAMES else "echo") for letter in letters]
+        if by_words or update.erased or " " in update.added:
+            finished = update.text if by_words or update.erased else update.text.rpartition(" ")[0]
+            sayings += [Saying(word, "echo") for word in finished[self.spoken :].split()[-1:]]
         return sayings

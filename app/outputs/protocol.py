@@ -1,5 +1,6 @@
 """What an output is told, and what it offers."""
 
+import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
@@ -23,6 +24,12 @@ class Update:
     added: str = ""
     events: "tuple[Event, ...]" = ()
     is_typing: bool = True
+
+
+def change(old: str, new: str) -> tuple[str, str]:
+    """What is erased from the end of one text, and then added, to give the other."""
+    keep = len(old) if new.startswith(old) else len(os.path.commonprefix([old, new]))
+    return old[keep:], new[keep:]
 
 
 class Output(Protocol):

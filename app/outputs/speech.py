@@ -7,7 +7,7 @@ import unicodedata
 
 from ...base.errors import InputError
 from .background import Background
-from .engines import Call, InstalledVoice, find_engine
+from .engines import NO_WINDOW, Call, InstalledVoice, find_engine
 
 LANGUAGES = {"en": "English", "ja": "Japanese", "de": "German", "es": "Spanish", "fr": "French"}
 SPEEDS = (0.5, 2.0)
@@ -37,7 +37,7 @@ class Voice:
         self._engine = find_engine()
         self._process: subprocess.Popen[bytes] | None = None
         self._lacking: str | None = None
-        self._queue: Background[tuple[str, str | None, str | None, float]]
+        self._queue: Background[tuple[str, str | None, str | None, float, bool]]
         self._queue = Background("speech", lambda saying: self._speak(*saying), self._hush, _BACKLOG)
 
     def choose(self, voice: str | None = None, language: str | None = None, speed: float = 1.0) -> None:
@@ -45,11 +45,11 @@ class Voice:
 
         Args:
             voice: A name from `list_voices`. None picks one for the language.
-            language: A key of `LANGUAGES`. None is the system's voice. Kana are Japanese in any case.
+            language: A code such as "de". None is the system's voice. Kana are Japanese in any case.
             speed: Times the usual speed, within `SPEEDS`.
         """
-        if language is not None and language not in LANGUAGES:
-            raise InputError(f"there is no speech in '{language}'; choose from {', '.join(LANGUAGES)}")
+        if language is not None and not re.fullmatch(r"[a-z]{2,3}(-\w+)*", language):
+            raise InputError(f"'{language}' is not the code of a language; give one such as {', '.join(LANGUAGES)}")
         if not SPEEDS[0] <= speed <= SPEEDS[1]:
             raise InputError(f"a speaking speed of {speed:g} is not possible; give {SPEEDS[0]:g} to {SPEEDS[1]:g}")
         self._voice, self._language, self._speed = voice, language, speed
@@ -63,23 +63,24 @@ class Voice:
     def idle(self) -> bool:
         return self._queue.idle
 
-    def say(self, text: str, language: str | None = None) -> None:
-        """`language` is for a saying that is not in the chosen one, such as a notice in English."""
+    def say(self, text: str, language: str | None = None, quietly: bool = False) -> None:
+        """`language` is for a saying that is not in the chosen one. `quietly` is for the writer's ears alone."""
         if not (self._engine and (words := plain(text))):
             return
         language = "ja" if _KANA.search(words) else language or self._language
         voice = self._voice if self._language in (None, language) else None
-        self._queue.put((words, voice, language, self._speed))
+        self._queue.put((words, voice, language, self._speed, quietly))
 
     def close(self, patience: float = 3.0) -> None:
         """Finish what is being said, or cut it off after `patience` seconds."""
         self._queue.close(patience)
         self._hush()
 
-    def _speak(self, words: str, voice: str | None, language: str | None, speed: float) -> None:
+    def _speak(self, words: str, voice: str | None, language: str | None, speed: float, quietly: bool) -> None:
         assert self._engine
         patience = 10 + _SECONDS_A_CHARACTER * len(words) / speed
-        if not self._run(self._engine.call(voice or self._pick(language), speed), words, patience):
+        call = self._engine.call(voice or self._pick(language), speed, quietly)
+        if not self._run(call, call.prelude + words, patience):
             raise OSError("check the loudspeaker, and --voice if you gave one")
 
     def _pick(self, language: str | None) -> str | None:
@@ -97,7 +98,7 @@ class Voice:
     def _run(self, call: Call, words: str, patience: float) -> bool:
         pipe, environment = subprocess.PIPE, os.environ | call.environment
         with subprocess.Popen(
-            call.arguments, stdin=pipe, stdout=subprocess.DEVNULL, stderr=pipe, env=environment
+            call.arguments, stdin=pipe, stdout=subprocess.DEVNULL, stderr=pipe, env=environment, creationflags=NO_WINDOW
         ) as run:
             self._process = run
             try:

@@ -1,5 +1,6 @@
 """A grammar as the page and the prompter see it: each distinct glyph once, under the name that people call it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ...grammars import Glyph, Grammar, Motion
@@ -18,7 +19,7 @@ DIRECTIONS = {
     Motion.SE: "down right",
     Motion.BLINK: "blink",
 }
-_PUNCTUATION = {symbol_name(mark): mark for mark in ".?'"}  # spoken by name, but too long for a tile
+_PUNCTUATION = {symbol_name(mark): mark for mark in ".?',!-:"}  # spoken by name, but too long for a tile
 
 
 def _label(names: tuple[str, ...]) -> str:
@@ -32,6 +33,7 @@ def as_keys(grammar: Grammar) -> Grammar:
     Practice and calibration use it: they are about the movement, and a practised `sleep` must not be obeyed.
     """
     symbols = {_label(names): glyph for glyph, names in grammar.keys.items()}
+    symbols |= {symbol_name(mark): glyph for mark, glyph in grammar.marks.items()}
     for name, glyph in grammar.commands.items():
         if glyph not in grammar.keys:
             symbols[f"{name} (command)" if name in symbols else name] = glyph
@@ -43,6 +45,10 @@ def directions(glyph: Glyph) -> str:
     return "; ".join(", ".join(DIRECTIONS[motion] for motion in stroke) for stroke in glyph.strokes)
 
 
+def _strokes(glyph: Glyph) -> list[list[int]]:
+    return [[int(motion) for motion in stroke] for stroke in glyph.strokes]
+
+
 def tiles(grammar: Grammar) -> dict[Glyph, dict[str, Any]]:
     """What the page needs to show each glyph."""
     return {
@@ -51,10 +57,20 @@ def tiles(grammar: Grammar) -> dict[Glyph, dict[str, Any]]:
             "label": _PUNCTUATION.get(name, name),
             "directions": directions(glyph),
             "picture": f"/glyphs/{number}.svg",
-            "command": glyph not in grammar.keys,
+            "command": glyph not in grammar.keys and glyph not in grammar.marks.values(),
+            "key": glyph in grammar.keys,
+            "strokes": _strokes(glyph),
         }
         for number, (name, glyph) in enumerate(as_keys(grammar).symbols.items())
     }
+
+
+def dot(glyphs: Sequence[Glyph], turn: int, lead: float, step: float) -> dict[str, Any]:
+    """Has the page's dot wait `lead` seconds at the centre and then `step` at each place, once for each `turn`.
+
+    With a `step` of 0 the shape is only drawn.
+    """
+    return {"turn": turn, "lead": lead, "step": step, "shapes": list(map(_strokes, glyphs))}
 
 
 def pictures(grammar: Grammar) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Putting a page before the user."""
 
 import os
+import secrets
 import sys
 import threading
 import webbrowser
@@ -9,13 +10,30 @@ from contextlib import closing, contextmanager
 
 from ...grammars import Grammar
 from .alphabet import pictures
+from .privacy import link_for_browser
 from .state import PageState
+
+PAGE = "index.html"
+DEFAULT_PORT = 8765
+
+
+def has_desktop() -> bool:
+    return sys.platform in ("win32", "darwin") or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
 
 
 def has_screen() -> bool:
     """Whether a person started us at a desktop. A script gets no browser, and a server no text-mode one."""
-    desktop = sys.platform in ("win32", "darwin") or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
-    return desktop and sys.stderr.isatty()
+    return has_desktop() and sys.stderr is not None and sys.stderr.isatty()
+
+
+def new_secret() -> str:
+    return secrets.token_urlsafe(24)
+
+
+def show_in_browser(url: str) -> threading.Thread:
+    """In a thread, because some browsers do not return until they are closed."""
+    (opening := threading.Thread(target=webbrowser.open, args=[link_for_browser(url)], daemon=True)).start()
+    return opening
 
 
 @contextmanager
@@ -26,12 +44,15 @@ def open_page(
     port: int | None,
     browser: bool,
     report: Callable[[str], None],
+    private: bool = False,
 ) -> Iterator[str]:
-    """Serve a page of static/, say where, and open it in the browser. Yields its address."""
+    """Serve a page of static/, say where, and open it in the browser. Yields its address, with a secret if private."""
     from .server import PageServer
 
-    with closing(PageServer(page_state, page, pictures(grammar) if grammar else {}, port)) as server:
+    if grammar:
+        page_state.documents |= pictures(grammar)
+    with closing(PageServer(page_state, page, port, new_secret() if private else "")) as server:
         report(f"The page is at {server.url}")
         if browser and has_screen():
-            threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
+            show_in_browser(server.url)
         yield server.url

@@ -1,10 +1,11 @@
 """The page's server. It listens on loopback, and answers only its own page."""
 
 import asyncio
+import hmac
 import json
 import re
 import threading
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,20 @@ from typing import Any
 from aiohttp import WSMsgType, web
 
 from ...base.errors import InputError
+from .opening import DEFAULT_PORT
+from .privacy import door_for, is_own_socket
 from .state import PageState
 
-DEFAULT_PORT = 8765
 _TRACE_INTERVAL = 0.08  # seconds between pieces of trace; a change of state goes out at once
 _STATIC = Path(__file__).parent / "static"
-_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+    ".txt": "text/plain",
+}
+_LONGEST_REQUEST = 4 << 20  # bytes; a whole list of phrases is one
 # A site that points its own name at 127.0.0.1 still sends that name. Any port will do, so that a tunnel works.
 _OWN_HOST = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:\d+)?")
 _HEADERS = {
@@ -33,15 +42,10 @@ _HEADERS = {
 _Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 
-@web.middleware
-async def _own_page_only(request: web.Request, handler: _Handler) -> web.StreamResponse:
-    host = request.headers.get("Host", "").lower()
-    own_origin = request.headers.get("Origin", f"http://{host}").lower() == f"http://{host}"
-    from_elsewhere = request.headers.get("Sec-Fetch-Site", "none") not in ("none", "same-origin")
-    followed_link = request.headers.get("Sec-Fetch-Dest") == "document" and request.path == "/"
-    if not _OWN_HOST.fullmatch(host) or not own_origin or (from_elsewhere and not followed_link):
-        raise web.HTTPForbidden(text="eyewrite answers only its own page, at the address that it printed.")
-    return await handler(request)
+def _static_files() -> dict[str, bytes]:
+    """File managers leave things of their own in a folder, such as .DS_Store and ._page.css."""
+    ours = (path for path in _STATIC.iterdir() if path.suffix in _TYPES and not path.name.startswith("."))
+    return {f"/{path.name}": path.read_bytes() for path in ours if path.is_file()}
 
 
 class PageServer:
@@ -49,23 +53,21 @@ class PageServer:
 
     Args:
         page: The file of static/ that stands at /.
-        pictures: SVG documents by path, such as the alphabet's chart.
         port: None is DEFAULT_PORT, or any free port if that is taken.
+        secret: If there is one, every route stands under /SECRET/, and nothing else is answered.
     """
 
-    def __init__(self, page_state: PageState, page: str, pictures: Mapping[str, str], port: int | None = None) -> None:
-        self._page_state = page_state
-        self._files = {f"/{path.name}": (path.read_bytes(), _TYPES[path.suffix]) for path in _STATIC.iterdir()}
-        self._files |= {path: (svg.encode(), _TYPES[".svg"]) for path, svg in pictures.items()}
-        self._files["/"] = self._files[f"/{page}"]
+    def __init__(self, page_state: PageState, page: str, port: int | None = None, secret: str = "") -> None:
+        self._page_state, self._page, self._files = page_state, f"/{page}", _static_files()
+        self._secret, self._root = secret, f"/{secret}/" if secret else "/"
         self._viewers: dict[web.WebSocketResponse, asyncio.Event] = {}
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="page", daemon=True)
         self._thread.start()
-        application = web.Application(middlewares=[_own_page_only])
-        application.router.add_get("/socket", self._socket)
-        application.router.add_get("/state", self._state)
-        application.router.add_get("/{name:.*}", self._file)
+        application = web.Application(middlewares=[self._own_page_only])
+        application.router.add_get(f"{self._root}socket", self._socket)
+        application.router.add_get(f"{self._root}state", self._state)
+        application.router.add_get(self._root + "{name:.*}", self._file)
         self._runner = web.AppRunner(application, access_log=None, shutdown_timeout=0.5)
         try:
             self.url = asyncio.run_coroutine_threadsafe(self._listen(port), self._loop).result()
@@ -81,6 +83,21 @@ class PageServer:
         self._thread.join()
         self._loop.close()
 
+    @web.middleware
+    async def _own_page_only(self, request: web.Request, handler: _Handler) -> web.StreamResponse:
+        host = request.headers.get("Host", "").lower()
+        own_origin = request.headers.get("Origin", f"http://{host}").lower() == f"http://{host}"
+        from_elsewhere = request.headers.get("Sec-Fetch-Site", "none") not in ("none", "same-origin")
+        followed_link = request.headers.get("Sec-Fetch-Dest") == "document" and request.path == self._root
+        if _OWN_HOST.fullmatch(host) and own_origin and (followed_link or not from_elsewhere):
+            if hmac.compare_digest(request.raw_path[: len(self._root)].encode(errors="replace"), self._root.encode()):
+                return await handler(request)
+            if request.path == door_for(self._secret) and (link := request.transport):
+                ports = (link.get_extra_info(end)[1] for end in ("peername", "sockname"))
+                if is_own_socket(*ports):
+                    raise web.HTTPSeeOther(self._root, headers=_HEADERS)
+        raise web.HTTPForbidden(text="eyewrite answers only its own page. Open it by its icon, or the link it printed.")
+
     async def _listen(self, port: int | None) -> str:
         await self._runner.setup()
         try:
@@ -89,7 +106,7 @@ class PageServer:
             if port is not None:
                 raise
             await web.TCPSite(self._runner, "127.0.0.1", 0).start()
-        return f"http://127.0.0.1:{self._runner.addresses[-1][1]}/"
+        return f"http://127.0.0.1:{self._runner.addresses[-1][1]}{self._root}"
 
     async def _leave(self) -> None:
         if self._viewers:
@@ -105,9 +122,14 @@ class PageServer:
                 self._loop.call_soon_threadsafe(changed.set)
 
     async def _file(self, request: web.Request) -> web.Response:
-        if request.path not in self._files:
+        path = f"/{name}" if (name := request.match_info["name"]) else self._page
+        if (document := self._page_state.documents.get(path)) is not None:
+            body = (document() if callable(document) else document).encode()
+        elif path in self._files:
+            body = self._files[path]
+        else:
             raise web.HTTPNotFound
-        body, kind = self._files[request.path]
+        kind = _TYPES[Path(path).suffix]
         # The pictures are drawn with their own <style>. They are not allowed scripts any more than the page is.
         policy = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"} if "svg" in kind else {}
         return web.Response(body=body, content_type=kind, charset="utf-8", headers=_HEADERS | policy)
@@ -116,7 +138,7 @@ class PageServer:
         return web.json_response(self._page_state.state, headers=_HEADERS)
 
     async def _socket(self, request: web.Request) -> web.WebSocketResponse:
-        socket = web.WebSocketResponse(max_msg_size=4096, compress=False)
+        socket = web.WebSocketResponse(max_msg_size=_LONGEST_REQUEST, compress=False)
         await socket.prepare(request)
         self._viewers[socket] = asyncio.Event()
         self._page_state.viewers += 1

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
+Request = dict[str, Any]  # {"do": ...}, and mostly a "value"
 TRACE_RATE = 50.0  # points a second on the page
 TRACE_SECONDS = 12.0
-_REQUESTS = 100
+_REQUESTS = 1000  # a pointer sends twenty a second
 
 
 class PageState:
@@ -20,14 +21,16 @@ class PageState:
 
     Attributes:
         state: Replaced whole, never changed in place.
+        documents: What is served beside the static files, by path: a text, or a function that makes it.
         on_change: Called from the deciding thread whenever the state was replaced.
     """
 
     def __init__(self) -> None:
         self.state: dict[str, Any] = {}
         self.on_change: Callable[[], None] = lambda: None
+        self.documents: dict[str, str | Callable[[], str]] = {}
         self.viewers = 0
-        self._requests: queue.Queue[dict[str, Any]] = queue.Queue(_REQUESTS)
+        self._requests: queue.Queue[Request] = queue.Queue(_REQUESTS)
         self._lock = threading.Lock()
         self._trace: deque[list[float] | None] = deque(maxlen=round(TRACE_RATE * TRACE_SECONDS))
         self._drawn = 0
@@ -36,7 +39,8 @@ class PageState:
     def show(self, **fields: Any) -> None:
         """Set fields of the state, which must be fit for JSON."""
         if any(name not in self.state or self.state[name] != value for name, value in fields.items()):
-            self.state = self.state | fields
+            with self._lock:
+                self.state = self.state | fields
             self.on_change()
 
     def draw(self, samples: np.ndarray, rate: float) -> None:
@@ -57,12 +61,12 @@ class PageState:
             fresh = min(self._drawn - drawn, len(self._trace))
             return [self._trace[index] for index in range(-fresh, 0)], self._drawn
 
-    def ask(self, request: dict[str, Any]) -> None:
+    def ask(self, request: Request) -> None:
         """Pass on what was pressed on the page."""
         with suppress(queue.Full):
             self._requests.put_nowait(request)
 
-    def requests(self) -> Iterator[dict[str, Any]]:
+    def requests(self) -> Iterator[Request]:
         """What was asked since the last call."""
         for _ in range(self._requests.qsize()):
             yield self._requests.get_nowait()

@@ -16,7 +16,7 @@ __all__ = ["Performer", "Source", "Status", "open_source"]
 
 FORMS = (
     "traumschreiber[:ADDRESS], lsl[:NAME], brainflow:BOARD[:PORT], serial:PORT[:BAUD], gazepoint[:[HOST:]PORT], "
-    "opentrack[:[HOST:]PORT], camera[:NUMBER][,head], replay:FILE or simulate"
+    "opentrack[:[HOST:]PORT], camera[:NUMBER][,head], pointer, replay:FILE or simulate"
 )
 
 
@@ -50,6 +50,10 @@ def open_source(
         from .simulated import SimulatedSource
 
         return SimulatedSource(rate, speed, grammar, text)
+    if kind == "pointer" and not detail:
+        from .pointer import PointerSource
+
+        return PointerSource(speed)
     if kind == "replay" and detail:
         from .replay import ReplaySource
 

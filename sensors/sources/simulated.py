@@ -62,12 +62,7 @@ class SimulatedSource:
         seed: int = 0,
     ) -> None:
         self.rate = float(rate or DEFAULT_RATE)
-        alphabet = load_grammar(grammar)
-        sentences = _demonstration(alphabet) if text is None else [_sentence(alphabet, text)]
-        self._sentences = itertools.cycle(sentences)
-        # Where a blink is a stroke, a writer holds natural blinks back.
-        blinking = not any(Motion.BLINK in glyph.path for glyph in alphabet.symbols.values())
-        self._writer = Writer() if blinking else Writer(blinks=0.0)
+        self._take_up(load_grammar(grammar), text)
         self._seeds = itertools.count(seed * 1_000_000)
         self._pacer = Pacer(self.rate, speed)
         self._lock = threading.Lock()
@@ -107,8 +102,22 @@ class SimulatedSource:
         with self._lock:
             self._demonstrating = True
 
+    def demonstrate(self, grammar: Grammar) -> None:
+        """Break off, and begin the demonstration anew in another alphabet."""
+        self.perform([])
+        with self._lock:
+            self._take_up(grammar, None)
+            self._rest(PAUSE_SECONDS)
+            self._demonstrating = True
+
     def close(self) -> None:
         self._pacer.close()
+
+    def _take_up(self, grammar: Grammar, text: str | None) -> None:
+        self._sentences = itertools.cycle(_demonstration(grammar) if text is None else [_sentence(grammar, text)])
+        # Where a blink is a stroke, a writer holds natural blinks back.
+        blinking = not any(Motion.BLINK in glyph.path for glyph in grammar.symbols.values())
+        self._writer = Writer() if blinking else Writer(blinks=0.0)
 
     def _write(self, glyphs: Sequence[Glyph], hold: float | None = None) -> None:
         made = simulate_glyphs(

@@ -1,8 +1,10 @@
 // The socket to eyewrite, and the few ways in which the pages are changed. Text is only ever set as text.
 
 const RETRY_MILLISECONDS = 1000;
+const SECOND_PRESS_MILLISECONDS = [400, 6000]; // a double click is no second thought
 
 export const byId = (id) => document.getElementById(id);
+export const all = (selector) => document.querySelectorAll(selector);
 
 export function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -21,17 +23,56 @@ export function setParagraphs(id, sentences) {
   }
 }
 
-// Calls show(state, news) whenever fields change, and draw(points) with new trace. Returns a function that sends.
+// Takes [value, words] pairs. A list that is open would close if it were touched, so leave it alone unless it differs.
+export function setOptions(list, options, chosen) {
+  const now = JSON.stringify([options, chosen]);
+  if (list.dataset.shown === now) return;
+  list.dataset.shown = now;
+  list.replaceChildren(...options.map(([value, words]) => new Option(words, value)));
+  list.value = chosen;
+}
+
+// In place of a dialog, which would cover a call.
+export function askingTwice(button, question, act) {
+  const words = button.textContent;
+  let askedAt, timer;
+  const reset = () => {
+    clearTimeout(timer);
+    button.textContent = words;
+    button.classList.remove("asking");
+  };
+  button.onclick = ({ timeStamp, detail }) => {
+    if (button.textContent === words) {
+      [askedAt, timer] = [timeStamp, setTimeout(reset, SECOND_PRESS_MILLISECONDS[1])];
+      button.textContent = question;
+      button.classList.add("asking");
+    } else if (detail < 2 || timeStamp - askedAt > SECOND_PRESS_MILLISECONDS[0]) {
+      reset();
+      act();
+    }
+  };
+  return button;
+}
+
+export const latest = {}; // the state
+let socket;
+
+// Returns whether it went out.
+export function send(request) {
+  if (socket?.readyState !== WebSocket.OPEN) return false;
+  socket.send(JSON.stringify(request));
+  return true;
+}
+
+// Calls show(state, news) whenever fields change, and draw(points) with new trace. Returns `send`.
 export function connect(show, draw = () => {}) {
-  const state = {};
-  let socket;
-  const update = (news) => show(Object.assign(state, news), news);
+  const update = (news) => show(Object.assign(latest, news), news);
   const open = () => {
-    socket = new WebSocket(`ws://${location.host}/socket`);
+    socket = new WebSocket(new URL("socket", location.href).href.replace("http", "ws"));
     socket.onmessage = ({ data }) => {
       const { trace, ...news } = JSON.parse(data);
       if (Object.keys(news).length) update({ ...news, connected: true });
-      if (trace.length) draw(trace, state.traceRate);
+      if (trace.length) draw(trace, latest.traceRate);
     };
     socket.onclose = () => {
       update({ connected: false });
@@ -39,5 +80,5 @@ export function connect(show, draw = () => {}) {
     };
   };
   open();
-  return (request) => socket.readyState === WebSocket.OPEN && socket.send(JSON.stringify(request));
+  return send;
 }

@@ -83,6 +83,7 @@ function drawTrail(places, colour, faint) {
 
 function redraw() {
   waiting = false;
+  if (byId("signal").hidden) return;
   const style = getComputedStyle(document.documentElement);
   const [accent, second, line, edge] = ["accent", "second", "line", "edge"].map((name) => style.getPropertyValue(`--${name}`));
   const places = [frame(0), frame(1)];

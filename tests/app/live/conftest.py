@@ -1,13 +1,17 @@
 import os
 import queue
+import shutil
 import sys
 import threading
 import time
 from contextlib import ExitStack
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
+from eyewrite.acoustic.frontend.gaze_map import GazeMap
 from eyewrite.app.live.launch import Options, open_session
+from eyewrite.app.profiles import Profile, profile_folder, save_profile
 from eyewrite.grammars import load_grammar
 from eyewrite.sensors.simulation.simulator import simulate_glyphs
 from eyewrite.sensors.sources import Status
@@ -18,6 +22,35 @@ def home(tmp_path, monkeypatch):
     """No test touches the user's own profiles and journals."""
     monkeypatch.setenv("EYEWRITE_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+@pytest.fixture
+def ida():
+    """The folder of a calibrated person."""
+    save_profile(Profile("ida", ("heog", "veog"), GazeMap(np.eye(2)), source="simulate"))
+    return profile_folder("ida")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if program is None:
+        pytest.skip("needs Chromium on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield (launched := driver.chromium.launch(executable_path=program))
+        launched.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A laptop's window. The test fails if the page raises an error or asks for anything from elsewhere."""
+    opened, faults = browser.new_page(viewport={"width": 1280, "height": 720}), []
+    opened.on("pageerror", faults.append)
+    opened.on("request", lambda request: urlsplit(request.url).hostname == "127.0.0.1" or faults.append(request.url))
+    yield opened
+    opened.close()
+    assert faults == []
 
 
 def _until(condition, seconds=30):
@@ -53,6 +86,7 @@ class Rig:
     rate, is_gaze, notes = 250.0, True, ()
 
     def __init__(self, stack, names=("heog", "veog"), **options):
+        self._stack = stack = stack.enter_context(ExitStack())
         self.names, self.status, self.reports = names, Status(True, "Connected."), []
         self._chunks, self._taken = queue.Queue(), False
         defaults = {"page": False, "port": 0, "browser": False, "speech": False, "console": False}
@@ -92,10 +126,18 @@ class Rig:
         self.page_state.ask({"do": do, "value": value})
         self.feed(np.empty((0, len(self.names))))
 
+    def shut(self):
+        """As a shutdown does: the journal is closed, and not marked as finished."""
+        self._stack.close()
+
     def stop(self):
         self.session.stopping.set()
         self._thread.join()
         return self.text
+
+    @property
+    def state(self):
+        return self.page_state.state
 
     @property
     def text(self):

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from eyewrite.app.calibration import calibrate as calibrating
 from eyewrite.app.calibration import prompter
 from eyewrite.app.calibration.calibrate import calibrate
 from eyewrite.app.calibration.coverage import corpus_candidates, covering, tri_motions
@@ -41,9 +42,10 @@ def wire(monkeypatch):
 
 
 def test_a_first_calibration_takes_under_three_minutes_and_the_next_day_only_the_looks(wire, monkeypatch):
-    def adapt_quickly(takes, adapt=choice.adapt):
+    def adapt_quickly(takes, progress, adapt=choice.adapt):
         """This writer is read rightly as it is, so insist on storing the model, and spare the fine-tuning."""
-        return replace(adapt(takes, method="channels"), method="channels")
+        assert load_profile("anna").gaze_map.used.any() and not {"b", "q", "g", "8"} & {t.text for t in takes[:4]}
+        return replace(adapt(takes, method="channels", progress=progress), method="channels")
 
     monkeypatch.setattr(choice, "adapt", adapt_quickly)
     setting, said = prompter.Setting(speed=np.inf, page=False), []
@@ -62,7 +64,7 @@ def test_a_first_calibration_takes_under_three_minutes_and_the_next_day_only_the
     assert decode(Recording(gaze, 250), model=profile.model).text == "good morning"
 
     def interrupt(raw, seconds):
-        if seconds > 70:
+        if seconds > 20:
             raise KeyboardInterrupt
         return raw
 
@@ -91,6 +93,24 @@ def test_a_signal_that_cannot_write_is_refused_with_what_to_do(wire, capsys, mix
     assert main(["calibrate", "--user", "ben", *QUICK]) == 2
     assert advice in capsys.readouterr().err.splitlines()[-1]
     assert not profile_folder("ben").exists()
+
+
+@pytest.mark.parametrize("mixing", [np.array([[-1.0], [0]]), np.eye(2)], ids=["one channel, swapped", "no vertical"])
+def test_left_and_right_alone_calibrate_for_a_grammar_that_needs_no_more(wire, rig, mixing):
+    wire(mixing, horizontal_only if mixing.shape[1] == 2 else lambda raw, seconds: raw)
+    assert main(["calibrate", "--user", "ben", "--grammar", "sideways", *QUICK]) == 0
+    live = rig(user="ben", names=load_profile("ben").names)
+    live.feed(simulate("no yes", "sideways").recording.samples @ mixing)
+    assert live.stop() == "no yes"
+
+
+def test_the_minute_of_not_writing_is_recorded_and_a_damaged_profile_is_replaced(ida, capsys):
+    for file in ida.glob("*.json"):
+        file.write_bytes(b"\0" * 50)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(calibrating, "learn_shapes", lambda prompter, so_far, *rest: so_far)
+        assert main(["calibrate", "--user", "ida", "--idle", *QUICK]) == 0
+    assert "minute of not writing" in capsys.readouterr().out and load_profile("ida").gaze_map.used.all()
 
 
 def test_each_fault_at_rest_is_told_from_the_others():

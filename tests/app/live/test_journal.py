@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 from eyewrite.app.cli import main
 from eyewrite.app.journal import writing as journal_writer
-from eyewrite.app.journal.reading import interrupted, is_journal, read_journal
+from eyewrite.app.journal.reading import is_journal, read_journal
+from eyewrite.app.journal.recovery import earlier_text
 from eyewrite.app.journal.replaying import decode_journal
 from eyewrite.grammars import InputError
 from eyewrite.sensors.files import read_recording, write_recording
@@ -21,6 +22,12 @@ VERSION_1 = Path(__file__).parent / "data" / "journal-v1"
 
 def test_a_version_1_journal_decodes():
     assert decode_journal(VERSION_1).text == read_journal(VERSION_1).text == "help"
+
+
+def test_a_version_2_journal_has_its_draft_its_events_and_what_was_spoken():
+    journal = read_journal(VERSION_1.with_name("journal-v2"))
+    assert (journal.text, journal.spoken, journal.finished) == ("no. ok", 3, False)
+    assert [event.value for event in decode_journal(journal.folder).events] == ["n", "o", "."]
 
 
 @pytest.mark.parametrize(
@@ -112,11 +119,11 @@ def test_after_a_kill_all_that_was_printed_is_there_and_is_offered_again(tmp_pat
         process.kill()
         events = [event for event in map(json.loads, [*lines, *process.stdout]) if event["kind"] == "symbol"]
     printed = "".join(event["value"] for event in events)
-    journal = interrupted(root, "")
+    journal = earlier_text([root], "")
     assert printed.startswith("i would") and journal.text.startswith(printed)
     assert decode_journal(root).text.startswith(journal.text)
-    assert read_recording(journal.folder / "signal.csv").seconds >= events[-1]["emitted"] - 0.01
-    assert interrupted(root, "someone else") is None
+    assert read_recording(journal.folders[0] / "signal.csv").seconds >= events[-1]["emitted"] - 0.01
+    assert earlier_text([root], "someone else") is None
 
     unanswered = rig(journal=root)
     assert any(journal.text in report for report in unanswered.reports) and unanswered.stop() == ""

@@ -88,7 +88,7 @@ def test_a_missing_speech_engine_is_named(monkeypatch, tmp_path):
 )
 def test_what_is_said_as_the_text_grows(grammar, echo, steps, said):
     narrator = Narrator(load_grammar(grammar), Echo(echo))
-    assert [saying for update in typing(*steps) for saying in narrator.sayings(update)] == said
+    assert [saying.text for update in typing(*steps) for saying in narrator.sayings(update)] == said
 
 
 def test_the_last_line_of_a_pipe_is_the_corrected_text(capsys):

@@ -1,16 +1,19 @@
 import http.client
 import json
+import re
 import shutil
 import subprocess
 import sys
 import threading
+from contextlib import closing
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
 from eyewrite.app.journal.replaying import decode_journal
-from eyewrite.app.page.opening import open_page
+from eyewrite.app.page import privacy, server
+from eyewrite.app.page.opening import PAGE, open_page
 from eyewrite.app.page.state import PageState
 from eyewrite.grammars import InputError, load_grammar
 
@@ -19,27 +22,6 @@ expect = playwright.expect
 expect.set_options(timeout=20_000)
 UPGRADE = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "13"}
 UPGRADE["Sec-WebSocket-Key"] = "AAAAAAAAAAAAAAAAAAAAAA=="
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if program is None:
-        pytest.skip("needs Chromium on the PATH")
-    with playwright.sync_playwright() as driver:
-        yield (launched := driver.chromium.launch(executable_path=program))
-        launched.close()
-
-
-@pytest.fixture
-def page(browser):
-    """A laptop's window. The test fails if the page raises an error or asks for anything from elsewhere."""
-    opened, faults = browser.new_page(viewport={"width": 1280, "height": 720}), []
-    opened.on("pageerror", faults.append)
-    opened.on("request", lambda request: urlsplit(request.url).hostname == "127.0.0.1" or faults.append(request.url))
-    yield opened
-    opened.close()
-    assert faults == []
 
 
 def visit(page, live):
@@ -65,17 +47,13 @@ def visit(page, live):
     ],
 )
 def test_the_server_answers_only_its_own_page(path, headers, status):
-    with open_page(PageState(), "live.html", None, 0, False, print) as url:
-        connection = http.client.HTTPConnection("127.0.0.1", urlsplit(url).port)
-        connection.request("GET", path, headers=headers)
-        with connection.getresponse() as response:
-            assert response.status == status
-        connection.close()
+    with open_page(PageState(), PAGE, None, 0, False, print) as url:
+        assert status_of(url + path[1:], headers) == status
 
 
 def test_a_port_that_is_taken_is_refused_in_one_line():
-    with open_page(PageState(), "live.html", None, 0, False, print) as url, pytest.raises(InputError, match="--port"):
-        open_page(PageState(), "live.html", None, urlsplit(url).port, False, print).__enter__()
+    with open_page(PageState(), PAGE, None, 0, False, print) as url, pytest.raises(InputError, match="--port"):
+        open_page(PageState(), PAGE, None, urlsplit(url).port, False, print).__enter__()
 
 
 def test_another_site_in_the_same_browser_can_neither_read_nor_drive_it(page, rig):
@@ -101,10 +79,10 @@ def test_text_appears_first_as_provisional_and_the_keyboard_alone_can_correct_it
     live.write("hi al", rest=0)
     expect(page.locator("#partial")).to_contain_text("l")
     live.feed(np.random.default_rng(0).normal(0, 2, (1500, 2)))
-    expect(page.locator("#text")).to_have_text("hi al")
+    expect(page.locator("#text")).to_have_text(re.compile("Hi [aA]l"))
     expect(page.locator("#partial")).to_be_empty()
     expect(page.locator("#quality-1")).to_contain_text("Good")
-    assert page.evaluate("[...document.querySelectorAll('canvas')].every(c => c.getContext('2d')"
+    assert page.evaluate("[...document.querySelectorAll('canvas[id]')].every(c => c.getContext('2d')"
                          ".getImageData(0, 0, c.width, c.height).data.some(Boolean))")  # fmt: skip
 
     def press(name):
@@ -115,9 +93,9 @@ def test_text_appears_first_as_provisional_and_the_keyboard_alone_can_correct_it
         pytest.fail(f"Tab does not reach {name}")
 
     press("Delete")
-    expect(page.locator("#text")).to_have_text("hi a")
+    expect(page.locator("#text")).to_have_text(re.compile("Hi [aA]$"))
     press("Speak")
-    until(lambda: "hi a" in heard())
+    until(lambda: "hi a" in map(str.lower, heard()))
     press("Clear")
     expect(page.locator("#text")).to_be_empty()
     press("Undo clear")
@@ -131,7 +109,7 @@ def test_a_word_candidate_can_be_chosen(page, rig):
     live = visit(page, rig(page=True, grammar="grid"))
     live.write("good <speak>", "grid")
     page.get_by_role("group", name="Other readings").get_by_role("button", name="home").click()
-    expect(page.locator("#text")).to_have_text("home")
+    expect(page.locator("#text")).to_have_text("Home")
 
 
 def test_markup_in_a_text_stays_text_and_a_broken_off_run_is_offered(page, rig, tmp_path):
@@ -139,30 +117,76 @@ def test_markup_in_a_text_stays_text_and_a_broken_off_run_is_offered(page, rig, 
     (grammar := tmp_path / "g.toml").write_text(f'[symbols]\n"{markup}" = "W E S C"\n')
     first = rig(grammar=str(grammar))
     first.write(markup, grammar)
-    first.stop()
+    first.shut()
     visit(page, rig(page=True, grammar=str(grammar)))
     expect(page.locator("#offered")).to_have_text(markup)
     page.get_by_role("button", name="Go on with it").click()
     expect(page.locator("#text")).to_have_text(markup)
     expect(page.locator("#offer")).to_be_hidden()
     expect(page.locator("#tiles li")).to_contain_text(markup)
-    assert page.locator("img[src=x], b").count() == 0
+    assert page.locator("img[src=x], :is(#sheet, #offer, #tiles) b").count() == 0
 
 
-def test_practice_shows_what_was_read_and_types_nothing(page, rig):
+def test_a_lesson_has_the_places_of_the_large_view_and_draws_the_trace_under_a_verdict_that_names_it(page, rig):
     live = visit(page, rig(page=True, grammar="strokes"))
-    page.get_by_role("button", name="Practise").click()
-    expect(page.locator("#wanted")).not_to_be_empty()
-    wanted = page.locator("#wanted").text_content()
-    live.write(wanted, "strokes")
-    expect(page.locator("#verdict")).to_have_text(f"✓ Read as {wanted}")
-    expect(page.locator("#score")).to_contain_text("1 of 1 right")
-    assert 5 < live.page_state.state["practice"]["perMinute"] < 40
-    live.write(wanted, "strokes")
-    expect(page.locator("#verdict")).to_contain_text(f"was read as {wanted}")
-    live.feed(np.random.default_rng(0).normal(0, 2, (4000, 2)))
-    expect(page.locator("#verdict")).to_contain_text("Nothing was read")
+    page.get_by_role("button", name="Large view").click()
+    expect(page.locator("#field")).to_be_visible()
+    field = page.locator("#field").bounding_box()
+    page.get_by_role("button", name="Learn").click()
+    expect(page.locator("#wanted")).to_have_text("1")
+    assert page.locator("#field").bounding_box() == field and field["width"] > 1100 and field["height"] > 500
+    live.write("2", "strokes", rest=3.5)
+    expect(page.locator("#verdict")).to_have_text("✕ 1 was read as 2")
+    ink = page.locator("#ink").bounding_box()
+    assert ink["height"] > 0.7 * field["height"] and ink["width"] < 0.3 * field["width"]
     assert live.stop() == ""
+
+
+def test_a_clicked_button_is_not_pressed_again_by_the_spaces_that_are_typed(page, rig):
+    live = visit(page, rig(page=True, grammar="strokes"))
+    live.page_state.show(typesKeys=True)
+    page.evaluate("window.presses = 0; addEventListener('click', () => presses++)")
+    page.get_by_role("button", name="Clear").click()
+    page.keyboard.type(" \n ")
+    page.get_by_role("button", name="Clear").focus()
+    page.keyboard.type("  ")
+    assert page.evaluate("presses") == 1
+
+
+def test_what_a_file_manager_leaves_among_the_static_files_is_passed_over(tmp_path, monkeypatch):
+    monkeypatch.setattr(server, "_STATIC", shutil.copytree(server._STATIC, tmp_path / "static"))
+    for name in (".DS_Store", "._page.css", "Thumbs.db"):
+        (server._STATIC / name).write_bytes(b"\0\xff")
+    (server._STATIC / "old.js").mkdir()
+    with open_page(PageState(), PAGE, None, 0, False, print) as url:
+        assert (status_of(url), status_of(url + "._page.css")) == (200, 404)
+
+
+def status_of(url, headers={}):  # noqa: B006
+    parts = urlsplit(url)
+    with closing(http.client.HTTPConnection("127.0.0.1", parts.port)) as connection:
+        connection.request("GET", parts.path, headers=headers)
+        return connection.getresponse().status
+
+
+def test_a_private_page_answers_only_under_its_secret(rig, ida, monkeypatch):
+    url = rig(page=True, private=True, user="ida").session.audience.url
+    bare, secret, _ = url.rsplit("/", 2)
+    for route, headers in [("", {}), ("state", {}), ("chart.svg", {}), ("history.txt", {}), ("socket", UPGRADE)]:
+        assert status_of(url + route, headers) in (200, 101)
+        assert status_of(f"{bare}/{route}", headers) == status_of(f"{bare}/{secret[:-1]}!/{route}", headers) == 403
+    if (door := privacy.link_for_browser(url)) != url:
+        assert secret not in door and status_of(door) == 303
+        monkeypatch.setattr(privacy.os, "getuid", lambda: -1)
+        assert status_of(door) == 403
+
+
+def test_a_page_with_no_secret_gives_no_history_and_takes_no_settings(rig, ida):
+    live = rig(page=True, user="ida")
+    for do, value in [("history", ""), ("phrases", "mine"), ("prefer", {"speed": 2})]:
+        live.ask(do, value)
+    assert status_of(live.session.audience.url + "history.txt") == 404
+    assert live.state["history"] is None and not list(ida.glob("p[hr][re][af]*"))
 
 
 CONTRASTS = """() => {
@@ -171,7 +195,7 @@ CONTRASTS = """() => {
         .reduce((sum, v, i) => sum + v * [0.2126, 0.7152, 0.0722][i], 0.05);
     const ground = node => { const colour = getComputedStyle(node).backgroundColor;
                              return colour === "rgba(0, 0, 0, 0)" ? ground(node.parentElement) : colour; };
-    return [...document.querySelectorAll("body *")]
+    return [...document.querySelectorAll("body *")].filter(node => node.textContent.trim())
         .map(node => light(getComputedStyle(node).color) / light(ground(node)))
         .map(ratio => Math.max(ratio, 1 / ratio));
 }"""
@@ -197,11 +221,11 @@ def test_the_page_fits_laptops_and_tablets_with_high_contrast_and_named_parts(pa
 
 def test_the_prompt_page_puts_the_dot_where_the_eyes_should_go(page):
     page_state = PageState()
-    with open_page(page_state, "prompts.html", load_grammar("latin"), 0, False, print) as url:
+    with open_page(page_state, PAGE, load_grammar("latin"), 0, False, print) as url:
         page.goto(url)
-        page_state.show(words="Down right", place=8, looking=True)
+        page_state.show(screen="prompts", words="Down right", place=8, looking=True)
         expect(page.locator("#words")).to_have_text("Down right")
-        box = page.locator(".lit").bounding_box()
+        box = page.locator("#dot").bounding_box()
         assert box["x"] > 1100 and box["y"] > 600
 
 

@@ -1,10 +1,13 @@
 import json
 import shutil
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
 from eyewrite.acoustic.frontend.gaze_map import GazeMap
+from eyewrite.app.lessons.progress import Progress
+from eyewrite.app.person.person import Person
 from eyewrite.app.profiles import Profile, load_profile, profile_folder, save_profile
 from eyewrite.grammars import InputError
 
@@ -70,4 +73,12 @@ def test_an_interrupted_save_leaves_the_old_profile_and_its_model():
         save_profile(Profile("ben", ("c", "d"), GazeMap(-np.eye(2))), Model("half"))
     assert (load_profile("ben").names, load_profile("ben").model.read_text()) == (("a", "b"), "old")
     save_profile(load_profile("ben"), Model("new"))
-    assert [path.read_text() for path in profile_folder("ben").glob("model-*")] == ["new"]
+    assert sorted(path.read_text() for path in profile_folder("ben").glob("model-*")) == ["new", "old"]
+
+
+def test_a_version_2_profile_opens_with_all_that_is_kept_beside_it():
+    shutil.copytree(Path(__file__).parent / "data" / "profile-v2", profile_folder("zoe"))
+    with closing(Person("Zoe")) as zoe:
+        assert (zoe.profile.caution, zoe.title, zoe.preferences.speed, zoe.warnings) == (1.5, "Zoë", 0.8, [])
+        assert [message.text for message in zoe.history.find("TUR")] == ["Die Tür bitte."]
+        assert Progress(zoe.lessons, "latin").needing_work(["e", "i", "t"]) == ["t"]

@@ -9,8 +9,6 @@ from eyewrite.app.live.benchmark import symbol_delays
 from eyewrite.app.live.health import Health
 from eyewrite.app.live.signals import Signal
 from eyewrite.app.profiles import Profile, save_profile
-from eyewrite.decoder.text.corrections import with_choice, without_last
-from eyewrite.grammars import load_grammar
 from eyewrite.sensors.files import write_recording
 from eyewrite.sensors.simulation.simulator import simulate, simulate_idle
 from eyewrite.sensors.sources import Status
@@ -66,7 +64,7 @@ def test_a_disconnect_is_said_types_nothing_and_is_got_over(rig, heard, until):
     live.write("you")
     assert live.stop() == decode_journal(live.folder).text == "hello you"
     assert live.page_state.state["notices"] == []
-    until(lambda: heard() == ["hello", "The device is away.", "The signal is back."])
+    until(lambda: heard() == ["Hello", "The device is away.", "The signal is back."])
 
 
 def test_a_gap_is_shown_and_a_lost_packet_is_not(rig):
@@ -90,7 +88,7 @@ def test_an_output_that_nobody_reads_does_not_stall_decoding(rig, tmp_path):
 
 def test_a_sentence_written_by_eye_is_spoken(rig, heard, until):
     rig(speech=True).write("thank you<speak>")
-    until(lambda: heard() == ["thank", "thank you"])
+    until(lambda: heard() == ["Thank", "Thank you"])
 
 
 @pytest.mark.parametrize(("signal", "said"), [(None, "yes"), (Signal.CALL, "Please come. I need you.")])
@@ -141,13 +139,6 @@ def test_a_channel_of_mere_noise_is_flat_while_the_eyes_write_but_not_while_they
         for chunk in np.split(samples[:5000], 20):
             health.feed(chunk)
         assert health.verdicts() == verdicts
-
-
-def test_the_buttons_correct_in_each_grammars_own_units():
-    latin, grid, answers = map(load_grammar, ("latin", "grid", "answers"))
-    assert [without_last("i am", latin), without_last("i am", grid), without_last("", grid)] == ["i a", "i", ""]
-    assert without_last("no I am in pain", answers) == "no"
-    assert with_choice("i am good", "home", grid) == "i am home"
 
 
 def test_delays_count_from_the_last_saccade_and_a_misread_symbol_never_arrives():

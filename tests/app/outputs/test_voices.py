@@ -99,7 +99,7 @@ def test_the_real_espeak_has_every_voice_that_is_offered_and_keeps_the_speed():
     assert len(sound("de", 0.6)) > 1.4 * len(sound("de"))
 
 
-@pytest.mark.parametrize("choice", [{"language": "xx"}, {"speed": 0}, {"speed": float("nan")}])
+@pytest.mark.parametrize("choice", [{"language": "--help"}, {"speed": 0}, {"speed": float("nan")}])
 def test_an_impossible_choice_is_refused(choice):
     with pytest.raises(InputError):
         Voice(**choice)

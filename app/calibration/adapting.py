@@ -1,0 +1,73 @@
+"""Asking for some symbols, and adapting the model to them while the person rests."""
+
+import itertools
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+
+from ...acoustic.frontend.gaze_map import GazeMap
+from ...decoder.adaptation import choice
+from ...grammars import Grammar, InputError
+from ...sensors.manifest import Utterance
+from ...sensors.recording import Recording
+from ..lessons.curriculum import easiest_first
+from ..page.alphabet import as_keys
+from .coverage import covering
+from .prompter import Prompter, Skipped
+
+PROMPTING_SECONDS = 130.0  # no prompt starts later, which leaves time for the last one and the fit in three minutes
+MOST_SYMBOLS = 16
+FEWEST_SYMBOLS = 4  # the easiest come first; the rest are chosen to cover the motions
+_FAIR_SYMBOLS = 20  # of the easiest, among which those are chosen
+
+
+def _prompts(grammar: Grammar) -> Iterator[str]:
+    easy = easiest_first(grammar)[:_FAIR_SYMBOLS]
+    first = easy[:FEWEST_SYMBOLS]
+    return itertools.islice(itertools.chain(first, covering(as_keys(grammar), easy, first)), MOST_SYMBOLS)
+
+
+def prompted_symbols(prompter: Prompter, grammar: Grammar, gaze_map: GazeMap, user: str) -> list[Utterance]:
+    keys = as_keys(grammar)
+    prompter.tell("Now some shapes. Wait for the word now, then follow the dot with your eyes.", stage="Shapes", done=0)
+    began, until = prompter.seconds, PROMPTING_SECONDS * prompter.pace
+    takes: list[Utterance] = []
+    for asked, name in enumerate(_prompts(grammar)):
+        if prompter.seconds > until and asked >= FEWEST_SYMBOLS:
+            break
+        share = max(asked / MOST_SYMBOLS, (prompter.seconds - began) / max(until - began, 1))
+        prompter.page_state.show(done=share, total=1)
+        gaze = prompter.take(name, [keys.symbols[name]], gaze_map)
+        if np.isfinite(gaze).mean() > 0.9:
+            takes.append(Utterance(Recording(gaze, prompter.source.rate), name, user, keys, name))
+    if len(takes) < FEWEST_SYMBOLS:
+        raise InputError("The signal broke off too often. Move the device nearer, charge it, and start again.")
+    return takes
+
+
+def adapt_meanwhile(prompter: Prompter, takes: list[Utterance]) -> choice.Adaptation:
+    """In a thread, so that a call is heard and the step can be skipped. The bar is that of the stage that is named."""
+    unwanted, began, latest = threading.Event(), time.monotonic(), ["Starting", 0, 1]
+
+    def progress(stage: str, done: int, total: int) -> None:
+        if unwanted.is_set():
+            raise Skipped
+        latest[:] = stage, done, total
+
+    prompter.show("Thank you. Rest your eyes while I learn your way of writing.", stage="Learning", done=0, total=1)
+    pool = ThreadPoolExecutor(1, "adapting")
+    try:
+        adapting = pool.submit(choice.adapt, takes, progress=progress)
+        while wait([adapting], 0.1).not_done:
+            stage, done, total = latest
+            doing = f"{stage}: {done} of {total} done. {time.monotonic() - began:.0f} s so far."
+            prompter.page_state.show(done=done, total=total, advice=[doing, "The nine looks are saved."])
+            prompter.catch_up()
+        return adapting.result()
+    finally:
+        unwanted.set()
+        pool.shutdown(wait=False)
+        prompter.page_state.show(advice=[])

@@ -1,0 +1,1 @@
+"""`eyewrite` with no command: one page that leads from choosing a person to writing."""

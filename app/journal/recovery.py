@@ -1,0 +1,130 @@
+"""Text of earlier runs: what was lost to a crash is carried forward until someone takes or declines it."""
+
+import json
+import os
+import re
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...base.errors import InputError
+from ..locks import is_held
+from .reading import LOG, RUNNING, TEXT, read_journal
+
+_ANSWERED = "answered"  # an empty file: this run's text was offered again, and taken or declined
+_UNWANTED = "unwanted"  # an empty file: delete this run once it has ended
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """The text of one or more runs, oldest first.
+
+    Attributes:
+        unspoken: How many characters at its end had not been said aloud.
+        damaged: Whether a log could not be read, so that text.txt had to serve.
+    """
+
+    folders: tuple[Path, ...]
+    text: str
+    unspoken: int = 0
+    damaged: bool = False
+
+    @property
+    def why(self) -> str:
+        damage = " Its log is damaged, so this is the plain copy of its text." if self.damaged else ""
+        return ("The last run was" if len(self.folders) == 1 else "Earlier runs were") + f" broken off.{damage}"
+
+    def mark_answered(self, root: Path | None = None) -> None:
+        """Do not offer this text again. The mark goes into `root` where the run's own disk will not take it."""
+        for folder in self.folders:
+            for mark in (folder / _ANSWERED, (root or folder.parent) / f"{_ANSWERED}-{folder.name}"):
+                with suppress(OSError):
+                    mark.touch(mode=0o600)
+                    break
+
+
+def _bytes(path: Path, start: int = 0, count: int = -1) -> bytes:
+    """A negative `start` counts from the end. What cannot be read is empty."""
+    try:
+        with open(path, "rb") as file:
+            file.seek(start if start >= 0 else max(0, os.fstat(file.fileno()).st_size + start))
+            return file.read(count)
+    except OSError:
+        return b""
+
+
+def _writer(folder: Path) -> str | None:
+    """None if the start of the log is destroyed."""
+    with suppress(ValueError):
+        if named := re.search(rb'"user": ("[^"]*")', _bytes(folder / LOG, count=2000)):
+            return json.loads(named[1])
+    return None
+
+
+def _finished(folder: Path) -> bool:
+    return b'"end": true' in _bytes(folder / LOG, -60)
+
+
+def _text_of(folder: Path) -> Earlier | None:
+    text, spoken, damaged = "", None, False
+    try:
+        journal = read_journal(folder)
+        text, spoken = journal.text, journal.spoken
+        damaged = b"\0" in _bytes(folder / LOG, -4096)  # a power cut leaves zeros in place of the last lines
+    except (InputError, OSError):
+        damaged = True
+    if damaged:
+        text, spoken = _bytes(folder / TEXT).decode(errors="ignore").replace("\0", "") or text, None
+    if spoken is None:
+        spoken = max(map(text.rfind, ".?!")) + 1
+    return Earlier((folder,), text, max(0, len(text) - spoken), damaged) if text.strip() else None
+
+
+def _ended_runs(roots: Sequence[Path], user: str) -> Iterator[Path]:
+    """Newest first. A run whose writer cannot be told is anybody's, since nobody else would be offered it."""
+    folders = {folder for root in roots for folder in root.glob("run-*")}
+    for folder in sorted(folders, key=lambda folder: folder.name, reverse=True):
+        if _writer(folder) in (user, None) and not is_held(folder / RUNNING):
+            yield folder
+
+
+def last_written(root: Path, user: str) -> Earlier | None:
+    """This user's newest run that has text."""
+    return next(filter(None, map(_text_of, _ended_runs([root], user))), None)
+
+
+def earlier_text(roots: Sequence[Path], user: str, with_last: bool = False) -> Earlier | None:
+    """All runs that were broken off and not answered for since, and `with_last` the newest text in any case."""
+    found: list[Earlier] = []
+    for folder in _ended_runs(roots, user):
+        marks = [folder / _ANSWERED, *(root / f"{_ANSWERED}-{folder.name}" for root in roots)]
+        lost = not (_finished(folder) or any(map(os.path.exists, marks)))
+        if (lost or (with_last and not found)) and (earlier := _text_of(folder)):
+            found.insert(0, earlier)
+    if not found:
+        return None
+    text = " ".join([*(earlier.text.strip() for earlier in found[:-1]), found[-1].text])
+    folders = tuple(earlier.folders[0] for earlier in found)
+    return Earlier(folders, text, found[-1].unspoken, any(earlier.damaged for earlier in found))
+
+
+def runs_of(root: Path, user: str) -> list[Path]:
+    return [folder for folder in root.glob("run-*") if _writer(folder) == user]
+
+
+def discard(folder: Path) -> None:
+    """Delete a run: now, or by `sweep` if it is still going on."""
+    if is_held(folder / RUNNING):
+        (folder / _UNWANTED).touch(mode=0o600)
+    elif (folder / LOG).exists():
+        shutil.rmtree(folder)
+
+
+def sweep(root: Path) -> None:
+    """Delete the runs that were discarded, except while one holds the only copy of a lost text."""
+    for mark in root.glob(f"run-*/{_UNWANTED}"):
+        if _finished(mark.parent) or (mark.parent / _ANSWERED).exists() or not _text_of(mark.parent):
+            with suppress(OSError):
+                discard(mark.parent)

@@ -1,0 +1,167 @@
+"""A lesson as it goes on: a dot traces a shape, the writer follows, and sees what was read."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...decoder import Event
+from ...decoder.typist import Settings
+from ...grammars import Glyph, Grammar
+from ..live.watch import Watch
+from ..page.alphabet import as_keys, directions, dot, tiles
+from .attempt import Attempt, Reader
+from .curriculum import Lesson, curriculum
+from .progress import Progress
+
+LEAD_SECONDS, LOOK_SECONDS = 2.5, 0.75  # of the dot: at the centre while the prompt is heard, and at each place
+VERDICT_SECONDS = 3.5  # in which the eyes may study their trace, and nothing is read
+PATIENCE_SECONDS = 8.0  # from the dot's last place until nothing counts as having come
+MOST_SILENCES, MOST_MISSES = 3, 8  # in a row: the writer is resting, or is not writing at all
+
+
+class Practice:
+    """Has recognisers of its own, so nothing is typed. It ends by `wake`, or when nobody takes part.
+
+    Args:
+        say: Takes a sentence in English.
+        perform: Takes the glyphs of each prompt, for the simulator.
+
+    Attributes:
+        ended: Why it is over, as a sentence; None until then.
+    """
+
+    def __init__(
+        self,
+        grammar: Grammar,
+        settings: Settings,
+        progress: Progress,
+        say: Callable[[str], None],
+        perform: Callable[[Sequence[Glyph]], object],
+        pace: float = 1.0,
+    ) -> None:
+        self.ended: str | None = None
+        self._grammar, self._keys, self._tiles = grammar, as_keys(grammar), tiles(grammar)
+        self._settings, self._progress, self._say, self._perform, self._pace = settings, progress, say, perform, pace
+        self._lessons = curriculum(grammar)
+        self._watch = Watch(grammar, settings.rate, settings.model)
+        self._readers: dict[bool, Reader] = {}
+        self._deck: list[str] = []
+        self._seconds = 0.0
+        self._right = self._tries = self._turn = self._silences = self._misses = 0
+        self._last: dict[str, Any] | None = None
+        self._next_at = math.inf  # while a verdict is shown, when it ends
+        self._wake_is_asked = False
+        self._lesson = self._coming_lesson()
+        self.skip()
+
+    def choose(self, number: int) -> None:
+        """Go to a lesson of the curriculum, or with -1 to the symbols that need work."""
+        if -1 <= number < len(self._lessons):
+            self._lesson = self._review() if number < 0 else self._lessons[number]
+            self._deck = list(self._lesson.items)
+            self.skip()
+
+    def skip(self) -> None:
+        """Ask for the next item. When all of a lesson's are passed, the next lesson begins."""
+        if not self._deck:
+            if self._progress.is_done(self._lesson):
+                self._lesson = self._coming_lesson()
+            unpassed = [item for item in self._lesson.items if not self._progress.is_passed(item)]
+            self._deck = unpassed or list(self._lesson.items)
+        self._wanted = self._deck.pop(0)
+        self._ask()
+
+    def feed(self, samples: np.ndarray, ringing: bool = False) -> list[Event]:
+        """Judge what is written. Returns each `call` and `wake`; while the bell rings, `wake` only stops that."""
+        self._seconds += len(samples) / self._settings.rate
+        heard = self._watch.feed(samples)
+        if any(event.value == "wake" for event in heard) and not (ringing or self._wake_is_asked):
+            self.ended = "The lesson is over."
+        attempt = self._reader.feed(samples, 1 if self._grammar.words or not self._lesson.words else len(self._wanted))
+        if self._seconds >= self._next_at:
+            self._ask() if self._silences else self.skip()
+        elif self._next_at == math.inf and attempt:
+            self._judge(attempt)
+        elif self._next_at == math.inf and self._seconds > self._due and not self._reader.busy:
+            self._silences += 1
+            self._give_verdict(None, [], f"Nothing was read for {self._wanted}.")
+        if self._silences >= MOST_SILENCES or self._misses >= MOST_MISSES:
+            self.ended = "That is enough for now. The lesson is over."
+        return heard
+
+    @property
+    def _reader(self) -> Reader:
+        """A symbol is judged by its movement alone, and a word as it would be in writing."""
+        words = self._lesson.words
+        if words not in self._readers:
+            self._readers[words] = Reader(self._grammar if words else self._keys, self._settings)
+        return self._readers[words]
+
+    @property
+    def _weak(self) -> list[str]:
+        return self._progress.needing_work(list(self._keys.symbols))
+
+    def _review(self) -> Lesson:
+        if weak := self._weak:
+            return Lesson("Shapes that need work", tuple(weak))
+        every = (name for name, glyph in self._keys.symbols.items() if glyph != self._grammar.commands.get("call"))
+        return Lesson("All shapes once more", tuple(every))
+
+    def _coming_lesson(self) -> Lesson:
+        return next((lesson for lesson in self._lessons if not self._progress.is_done(lesson)), None) or self._review()
+
+    def _ask(self) -> None:
+        grammar, wanted = self._grammar, self._wanted
+        if self._lesson.words:
+            self._glyphs = grammar.glyphs(wanted) + [grammar.symbols[" "]] * grammar.words
+        else:
+            self._glyphs = [self._keys.symbols[wanted]]
+        known = self._lesson.words or self._progress.is_learnt(wanted)
+        self._say(f"Write {wanted}." if known else f"Write {wanted}: {directions(self._glyphs[0])}.")
+        looks = sum(len(glyph.path) for glyph in self._glyphs)
+        lead = self._pace * (LEAD_SECONDS + (0 if known else 0.4 * looks))  # the directions are heard first
+        self._turn += 1
+        self._dot = dot(self._glyphs, self._turn, lead, self._pace * LOOK_SECONDS)
+        self._due = self._seconds + lead + self._pace * (LOOK_SECONDS * looks + PATIENCE_SECONDS)
+        self._next_at, self._wake_is_asked = math.inf, self._glyphs == [grammar.commands.get("wake")]
+        self._reader.begin()
+        self._perform(self._glyphs)
+
+    def _judge(self, attempt: Attempt) -> None:
+        read = ("" if self._lesson.words and not self._grammar.words else " ").join(attempt.read)
+        same_keys = self._lesson.words and self._grammar.words and self._keyed(read) == self._keyed(self._wanted)
+        if right := read == self._wanted or same_keys:
+            read = self._wanted
+        self._tries, self._right = self._tries + 1, self._right + right
+        self._silences, self._misses = 0, 0 if right else self._misses + 1
+        self._progress.record(self._wanted, right)
+        self._give_verdict(read, attempt.trace, f"{read}. Right." if right else f"{self._wanted} was read as {read}.")
+
+    def _keyed(self, word: str) -> list[Glyph | None]:
+        """Which of the words on the same keys comes first is not the writer's doing."""
+        return [self._grammar.symbols.get(letter) for letter in word if letter not in self._grammar.silent]
+
+    def _give_verdict(self, read: str | None, trace: list[list[float]], sentence: str) -> None:
+        self._last = {"wanted": self._wanted, "read": read, "right": read == self._wanted, "trace": trace}
+        self._next_at = self._seconds + self._pace * VERDICT_SECONDS
+        self._say(sentence)
+
+    @property
+    def state(self) -> dict[str, Any]:
+        """For the page."""
+        lesson = self._lesson
+        prompt = {"name": self._wanted, "directions": ""} if lesson.words else self._tiles[self._glyphs[0]]
+        return {
+            "prompt": prompt,
+            "dot": self._dot,
+            "judged": self._next_at < math.inf,
+            "last": self._last,
+            "right": self._right,
+            "tries": self._tries,
+            "perMinute": round(60 * self._right / max(self._seconds, 1)),
+            "lesson": self._lessons.index(lesson) if lesson in self._lessons else -1,
+            "lessons": [{"title": each.title, "done": self._progress.is_done(each)} for each in self._lessons],
+            "weak": self._weak,
+        }

@@ -1,0 +1,53 @@
+// The screens before the writing: the people, the device, the signal, and what to do when it does not work.
+
+import { all, byId, element, send, setOptions, setParagraphs, setText } from "./link.js";
+
+const choice = (title, detail, request) =>
+  element("button", { onclick: () => send(request) }, element("b", {}, title), element("span", {}, detail));
+
+function showComputer({ icon, login, fault }) {
+  for (const row of all(".computer")) {
+    const box = element("input", { type: "checkbox", checked: login, onchange: () => send({ do: "login", value: box.checked }) });
+    row.replaceChildren(
+      icon ? element("p", { className: "soft" }, "✓ There is an icon for eyewrite.")
+        : element("button", { onclick: () => send({ do: "icon", value: true }) }, "Make a desktop icon"),
+      element("label", {}, box, "Start at log-in"),
+      fault);
+  }
+}
+
+export function showHome(state, news) {
+  if (news.home) showComputer(state.home);
+  if (news.people) {
+    byId("people").replaceChildren(...Object.entries(state.people).map(([name, title]) =>
+      choice(title, "Switch the device on, and press here", { do: "person", value: name })));
+  }
+  if ("devices" in news) {
+    const devices = state.devices ?? [];
+    byId("devices").replaceChildren(...devices.map(({ source, description }) => choice(description, source, { do: "source", value: source })));
+    setText("searching", devices.length ? "" : state.devices ? "No device yet. Still looking…" : "Looking for devices…");
+  }
+  setParagraphs("problems", state.problems ?? []);
+  Object.assign(byId("link"), { hidden: !state.link, href: state.link ?? "" });
+  setText("waiting", state.waiting ?? "");
+  for (const id of ["no-device", "reason"]) setText(id, state.reason ?? "");
+  if (state.screen === "check") {
+    setText("sound", { true: "✓ The signal is good", false: "✕ The signal is not good yet" }[state.sound] ?? "Listening for a few seconds…");
+    byId("sound").className = { true: "quality", false: "quality bad" }[state.sound] ?? "soft";
+    setParagraphs("check-advice", state.advice);
+  }
+  for (const button of all("#remedies [data-value]")) button.hidden = !state.choices?.includes(button.dataset.value);
+  if ("hint" in news) for (const hint of all(".hint")) hint.textContent = state.hint;
+  if (state.alphabets) for (const list of all(".alphabet")) setOptions(list, Object.entries(state.alphabets), state.preferences.alphabet);
+}
+
+for (const [field, button, name] of [["name", "add", "add"], ["address", "use-address", "source"]]) {
+  byId(button).onclick = () => {
+    if (!byId(field).value.trim()) return byId(field).focus();
+    send({ do: name, value: byId(field).value });
+    byId("name").value = "";
+  };
+  byId(field).addEventListener("keydown", ({ key }) => key === "Enter" && byId(button).click());
+}
+byId("use-eeg").onclick = () => send({ do: "eeg", value: byId("amplifier").value });
+for (const list of all(".alphabet")) list.onchange = () => send({ do: "alphabet", value: list.value });

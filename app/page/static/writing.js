@@ -1,0 +1,83 @@
+// The text, what may come next, and the carer's buttons.
+
+import { byId, element, send, setText } from "./link.js";
+import { drawShape } from "./stage.js";
+import { fitTiles, picture, showTiles } from "./tiles.js";
+
+const QUALITY = {
+  good: "✓ Good", hum: "! Mains hum", flat: "✕ Flat", railed: "✕ At its limit", loose: "✕ Loose electrode",
+  jaw: "✕ Muscle noise", lost: "✕ No signal", unused: "Not connected", ended: "Ended",
+};
+const PAUSE_MILLISECONDS = 2500;
+
+let announced = null;
+let candidatesTimer;
+
+const toEnd = () => (byId("sheet").scrollTop = byId("sheet").scrollHeight);
+
+function showText({ text, spelt, preferences }) {
+  setText("text", spelt[0]);
+  setText("partial", spelt[1]);
+  byId("partial-label").hidden = !spelt[1];
+  byId("sheet").lang = /[\u3040-\u30ff]/.test(spelt.join("")) ? "ja" : preferences.language ?? "en";
+  toEnd();
+  if (announced !== null && text !== announced) {
+    const news = text.startsWith(announced) ? text.slice(announced.length).trim() || "space" : `Now ends: ${text.slice(-20) || "empty"}`;
+    byId("news").replaceChildren(element("span", {}, news)); // a new node, so that a doubled letter is heard twice
+  }
+  announced = text;
+}
+
+function showCandidates(words) {
+  const row = byId("candidates");
+  const hadFocus = row.contains(document.activeElement);
+  row.replaceChildren(...words.slice(0, 5).map((word) =>
+    element("button", { onclick: () => send({ do: "choose", value: word }) }, word.trim() || "space")));
+  // Other letters would flicker past after every symbol, so they wait until the writer pauses.
+  row.hidden = words.every((word) => word.length === 1);
+  clearTimeout(candidatesTimer);
+  candidatesTimer = setTimeout(() => (row.hidden = !words.length), PAUSE_MILLISECONDS);
+  if (hadFocus) (row.hidden ? byId("speak") : row.firstChild).focus();
+}
+
+// In one small group, so that reading them is too small a movement to write anything.
+function showSuggestions({ suggestions, alphabet, asleep }) {
+  byId("suggestions").replaceChildren(...(asleep ? [] : suggestions).map((word, index) => {
+    const tile = alphabet.find(({ name }) => name === `pick${index + 1}`);
+    return element("button", { onclick: () => send({ do: `pick${index + 1}` }) }, element("span", {}, word), tile ? picture(tile) : "");
+  }));
+}
+
+export function showWriting(state, news, view) {
+  const answering = view === "targets" && state.wholeAnswers;
+  byId("writing").classList.toggle("answering", answering);
+  byId("answers").hidden = !answering;
+  if ("alphabet" in news) {
+    if (view === "targets") showTiles(byId("answers"), answering ? state.alphabet : []);
+    else showTiles(byId("tiles"), state.alphabet, (tile) => drawShape(tile.strokes));
+  }
+  if ("candidates" in news) showCandidates(state.wholeAnswers ? [] : state.candidates);
+  if ("suggestions" in news || "alphabet" in news || "asleep" in news) showSuggestions(state);
+  if ("spelt" in news || "preferences" in news) showText(state);
+  state.quality.forEach((word, axis) => {
+    setText(`quality-${axis}`, state.connected ? QUALITY[word] : "");
+    byId(`quality-${axis}`).classList.toggle("bad", !["good", "unused", "ended"].includes(word));
+  });
+  const waking = state.asleep && state.alphabet.find(({ name }) => name === "wake");
+  const hint = waking ? `Asleep. To wake: ${waking.directions}.` : state.hint;
+  Object.assign(byId("listening"), { hidden: !hint, textContent: hint });
+  byId("unclear").hidden = !state.canUnclear;
+  byId("clear").hidden = state.canUnclear;
+  const button = (id, shown, words, request) => {
+    Object.assign(byId(id), { hidden: !shown, onclick: () => send(request) });
+    setText(id, words);
+  };
+  const next = (state.mode + 1) % state.modes.length;
+  button("sleep", state.canSleep, state.asleep ? "Wake" : "Sleep", { do: "asleep", value: !state.asleep });
+  button("mode", state.modes.length > 1, state.modes[next] ?? "", { do: "mode", value: next });
+  const [other, words] = view === "chart" ? ["targets", "Large view"] : ["chart", "Chart"];
+  button("view", view !== "pointer" && !state.signal, words, { do: "view", value: other });
+}
+
+for (const id of ["tiles", "answers"]) new ResizeObserver(() => fitTiles(byId(id))).observe(byId(id));
+new ResizeObserver(toEnd).observe(byId("sheet"));

@@ -1,0 +1,151 @@
+"""One person's folder, open for as long as they are writing."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...base.errors import InputError
+from ...base.storage import replacing
+from ...decoder.text.languages import in_language
+from ...decoder.text.own_words import OwnWords
+from ...grammars import Grammar
+from ...grammars.text import read_phrases, read_text
+from ..lessons import progress
+from ..locks import Lock
+from ..profiles import Profile, has_profile, profile_folder, save_profile, usable_profile, user_folder
+from . import preferences
+from .history import History
+from .preferences import Preferences
+from .stored import Stored
+
+PREFERENCES, PHRASES, WORDS = "preferences.json", "phrases.txt", "words.txt"
+LESSONS, HISTORY = "lessons.json", "history.jsonl"
+
+
+def preferences_of(name: str) -> Preferences:
+    return Preferences().changed(Stored(profile_folder(name) / PREFERENCES, preferences.VERSION).content)
+
+
+def people() -> dict[str, str]:
+    """Everyone who has a folder, and what the page calls them."""
+    found = {}
+    for folder in sorted((user_folder() / "profiles").glob("*/")):
+        with suppress(InputError):  # a folder that no profile could have
+            found[folder.name] = preferences_of(folder.name).title or folder.name.title()
+    return found
+
+
+class Person:
+    """Whatever is damaged or cannot be saved is done without. With no name, nothing is read or kept.
+
+    Attributes:
+        warnings: What was done without, until someone takes these sentences to tell them.
+        changes: Counts the changes of all that a session is built on, and `forgettings` those of the words.
+
+    Raises:
+        InputError: The person is already writing in another program.
+    """
+
+    def __init__(self, name: str | None = None) -> None:
+        self.folder = profile_folder(name) if name else None
+        self.name = self.folder.name if self.folder else ""
+        self._lock = Lock(self.folder / "writing.lock") if self.folder and self.folder.is_dir() else None
+        if self._lock and self._lock.refused:
+            raise InputError(f"{self.name.title()} is already writing in another eyewrite; use that, or end it first")
+        self.warnings: list[str] = []
+        self.changes = self.forgettings = 0
+        known = name and has_profile(name)
+        self.profile = usable_profile(self.name, self.warnings.append) if known else None
+        self.grammar = self.profile.grammar if self.profile else "latin"
+        self._preferences = Stored(self._file(PREFERENCES), preferences.VERSION)
+        self.preferences = Preferences().changed(self._preferences.content)
+        self.lessons = Stored(self._file(LESSONS), progress.VERSION)
+        self.history = History(self._file(HISTORY))
+        self.phrases: list[str] = self._read(PHRASES, read_phrases) or []
+        self.words: OwnWords = self._read(WORDS, OwnWords.load) or OwnWords()
+        self._saved_words = self.words.counts
+        self.warnings += filter(None, (self._preferences.fault, self.lessons.fault))
+        try:
+            in_language("latin", self.preferences.language)
+        except InputError as error:
+            self.warnings.append(f"English is used, because of this: {error}.")
+            self.preferences = replace(self.preferences, language=None)
+
+    def close(self) -> None:
+        if self._lock:
+            self._lock.close()
+
+    @property
+    def title(self) -> str:
+        return self.preferences.title or self.name.title()
+
+    @property
+    def alphabet(self) -> Grammar:
+        return in_language(self.grammar, self.preferences.language)
+
+    @property
+    def phrases_text(self) -> str:
+        """As in the file, with its comments."""
+        with suppress(InputError):
+            return read_text(path) if (path := self._file(PHRASES)) else ""
+        return ""
+
+    def prefer(self, changes: dict[str, Any]) -> None:
+        self.preferences = self.preferences.changed(changes)
+        self._preferences.update(preferences.possible(changes))
+        self.warnings += filter(None, [self._preferences.fault])
+        self.changes += 1
+
+    def choose_grammar(self, grammar: str) -> None:
+        self.grammar = grammar
+        self.changes += 1
+        if self.profile:
+            self.keep(replace(self.profile, grammar=grammar))
+
+    def keep(self, profile: Profile) -> None:
+        self.profile = profile
+        self._save(lambda: save_profile(profile))
+
+    def set_phrases(self, text: str) -> None:
+        """A list that is too long is refused, and the old one stays."""
+
+        def write(path: Path) -> None:
+            with replacing(path) as scratch:
+                scratch.write_text(text, "utf-8", "replace")
+                self.phrases = read_phrases(scratch)
+
+        if path := self._file(PHRASES):
+            self._save(lambda: write(path))
+            self.changes += 1
+
+    def forget(self, words: list[str]) -> None:
+        for word in words:
+            self.words.forget(word)
+        self.keep_words()
+        self.changes, self.forgettings = self.changes + 1, self.forgettings + 1
+
+    def keep_words(self) -> None:
+        """Save the learnt words, if they have changed."""
+        if self.words.counts is not self._saved_words and (path := self._file(WORDS)):
+            self._saved_words = self.words.counts
+            self._save(lambda: self.words.save(path))
+
+    def _file(self, name: str) -> Path | None:
+        return self.folder / name if self.folder else None
+
+    def _read(self, name: str, read: Callable[[Path], Any]) -> Any:
+        if (path := self._file(name)) is None or not path.exists():
+            return None
+        try:
+            return read(path)
+        except InputError as error:
+            self.warnings.append(f"Writing goes on without this file. {error}.")
+            return None
+
+    def _save(self, save: Callable[[], object]) -> None:
+        try:
+            save()
+        except (InputError, OSError) as error:
+            self.warnings.append(f"A change could not be saved. {error}.")

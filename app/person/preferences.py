@@ -1,0 +1,62 @@
+"""How one person likes to be heard and shown. Kept in preferences.json, version 1."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..live.signals import Signal
+from ..outputs.narration import Echo
+from ..outputs.speech import SPEEDS
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Preferences:
+    """None leaves a choice to the alphabet or the system.
+
+    Attributes:
+        title: The name as it was typed, with its capitals.
+        speed, size, pace: Of speech, of the text and of the dot that leads the eyes; 1 is the usual.
+        view: "chart" has the alphabet beside the text, and "targets" the text amid the nine places.
+        signal: One movement that is listened for in place of writing.
+    """
+
+    title: str | None = None
+    voice: str | None = None
+    language: str | None = None
+    speed: float = 1.0
+    size: float = 1.0
+    pace: float = 1.0
+    echo: str = Echo.WORDS
+    view: str = "chart"
+    signal: str | None = None
+
+    def changed(self, changes: dict[str, Any]) -> "Preferences":
+        """With those of the changes that are possible."""
+        return replace(self, **possible(changes))
+
+
+def _name(value: object) -> bool:
+    return value is None or (isinstance(value, str) and 0 < len(value) < 1000 and value.isprintable())
+
+
+def _between(low: float, high: float) -> Callable[[object], bool]:
+    return lambda value: isinstance(value, int | float) and low <= value <= high
+
+
+_POSSIBLE: dict[str, Callable[[Any], bool]] = {
+    "title": _name,
+    "voice": _name,
+    "language": _name,
+    "speed": _between(*SPEEDS),
+    "size": _between(0.5, 2),
+    "pace": _between(0.5, 5),
+    "echo": lambda value: value in [*Echo],
+    "view": lambda value: value in ("chart", "targets"),
+    "signal": lambda value: value in (None, *Signal),
+}
+
+
+def possible(changes: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in changes.items() if name in _POSSIBLE and _POSSIBLE[name](value)}

@@ -1,0 +1,45 @@
+"""A small versioned JSON file whose loss must never keep anyone from writing."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ...base.errors import InputError
+from ...base.storage import replacing
+
+
+class Stored:
+    """`content` is empty if the file is missing or damaged. With no `path`, it lasts only as long as the run.
+
+    Attributes:
+        fault: A sentence, while the file cannot be read or written.
+    """
+
+    def __init__(self, path: Path | None, version: int) -> None:
+        self._path, self._version = path, version
+        self.content: dict[str, Any] = {}
+        self.fault: str | None = None
+        if path is None or not path.exists():
+            return
+        try:
+            content = json.loads(path.read_bytes())
+            if content.pop("version") > version:
+                self._path, self.fault = None, f"{path} is from a newer eyewrite. It is left alone; please upgrade."
+            else:
+                self.content = content
+        except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            self.fault = f"{path} is damaged, so it begins afresh."
+
+    def update(self, changes: dict[str, Any]) -> None:
+        self.content |= changes
+        if self._path is None:
+            return
+        try:
+            self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with replacing(self._path) as scratch:
+                scratch.touch(mode=0o600)
+                content = {"version": self._version} | self.content
+                scratch.write_text(json.dumps(content, ensure_ascii=False, indent=1), "utf-8", "replace")
+            self.fault = None
+        except (InputError, OSError):
+            self.fault = f"{self._path} cannot be saved, so changes last only until eyewrite is closed."

@@ -1,0 +1,197 @@
+"""The one page, from an empty home folder."""
+
+import configparser
+import json
+import os
+import plistlib
+import shlex
+import signal
+import subprocess
+import sys
+import threading
+import time
+import urllib.request
+from contextlib import closing, suppress
+from pathlib import Path
+
+import numpy as np
+import pytest
+from eyewrite.app.cli import main
+from eyewrite.app.home import connecting, day, eeg, launcher
+from eyewrite.app.home.screens import Screens
+from eyewrite.app.home.worker import run_page
+from eyewrite.app.outputs.speech import Voice
+from eyewrite.app.page.opening import PAGE, open_page
+from eyewrite.app.page.state import PageState
+from eyewrite.app.person.person import Person
+from eyewrite.app.profiles import load_profile
+from eyewrite.decoder.adaptation import choice
+from eyewrite.sensors.sources.link import Found
+from eyewrite.sensors.sources.simulated import SimulatedSource
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(autouse=True)
+def account(tmp_path, monkeypatch):
+    """No test makes an icon for the real user, or looks for real devices."""
+    monkeypatch.setenv("HOME", str(tmp_path))
+    for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_DESKTOP_DIR", "APPDATA", "DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(connecting, "find_devices", lambda: ([Found("simulate", "A mask")], {}))
+
+
+@pytest.fixture
+def screens(heard):
+    with open_page(state := PageState(), PAGE, None, 0, False, print, private=True) as url, closing(Voice()) as voice:
+        running = threading.Thread(target=run_page, args=[made := Screens(state, url, voice, print, speed=40)])
+        running.start()
+        yield made
+        made.stopping.set()
+        running.join()
+
+
+def test_from_an_empty_folder_to_a_spoken_sentence_and_the_next_day_in_one_click(
+    page, screens, heard, until, monkeypatch
+):
+    def adapt_for_ever(takes, progress):
+        while True:
+            progress("Trying it", 1, 3)
+            threading.Event().wait(0.05)
+
+    def click(name):
+        page.get_by_role("button", name=name).first.click(timeout=60_000)
+
+    monkeypatch.setattr(choice, "adapt", adapt_for_ever)
+    page.goto(screens.url)
+    page.get_by_label("Add a person").fill("Zoë")
+    click("Add")
+    click("A mask")
+    expect(page.locator("#sound")).to_contain_text("is good")
+    click("Begin")
+    expect(page.locator("#advice")).to_contain_text("Trying it: 1 of 3 done")
+    assert load_profile("zoë").gaze_map.used.all()
+    click("Skip this step")
+    expect(page.locator("#score")).to_contain_text("right")
+    click("Write")
+    until(lambda: any(saying.endswith("with my eyes.") for saying in heard()), 60)
+    click("Sleep")
+
+    click("History")
+    page.get_by_label("Search").fill("EYES writing")
+    expect(page.locator(".message").first).to_have_text("I am writing this with my eyes.")
+    assert "with my eyes.\n" in urllib.request.urlopen(screens.url + "history.txt").read().decode()
+    click("Delete all")
+    click("Really delete all?")
+    expect(page.locator(".message")).to_have_count(0)
+    click("Settings")
+    page.get_by_label("Language").select_option("en")
+    click("Hear a sample")
+    until(lambda: "Hello. This is my voice now." in heard())
+    click("Finish for today")
+    click("No more writing or calls?")
+    expect(page.get_by_role("heading", name="Who is writing?")).to_be_visible()
+    assert not list(Path(os.environ["EYEWRITE_HOME"]).glob("journals/run-*"))
+
+    click("Zoë")
+    expect(page.get_by_role("status")).to_have_text("Awake")
+    assert screens.page_state.state["preferences"]["language"] == "en" and not screens.page_state.state["offer"]
+
+
+def test_anyone_can_draw_a_letter_with_the_mouse(page, screens):
+    screens.speed = 2
+    page.goto(screens.url)
+    page.get_by_role("button", name="Try it with the mouse").click()
+    expect(page.locator("#pointing")).to_be_visible()
+    box = page.locator("#field").bounding_box()
+    for number, (x, y) in enumerate([(0, 1), (0, 0), (1, 1), (1, 0)]):
+        page.mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"], steps=4)
+        if number == 0:
+            page.mouse.down()
+    page.mouse.up()
+    expect(page.locator("#text")).to_have_text("N")
+
+
+def test_when_the_looks_fail_and_nobody_comes_the_person_can_still_call(screens, ida, until, monkeypatch):
+    class Dead(SimulatedSource):
+        def read(self, timeout=0.1):
+            return super().read(timeout) * [1, 0]
+
+    monkeypatch.setattr(connecting, "open_source", lambda spec, **options: Dead(speed=np.inf, text=""))
+    monkeypatch.setattr(day, "UNATTENDED_SECONDS", 1.0)
+    until(lambda: screens.page_state.state.get("screen") == "people")
+    screens.page_state.ask({"do": "person", "value": "ida"})
+    until(lambda: screens.page_state.state["screen"] == "session")
+    assert "up-down signal is flat" in screens.page_state.state["reason"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the worker through /proc")
+def test_after_a_crash_the_same_link_shows_the_same_text_and_a_second_start_only_shows_the_link(ida, home, until):
+    def state():
+        with suppress(OSError):
+            return json.load(urllib.request.urlopen(url + "state"))
+        return {}
+
+    (home / "home.json").write_text(json.dumps({"version": 1, "writing": ["ida", False, True, time.time()]}))
+    command = [sys.executable, "-m", "eyewrite.app", "start", "--no-speech", "--port", "0", "--speed", "10"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as first:
+        try:
+            url = first.stdout.readline().split()[-1]
+            text = until(lambda: state().get("text"), 120)
+            workers = [stat for stat in Path("/proc").glob("[0-9]*/stat") if _parent(stat) == first.pid]
+            os.kill(int(workers[0].parent.name), signal.SIGKILL)
+            until(lambda: not state())
+            assert url in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+            again = until(lambda: (now := state()).get("text") and now, 120)
+            assert again["text"].startswith(text) and again["calling"] and again["offer"] is None
+            assert (home / "home.json").stat().st_mode & 0o077 == 0
+        finally:
+            first.terminate()
+    assert first.returncode == 0
+    Person("ida").close()
+
+
+def _parent(stat):
+    with suppress(OSError):
+        return int(stat.read_text().rpartition(")")[2].split()[1])
+
+
+def test_the_page_links_to_the_eeg_chooser_and_ends_it_on_leaving(screens, until, monkeypatch):
+    chooser = (
+        "import sys, time; print('The page is at http://127.0.0.1:9/' + sys.argv[1], file=sys.stderr); time.sleep(99)"
+    )
+    monkeypatch.setattr(eeg, "COMMAND", [sys.executable, "-c", chooser])
+    for screen, do, value in [("people", "add", "Ben"), ("device", "eeg", "lsl")]:
+        until(lambda: screens.page_state.state.get("screen") == screen)  # noqa: B023
+        screens.page_state.ask({"do": do, "value": value})
+    assert until(lambda: screens.page_state.state.get("link")).endswith("/calibrate")
+    screens.page_state.ask({"do": "people"})
+    assert until(lambda: screens.page_state.state["people"]) == {"ben": "Ben"}
+
+
+def test_with_no_screen_the_bare_command_prints_the_overview_and_the_way_to_the_page(capsys):
+    assert main(["--help"]) == 0
+    overview = capsys.readouterr().out
+    assert main([]) == 0
+    assert (printed := capsys.readouterr().out).startswith(overview) and "eyewrite start" in printed
+
+
+@pytest.mark.parametrize("platform", ["linux", "darwin"])
+def test_the_icon_and_the_start_at_login_run_this_python(platform, tmp_path, monkeypatch):
+    monkeypatch.setattr(launcher.sys, "platform", platform)
+    monkeypatch.setattr(launcher.sys, "executable", python := "/home/a b/python")
+    (tmp_path / "Desktop").mkdir()
+    menu, desktop = launcher.make_icon()
+    launcher.start_at_login(True)
+    assert desktop.parent == tmp_path / "Desktop" and launcher.has_icon() and launcher.starts_at_login()
+    if platform == "linux":
+        (entry := configparser.ConfigParser()).read(tmp_path / ".config/autostart/eyewrite.desktop")
+        line = entry["Desktop Entry"]["Exec"]
+    else:
+        agent = plistlib.loads((tmp_path / "Library/LaunchAgents/eyewrite.plist").read_bytes())
+        line = (Path(agent["ProgramArguments"][1]) / "Contents/MacOS/eyewrite").read_text().splitlines()[1]
+    assert shlex.split(line) == [python, "-m", "eyewrite.app", "start"]
+    launcher.start_at_login(False)
+    assert not launcher.starts_at_login() and menu.exists()
