@@ -55,6 +55,8 @@ class LoopWriter:
             right = len(list(takewhile(lambda pair: pair[0] == pair[1], zip(shown, words, strict=False))))
             if right == len(shown) == len(words) or tries[right] > _TRIES:
                 return
+            if len(shown) > right + _TRIES:  # the corrections are themselves being read as words
+                return
             if right == len(shown):
                 tries[right] += 1
                 self._write_word(words[right], picking, right + 1 == len(words), spell=tries[right] > 2)
