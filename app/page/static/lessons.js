@@ -11,7 +11,7 @@ const named = (name) => (name?.length === 1 ? name.toUpperCase() : name);
 
 function verdictOn({ right, ...last }) {
   const [wanted, read] = [named(last.wanted), named(last.read)];
-  if (right) return `✓ ${wanted} is right`;
+  if (right) return `✓ Right: ${wanted}`;
   return read ? `✕ ${wanted} was read as ${read}` : `Nothing was read for ${wanted}. Try larger looks.`;
 }
 

@@ -15,7 +15,14 @@ let candidatesTimer;
 
 const toEnd = () => (byId("sheet").scrollTop = byId("sheet").scrollHeight);
 
-function showText({ text, spelt, preferences }) {
+// Above the answers there is room for one line, and half an answer could mislead. So only the last one is shown.
+function lastAnswer(text, alphabet) {
+  const endings = alphabet.filter(({ name, key }) => key && ` ${text}`.endsWith(` ${name}`)).map(({ name }) => name);
+  return endings.sort((one, other) => other.length - one.length)[0] ?? "";
+}
+
+function showText({ text, partial, spelt, preferences, alphabet }, answering) {
+  if (answering) spelt = partial ? ["", partial.trim()] : [lastAnswer(text, alphabet), ""];
   setText("text", spelt[0]);
   setText("partial", spelt[1]);
   byId("partial-label").hidden = !spelt[1];
@@ -58,7 +65,7 @@ export function showWriting(state, news, view) {
   }
   if ("candidates" in news) showCandidates(state.wholeAnswers ? [] : state.candidates);
   if ("suggestions" in news || "alphabet" in news || "asleep" in news) showSuggestions(state);
-  if ("spelt" in news || "preferences" in news) showText(state);
+  if ("spelt" in news || "preferences" in news || "alphabet" in news) showText(state, answering);
   state.quality.forEach((word, axis) => {
     setText(`quality-${axis}`, state.connected ? QUALITY[word] : "");
     byId(`quality-${axis}`).classList.toggle("bad", !["good", "unused", "ended"].includes(word));
