@@ -68,13 +68,14 @@ class SearchSettings:
     def running(self) -> "SearchSettings":
         """The same for word keys of one look each. Every look opens seven more words, so fewer paths are kept.
 
-        A pick saves little there, and is as rare as any command.
+        A pick saves little there, so it is dear; other commands are cheaper, since words also fit their looks.
         """
         narrower = replace(self, beam=0.75 * self.beam, max_active=max(1, self.max_active // 5))
         start_cost = self.start_cost + self.running_start_cost
         return replace(
             narrower,
             lm_weight=self.running_lm_weight,
+            command_cost=self.command_cost / 2,
             pick_cost=self.command_cost,
             idle_look_cost=self.running_look_cost,
             start_cost=start_cost,
