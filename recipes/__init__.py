@@ -14,6 +14,7 @@ RECIPES = {
     "input-rate": ("paper", "Characters a minute (the paper's Table 2)."),
     "gestures": ("paper", "Closed-eye gestures: the thesis's CNN, CNN-HMM and the default."),
     "english": ("accuracy", "Everyday English by simulated writers, in Latin letters and on the grid."),
+    "languages": ("accuracy", "English, German, Spanish and French, spliced, with capitals and accents."),
     "idle": ("accuracy", "False output an hour, and messages heard amid work and faults."),
     "pace": ("accuracy", "Characters a minute with suggestions and in quick, in a closed loop of real saccades."),
     "quick-costs": ("build", "Weigh false words against errors, to choose what idling costs in quick."),

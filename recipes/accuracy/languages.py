@@ -1,0 +1,93 @@
+"""Each language that ships, on sentences that no model saw, spliced from the real saccades of unseen people."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...acoustic import load_model
+from ...base.progress import Progress
+from ...decoder.text.languages import in_language
+from ...decoder.text.spelling import Speller
+from ...decoder.typist import Settings, Typist
+from ...grammars import Grammar
+from ...lm.storage import LANGUAGES
+from ..corpora.dots import dot_followers
+from ..corpora.texts import dev_file, read_prose
+from ..runner.report import Report, plotting
+from ..runner.stages import cached, fingerprint, in_parallel
+from ..scoring.metrics import error_counts
+from ..scoring.participants import error_summary
+
+
+def _written(sentence: str, grammar: Grammar) -> str:
+    return grammar.join(grammar.writable(sentence))
+
+
+def _read(
+    dots: Path, number: int, grammar: str, code: str, sentences: Sequence[str], model: Path | None, seed: int
+) -> list[str]:
+    """What `live` makes of one person's sentences, each from a cold start."""
+    person, writer, reader = dot_followers(dots)[number], in_language(grammar, code), load_model(model)
+    rng, texts = np.random.default_rng([seed, number, 14]), []
+    for sentence in sentences:
+        recording = person.write(writer.ended(_written(sentence, writer)), rng).recording
+        typist = Typist(Settings(recording.rate, grammar, lm=writer.lm), reader)
+        typist.feed(recording.samples)
+        typist.finish()
+        texts.append(typist.text.strip())
+    return texts
+
+
+def _row(
+    grammar: Grammar, dev: Sequence[str], shares: Sequence[Sequence[str]], read: Sequence[Sequence[str]], seed: int
+) -> dict[str, Any]:
+    speller = Speller(grammar)
+    counts = {
+        str(person): [error_counts(wanted, speller.spell(text)) for wanted, text in zip(*own, strict=True)]
+        for person, own in enumerate(zip(shares, read, strict=True))
+    }
+    wanted, texts = ([line for own in side for line in own] for side in (shares, read))
+    uncapitalised = error_counts([line.lower() for line in wanted], [speller.spell(text).lower() for text in texts])
+    return error_summary({person: [(c.errors, c.length) for c in own] for person, own in counts.items()}, seed) | {
+        "capitals aside %": 100 * uncapitalised.rate,
+        "base letters %": 100 * error_counts([_written(line, grammar) for line in wanted], texts).rate,
+        "spelling alone %": 100 * error_counts(dev, [speller.spell(_written(line, grammar)) for line in dev]).rate,
+    }
+
+
+def run(
+    out: Path,
+    dots: Path,
+    text: Path,
+    grammar: str = "latin",
+    model: Path | None = None,
+    sentences: int = 20,
+    seed: int = 0,
+    jobs: int = 2,
+    progress: Progress = None,
+) -> Report:
+    """CER with capitals and accents. Each person of --dots writes --sentences of each dev file in the folder --text."""
+    people, rows = len(dot_followers(dots)), []
+    for code, name in LANGUAGES.items():
+        dev = read_prose(dev_file(text, code))
+        chosen = [dev[index] for index in np.random.default_rng(seed).permutation(len(dev))[: sentences * people]]
+        shares = [share for number in range(people) if (share := chosen[number::people])]
+        works = [partial(_read, dots, number, grammar, code, share, model, seed) for number, share in enumerate(shares)]
+        tasks = [partial(cached, out, "languages", (work.args, fingerprint(model)), work) for work in works]
+        read = in_parallel(name.title(), tasks, jobs, progress)
+        rows.append({"language": name.title()} | _row(in_language(grammar, code), dev, shares, read, seed))
+    with plotting(out / "languages.png") as (axes,):
+        for shift, column in ((-0.2, "CER %"), (0.2, "base letters %")):
+            bars = axes.bar(np.arange(len(rows)) + shift, [row[column] for row in rows], 0.4, label=column)
+            axes.bar_label(bars, fmt="%.1f")
+        axes.set_xticks(range(len(rows)), [row["language"] for row in rows])
+        axes.set(title=f"Spliced sentences in {grammar}", ylabel="errors %")
+        axes.legend()
+    note = (
+        "CER is against the sentence as printed: capitals, accents and marks all count, those that cannot be written"
+        " too. Spelling alone is on every dev sentence, with no error of reading. Many English ones lack capitals."
+    )
+    return Report(f"Languages in {grammar}", "spliced", rows, seed, [note])
