@@ -47,12 +47,12 @@ class SearchSettings:
     linger_cost: float = 0.08
     word_linger_cost: float = 0.3
     wake_odds: float = 3.0
-    wake_cost: float = 9.5
-    start_cost: float = 8.5
+    wake_cost: float = 10.0
+    start_cost: float = 10.0
     command_discount: float = 2.0
     idle_look_cost: float = 4.5
     idle_wander_cost: float = 0.3
-    wandering_cost: float = 0.3
+    wandering_cost: float = 0.0
     idle_blink_cost: float = 1.5
     pause_cost: float = 0.8
     rhythm_cost: float = 2.5

@@ -54,10 +54,7 @@ def waking_mode(grammar: Grammar, topology: Topology, settings: SearchSettings) 
     if looks <= 2:  # a glance out and back, which nothing tells from idling
         return Mode.WRITING, settings
     spare = looks * settings.idle_look_cost - settings.symbol_cost - math.log(len(grammar.symbols)) - _LONE_MARGIN
-    start_cost = max(
-        0.0, min(settings.start_cost - settings.command_discount, spare)
-    )  # it stands alone, as a command does
-    return Mode.AWAKE, replace(settings, start_cost=start_cost, command_discount=0.0)
+    return Mode.AWAKE, replace(settings, start_cost=max(0.0, min(settings.start_cost, spare)))
 
 
 def lexicon_plan(

@@ -5,7 +5,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from ...acoustic import Model, load_model
+from ...acoustic.scorers.conv_lstm import ConvLstmScorer
 from ...base.errors import require
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
@@ -24,7 +27,8 @@ _FREEHAND_RATES = (2e-3, 1.6e-3)  # of the last two legs
 _LIVED_RATES = (2.2e-3, 2e-3, 1.8e-3, 1.6e-3, 1.4e-3, 1.2e-3, 1.1e-3, 1e-3)  # of its legs
 _REAL_FROM_LEG, _MARGIN_FROM_LEG, _REAL_SHARE = 2, 3, 0.125
 _LAST_REAL_SHARE = 0.2
-_ACOUSTIC_SCALE = 0.6  # real eyes surprise the network more than its odds allow; chosen on 001-003, each left out
+_LAST_TURNS = ((1.0, 1.2e-3), (0.75, 7e-4))  # each one's share of the real steps, and its learning rate
+_ACOUSTIC_SCALE = 0.55  # real eyes surprise the network more than its odds allow; see `recipe tune`
 _CREDIT = (
     "Trained on simulated EOG and on participants 001-003 of Fuming Fang and Takahiro Shinozaki "
     "(doi:10.1371/journal.pone.0192684), as edited by Hoang Anh Dau for the UCR time-series archive."
@@ -92,10 +96,16 @@ def taught_model(
     """`start`, which `key` names, after a last stage in which a fifth of the sessions are these real trials."""
     from ...acoustic.training.network.teaching import train_on_takes
 
-    train = partial(train_on_takes, trials, seed, progress, start=start, steps=steps, share=_LAST_REAL_SHARE)
-    return replace(
-        cached_model(out, "taught", (key, _people(trials), steps, seed), train), acoustic_scale=_ACOUSTIC_SCALE
-    )
+    models = [start]
+    for turn, (length, rate) in enumerate(_LAST_TURNS):
+        options = {"steps": max(1, round(length * steps)), "share": _LAST_REAL_SHARE, "learning_rate": rate}
+        train = partial(train_on_takes, trials, seed + turn, progress, start=models[-1], **options)  # type: ignore[arg-type]
+        models.append(cached_model(out, f"taught-{turn}", (key, _people(trials), steps, seed), train))
+    # Where a run ends, between reading too much and too little, is partly luck. The mean of two ends is steadier.
+    mean = {
+        name: np.mean([model.scorer.tensors[name] for model in models[1:]], axis=0) for name in start.scorer.tensors
+    }
+    return replace(start, scorer=ConvLstmScorer(mean), acoustic_scale=_ACOUSTIC_SCALE)
 
 
 def _people(trials: Sequence[Utterance]) -> list[str]:

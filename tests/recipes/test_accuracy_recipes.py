@@ -53,7 +53,7 @@ def test_each_trial_is_tested_in_one_fold_and_never_trains_it(archive):
 def test_the_default_model_is_taught_by_the_first_three_participants_alone(archive, tmp_path, monkeypatch):
     heard = set()
 
-    def listen(trials, seed, progress, start, steps, share):
+    def listen(trials, seed, progress, start, **schedule):
         heard.update(trial.user for trial in trials)
         return start
 

@@ -27,6 +27,7 @@ def train_on_takes(
     start: Model | None = None,
     steps: int = 600,
     share: float = 0.33,
+    learning_rate: float = 1.2e-3,
 ) -> Model:
     """Train the default network on many people's takes, going on from `start` or else from the shipped model.
 
@@ -35,5 +36,5 @@ def train_on_takes(
     start = load_model(start)
     makers = [(TakeSessions(start, utterances, OTHER_PEOPLE), share), *everyday_mix(1 - share)]
     return train_network(
-        makers, Schedule(steps, 1.2e-3, decay=0.9, seed=seed, again=0.3, margin=MARGIN), start, progress
+        makers, Schedule(steps, learning_rate, decay=0.9, seed=seed, again=0.3, margin=MARGIN), start, progress
     )  # type: ignore[arg-type]
