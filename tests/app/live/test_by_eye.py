@@ -105,15 +105,15 @@ def test_suggestions_are_said_quietly_and_picked_and_the_word_is_kept_until_it_i
 
 
 def test_clearing_by_eye_can_be_undone_and_spelling_reaches_the_outputs_when_asked_for(rig, tmp_path):
-    live = rig(spelling=True, outputs=(f"jsonl:{tmp_path / 'rows'}",))
-    live.write("so i am<clear>")
+    live = rig(language="de", spelling=True, outputs=(f"jsonl:{tmp_path / 'rows'}",))
+    live.write("die tur<clear>")
     assert live.text == ""
     live.write("<undo>")
     live.shut()
     text = ""
     for row in map(json.loads, (tmp_path / "rows").read_text().splitlines()):
         text = text[: len(text) - row["erase"]] + row["add"] if row["kind"] == "text" else text
-    assert (live.text, text) == ("so i am", "So I am")
+    assert (live.text, text) == ("die tur", "Die Tür")
 
 
 def test_the_demonstration_keeps_its_full_stops_and_settles_each_draft_soon_after_the_writer_stops():

@@ -87,9 +87,9 @@ def test_from_an_empty_folder_to_a_spoken_sentence_and_the_next_day_in_one_click
     click("Really delete all?")
     expect(page.locator(".message")).to_have_count(0)
     click("Settings")
-    page.get_by_label("Language").select_option("en")
+    page.get_by_label("Language").select_option("de")
     click("Hear a sample")
-    until(lambda: "Hello. This is my voice now." in heard())
+    until(lambda: "Hallo. Das ist jetzt meine Stimme." in heard())
     click("Finish for today")
     click("No more writing or calls?")
     expect(page.get_by_role("heading", name="Who is writing?")).to_be_visible()
@@ -97,7 +97,7 @@ def test_from_an_empty_folder_to_a_spoken_sentence_and_the_next_day_in_one_click
 
     click("Zoë")
     expect(page.get_by_role("status")).to_have_text("Awake")
-    assert screens.page_state.state["preferences"]["language"] == "en" and not screens.page_state.state["offer"]
+    assert screens.page_state.state["preferences"]["language"] == "de" and not screens.page_state.state["offer"]
 
 
 def test_anyone_can_draw_a_letter_with_the_mouse(page, screens):

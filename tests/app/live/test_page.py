@@ -142,6 +142,14 @@ def test_a_lesson_has_the_places_of_the_large_view_and_draws_the_trace_under_a_v
     assert live.stop() == ""
 
 
+def test_the_large_view_of_the_answers_shows_the_last_one_whole(page, rig):
+    live = visit(page, rig(page=True, grammar="bedside"))
+    page.get_by_role("button", name="Large view").click()
+    live.write("no I am thirsty", "bedside")
+    expect(page.locator("#text")).to_have_text("I am thirsty")
+    expect(page.locator("#answers li").last).to_be_in_viewport()
+
+
 def test_a_clicked_button_is_not_pressed_again_by_the_spaces_that_are_typed(page, rig):
     live = visit(page, rig(page=True, grammar="strokes"))
     live.page_state.show(typesKeys=True)
