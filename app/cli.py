@@ -22,7 +22,7 @@ COMMANDS = {
     "decode": "Turn recordings into text.",
     "check": "Describe a recording and what is wrong with it.",
     "detect": "Find switch presses, rapid eye movement or lucid signs.",
-    "eeg": "Learn and read SSVEP or P300, for when the eyes stop.",
+    "eeg": "Choose answers by SSVEP or P300, for when the eyes stop.",
     "train": "Train a model on a manifest of recordings.",
     "adapt": "Adapt a model to one person.",
     "score": "Character and word error rates.",

@@ -137,9 +137,11 @@ class _Expander:
         """The steps out of a node, and the cost of ending in it."""
         if (node, place) not in self._exits:
             options = list(_options(self._plan, node, place))
+            # A rest that only prolongs the stay needs no states, unless it leads somewhere.
+            rests = [step for step in self._plan.steps[node] if step.motion is Motion.SIL and step.target != node]
             cheapest: dict[Step, Step] = {}
             for step in options:
-                if isinstance(step, Step) and step.motion in self._modelled:
+                if isinstance(step, Step) and (step.motion in self._modelled or step in rests):
                     way = step._replace(cost=0.0)
                     cheapest[way] = min(cheapest.get(way, step), step)
             steps = list(cheapest.values())

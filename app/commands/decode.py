@@ -18,6 +18,7 @@ from ...grammars import InputError
 from ...grammars.text import read_phrases
 from ..batch import Job, Outcome, decode_files
 from ..cli import BAD_INPUT
+from ..person.person import preferences_of
 from ..profiles import load_profile
 from ..progress import announcing_compilation
 
@@ -84,7 +85,8 @@ def command(
     if nbest > 1 and not as_json:
         raise InputError("an n-best list does not fit on a line of text; add --json")
     profile = load_profile(user) if user else None
-    writer = in_language(grammar or (profile.grammar if profile else "latin"), language)
+    spoken = language or (preferences_of(profile.name).language if profile else None)
+    writer = in_language(grammar or (profile.grammar if profile else "latin"), spoken)
     given = read_phrases(phrases) if phrases else []
     names = (profile.phrases if profile else []) + given
     doubts = [f"{phrases}: {warning}" for warning in phrase_warnings(given, writer)] if phrases else []

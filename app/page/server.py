@@ -17,7 +17,8 @@ from .opening import DEFAULT_PORT
 from .privacy import door_for, is_own_socket
 from .state import PageState
 
-_TRACE_INTERVAL = 0.08  # seconds between pieces of trace; a change of state goes out at once
+_TRACE_INTERVAL = 0.08  # seconds between pieces of trace; a change of state goes out at once...
+_LEAST_INTERVAL = 0.04  # ...but no more often than this, or a fast replay would leave a slow browser no time for clicks
 _STATIC = Path(__file__).parent / "static"
 _TYPES = {
     ".html": "text/html",
@@ -167,6 +168,7 @@ class PageServer:
                 points, drawn = self._page_state.trace_since(drawn)
                 if news or points:
                     await socket.send_json(news | {"trace": points})
+                    await asyncio.sleep(_LEAST_INTERVAL)
                 timer = self._loop.call_later(_TRACE_INTERVAL, changed.set)
                 await changed.wait()
                 timer.cancel()

@@ -34,7 +34,7 @@ def _read(
     rng, texts = np.random.default_rng([seed, number, 14]), []
     for sentence in sentences:
         recording = person.write(writer.ended(_written(sentence, writer)), rng).recording
-        typist = Typist(Settings(recording.rate, grammar, lm=writer.lm), reader)
+        typist = Typist(Settings(recording.rate, grammar, language=code), reader)
         typist.feed(recording.samples)
         typist.finish()
         texts.append(typist.text.strip())

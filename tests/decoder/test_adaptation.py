@@ -136,8 +136,9 @@ def test_fine_tuning_the_default_on_one_grammar_does_not_harm_another():
 
 
 def test_the_last_layer_fits_the_writer_without_torch_and_nothing_else_moves(no_torch):
-    start, same = load_model(), takes(STROKES, seed=50, writer=ODD)
-    adapted = choice.apply_methods(start, ["layer"], takes(STROKES, writer=ODD), effort=0.4)
+    odder = replace(ODD, lid_leak=-2.0, bow=0.7)  # so that there is something to learn
+    start, same = load_model(), takes(STROKES, seed=50, writer=odder)
+    adapted = choice.apply_methods(start, ["layer"], takes(STROKES, writer=odder), effort=0.4)
     tensors = start.scorer.tensors
     assert {name for name in tensors if (tensors[name] != adapted.scorer.tensors[name]).any()} == {
         "output.weight",

@@ -83,6 +83,14 @@ def test_the_draft_is_settled_when_the_writer_stops():
     assert (waiting.text, waiting.partial) == ("ハイ", "")
 
 
+@pytest.mark.parametrize("noise", [0.5, 3])
+def test_a_long_rest_costs_no_letter_before_or_after_it(noise):
+    samples = simulate("the fox").recording.samples
+    rest = samples[-1] + np.random.default_rng(0).normal(0, noise, (60 * 250, 2))
+    assert decode(Recording(np.concatenate([samples, rest]), 250), max_delay=None).text == "the fox"
+    assert decode(simulate("box", rest=25, writer=Writer(blinks=0)).recording).text == "box"
+
+
 def test_only_a_broken_beat_is_charged_and_any_speed_is_free():
     def charges(frames):
         path = np.zeros(1, TOKEN)[0]
