@@ -81,6 +81,22 @@ class SearchSettings:
             start_cost=start_cost,
         )
 
+    def freehand(self) -> "SearchSettings":
+        """The same for an alphabet of handwritten strokes, which look more like idling than targets do.
+
+        Its symbols are long, so they can pay more to start, and in return it is far harder to fall out of writing.
+        Set on participants 001-003 as read by a network that had half forgotten them, and on office work.
+        """
+        return replace(
+            self,
+            start_cost=self.start_cost + 6,
+            command_discount=self.command_discount + 4,
+            wander_cost=self.wander_cost + 9,
+            idle_wander_cost=self.idle_wander_cost + 2.7,
+            wandering_cost=self.wandering_cost + 2,
+            pause_cost=0.375 * self.pause_cost,
+        )
+
     def wary(self, caution: float) -> "SearchSettings":
         """The same for someone whose idle eyes come this much nearer to writing than most people's."""
         return replace(self, start_cost=self.start_cost + caution, wake_cost=self.wake_cost + caution)

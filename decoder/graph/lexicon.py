@@ -48,6 +48,8 @@ def waking_mode(grammar: Grammar, topology: Topology, settings: SearchSettings) 
     """How to listen for a grammar while awake, with a price for starting that its shortest message can pay."""
     if not topology.models(Motion.WANDER):  # such a model scores too weakly to hold its own against idling
         return Mode.WRITING, settings
+    if grammar.lm and any(glyph.stroke_names for glyph in grammar.keys):
+        return Mode.AWAKE, settings.freehand()
     if grammar.lm or grammar.words:
         return Mode.AWAKE, settings
     looks = min(len(glyph.path) for glyph in grammar.keys)
