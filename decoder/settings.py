@@ -90,7 +90,6 @@ class SearchSettings:
         return replace(
             self,
             start_cost=self.start_cost + 6,
-            command_discount=self.command_discount + 4,
             wander_cost=self.wander_cost + 9,
             idle_wander_cost=self.idle_wander_cost + 2.7,
             wandering_cost=self.wandering_cost + 2,

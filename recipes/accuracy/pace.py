@@ -65,7 +65,7 @@ def _false_words(folder: Path, model: Path | None) -> str:
     each = " ".join(f"{3600 * count / spell:.1f}" for count, spell in counts)
     return (
         f"Real office work, {seconds / 3600:.1f} hours: quick gives {3600 * events / seconds:.1f} false words, marks "
-        f"and commands an hour (by person {each}; its costs were chosen on the first {DESIGNERS})."
+        f"and commands an hour (by person {each})."
     )
 
 
