@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -73,7 +73,10 @@ def _lexicon(sentences: Sequence[_Sentence], listed: Mapping[str, float], fold: 
     starting: Counter[str] = Counter()
     for forms, starts, _ in sentences:
         for at, form in enumerate(forms):
-            (starting if at in starts else counts)[form.rstrip("'")] += 1
+            if at in starts:
+                starting[form.rstrip("'")] += 1
+            else:
+                counts[form.rstrip("'")] += 1
     usual = {form.lower(): form for form in sorted(counts, key=counts.__getitem__)}
     for form, count in starting.items():
         counts[usual.get(form.lower(), form.lower())] += count
@@ -172,10 +175,10 @@ def _batches(examples: Iterable[_Example]) -> list[tuple[np.ndarray, ...]]:
         columns[2].extend(counts)
         columns[3].extend(right)
         columns[4].append(len(counts))
-    batches = []
+    batches: list[Any] = []
     for columns in groups.values():
-        clues, traits, counts, right, sizes = map(np.array, columns)
-        by_option = (clues.reshape(len(right), -1), traits.reshape(len(right), -1), np.log(counts + UNSEEN), right)
+        *described, seen, chosen, sizes = map(np.array, columns)
+        by_option = (*(column.reshape(len(chosen), -1) for column in described), np.log(seen + UNSEEN), chosen)
         cuts = np.cumsum(sizes)[_BATCH - 1 : -1 : _BATCH]
         pieces = [np.split(column, cuts) for column in by_option]
         batches += zip(*pieces, np.split(sizes, range(_BATCH, len(sizes), _BATCH)), strict=True)

@@ -132,7 +132,8 @@ def _checksum(arrays: dict[str, np.ndarray]) -> int:
 
 def pack(main: Part, further: Mapping[str, Part] | None = None) -> bytes:
     """One file. The arrays of a further part have its name and a dot before theirs, and its header is in "parts"."""
-    header, arrays = {"version": VERSION} | main.header | {"crc32": _checksum(main.arrays)}, dict(main.arrays)
+    header: dict[str, Any] = {"version": VERSION, **main.header, "crc32": _checksum(main.arrays)}
+    arrays = dict(main.arrays)
     for name, part in (further or {}).items():
         header.setdefault("parts", {})[name] = part.header | {"crc32": _checksum(part.arrays)}
         arrays |= {f"{name}.{key}": array for key, array in part.arrays.items()}

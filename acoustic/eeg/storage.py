@@ -4,6 +4,7 @@ import json
 import os
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,8 @@ def load_eeg_model(path: str | os.PathLike[str]) -> EegModel:
     try:
         settings, tensors = read_tensors(path, FORMAT, VERSION)
         names = {key: tuple(settings[key]) for key in ("channels", "labels")}
-        return _KINDS[settings.pop("kind")](**settings | names, **tensors)
+        kind: Any = _KINDS[settings.pop("kind")]
+        return kind(**settings | names, **tensors)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError) as error:

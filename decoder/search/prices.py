@@ -68,8 +68,8 @@ def words_below(ranges: Ranges, lm: NgramTables, history: int, node: int) -> tup
         if needed:
             weight *= math.exp(-lm.backoff_cost[state])
         else:
-            paid, history = paid + lm.backoff_cost[state], np.int64(lm.backoff_state[state])
-        state = np.int64(lm.backoff_state[state])
+            paid, history = paid + lm.backoff_cost[state], np.int64(lm.backoff_state[state])  # type: ignore[assignment]
+        state = np.int64(lm.backoff_state[state])  # type: ignore[assignment]
 
 
 @inlined

@@ -95,7 +95,7 @@ class Scribe:
             if paused and not editor.separated and self._language.starts_anew(editor, symbol):
                 editor = editor.edited("speak")
             editor = editor.written(symbol, entry.spelt)
-        if command in self._grammar.marks:
+        if command is not None and command in self._grammar.marks:
             editor = editor.written(command)
         elif command in PICKS:
             shown, offers = self._board.at(entry.start - self._lag)

@@ -50,7 +50,7 @@ def as_tracked(made: Simulation, rate: float, blink_every: float, rng: np.random
     lost = np.zeros(len(times), dtype=bool)
     for start in (motion.start for motion in made.motions if motion.motion is Motion.BLINK):
         rows = np.flatnonzero((times > start - 0.1) & (times < start + 0.6))
-        height = gaze[rows, 1] - np.linspace(*gaze[rows[[0, -1]], 1], len(rows))
+        height = gaze[rows, 1] - np.linspace(gaze[rows[0], 1], gaze[rows[-1], 1], len(rows))
         lost[rows[height > _LIDS * height.max()]] = True
     for start in rng.uniform(0, recording.seconds, rng.poisson(recording.seconds / blink_every)):
         lost |= (times > start) & (times < start + rng.uniform(*_BLINK_SECONDS))

@@ -7,6 +7,7 @@ import string
 from collections.abc import Iterator, Sequence
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -37,9 +38,11 @@ def confusions(people: Sequence[DotFollower], model: Model, looks: int, rng: np.
             glyphs = [*(keys[_PLACES[key].name] for key in run), Glyph(((Motion.C,),))]
             text = decode(person.write(glyphs, rng, rest=1.0).recording, grammar, model=model).text
             read = [list(keys).index(name) for name in text.split()]
-            for tag, start, stop, read_start, read_stop in Levenshtein.opcodes(run.tolist(), read):
-                if tag in ("equal", "replace"):
-                    np.add.at(counts, (run[start:stop], read[read_start:read_stop]), 1)
+            for span in Levenshtein.opcodes(run.tolist(), read):
+                if span.tag in ("equal", "replace"):
+                    np.add.at(
+                        counts, (run[span.src_start : span.src_end], np.array(read)[span.dest_start : span.dest_end]), 1
+                    )
     return counts / counts.sum(axis=1, keepdims=True)
 
 
@@ -80,7 +83,8 @@ def run(
     lm = load_lm("english-words")
     ranked = [token for token in np.argsort(lm.tables.cost[: len(lm.tokens)]) if lm.tokens[token][0] != "<"][:_WORDS]
     words, chance = [lm.tokens[token] for token in ranked], np.exp(-lm.tables.cost[ranked], dtype=float)
-    rows, layouts = [], list(product(ORDERS, _sizes()))
+    rows: list[dict[str, Any]] = []
+    layouts = list(product(ORDERS, _sizes()))
     for done, (order, sizes) in enumerate(layouts):
         if progress:
             progress("Trying layouts", done, len(layouts))

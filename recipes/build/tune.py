@@ -86,12 +86,12 @@ def _clips(data: _Data, fold: int) -> list[tuple[str, Clip, Model]]:
         for text in ("please sit me up", "it is too bright", "where is my wife"):
             clips.append(("slow, CER %", written(writer, text, latin, rng, look_seconds=2.0, blink_every=4.0)))
     for user in DEVELOPMENT[fold :: len(people)]:
-        trials, texts = (
+        trials, kana = (
             by_participant(data.strokes)[user],
             load_sentences(data.kana, "katakana", _KANA_SENTENCES, 100 + fold),
         )
         for via_centre in (False, True):
-            for one in splice_sentences(trials, texts[via_centre::2], data.seed, via_centre):
+            for one in splice_sentences(trials, kana[via_centre::2], data.seed, via_centre):
                 clips.append(("Katakana, CER %", Clip(one.recording, one.text, [])))
     model = load_model(data.model)
     return [(test, clip, replaying(model, clip.recording)) for test, clip in clips]

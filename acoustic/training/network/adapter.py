@@ -33,7 +33,9 @@ def _pieces(scorer: Scorer, features: Features, maker: SessionMaker, count: int,
     """What reaches the last layer, with a 1 for its bias: (count, frames, inputs). And the (count, frames) labels."""
     size = len(scorer.tensors["output.weight"])
     laid_open = {"output.weight": np.eye(size, size + 1, dtype="f4"), "output.bias": np.eye(size + 1, dtype="f4")[size]}
-    trunk, inputs, labels = ConvLstmScorer({**scorer.tensors, **laid_open}), [], []
+    trunk = ConvLstmScorer({**scorer.tensors, **laid_open})
+    inputs: list[np.ndarray] = []
+    labels: list[np.ndarray] = []
     while sum(map(len, labels)) < count * _FRAMES:
         frames, own = labelled(maker, features, _FRAMES, rng)
         inputs.append(trunk.stream()(frames))
@@ -44,7 +46,7 @@ def _pieces(scorer: Scorer, features: Features, maker: SessionMaker, count: int,
 
 
 @lru_cache(maxsize=1)
-def _others(scorer: Scorer, features: Features, seed: int) -> list[Labelled]:
+def _others(scorer: ConvLstmScorer, features: Features, seed: int) -> list[Labelled]:
     rng = np.random.default_rng([seed, 1])
     return [_pieces(scorer, features, maker, round(share * _OTHERS), rng) for maker, share in everyday_mix(1)]
 
@@ -53,6 +55,7 @@ def adapt_last_layer(
     model: Model, utterances: Sequence[Utterance], seed: int = 0, effort: float = 1.0, progress: Progress = None
 ) -> Model:
     """By Adam on the sequence loss. `effort` scales the amount of signal that is made from the takes."""
+    assert isinstance(model.scorer, ConvLstmScorer)
     rng, tensors = np.random.default_rng(seed), model.scorer.tensors
     own = _pieces(model.scorer, model.features, TakeSessions(model, utterances, SAME_PERSON), round(effort * _OWN), rng)
     inputs, labels = map(np.concatenate, zip(own, *_others(model.scorer, model.features, seed), strict=True))

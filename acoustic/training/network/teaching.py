@@ -7,6 +7,7 @@ from ....sensors.manifest import Utterance
 from ...model import Model, load_model
 from .lives import everyday_mix
 from .mmi import MARGIN
+from .sessions import SessionMaker
 from .takes import OTHER_PEOPLE, SAME_PERSON, TakeSessions
 from .train import Schedule, train_network
 
@@ -15,8 +16,8 @@ def fine_tune(
     model: Model, utterances: Sequence[Utterance], seed: int = 0, steps: int = 120, progress: Progress = None
 ) -> Model:
     """Adapt a default network to one person."""
-    makers = [(TakeSessions(model, utterances, SAME_PERSON), 0.7), *everyday_mix(0.3)]
-    return train_network(makers, Schedule(steps, 8e-4, decay=0.9, lanes=10, seed=seed, margin=MARGIN), model, progress)  # type: ignore[arg-type]
+    makers: list[tuple[SessionMaker, float]] = [(TakeSessions(model, utterances, SAME_PERSON), 0.7), *everyday_mix(0.3)]
+    return train_network(makers, Schedule(steps, 8e-4, decay=0.9, lanes=10, seed=seed, margin=MARGIN), model, progress)
 
 
 def train_on_takes(
@@ -34,7 +35,10 @@ def train_on_takes(
     The takes get this `share` of the sessions.
     """
     start = load_model(start)
-    makers = [(TakeSessions(start, utterances, OTHER_PEOPLE), share), *everyday_mix(1 - share)]
+    makers: list[tuple[SessionMaker, float]] = [
+        (TakeSessions(start, utterances, OTHER_PEOPLE), share),
+        *everyday_mix(1 - share),
+    ]
     return train_network(
         makers, Schedule(steps, learning_rate, decay=0.9, seed=seed, again=0.3, margin=MARGIN), start, progress
-    )  # type: ignore[arg-type]
+    )
