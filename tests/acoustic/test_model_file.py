@@ -7,6 +7,7 @@ from eyewrite.acoustic import load_model
 from eyewrite.acoustic.scorers.conv_lstm import ConvLstmScorer
 from eyewrite.decoder import decode
 from eyewrite.grammars import InputError
+from eyewrite.sensors import read_recording
 from eyewrite.sensors.recording import Recording
 from eyewrite.sensors.simulation.simulator import simulate
 from hypothesis import given
@@ -73,3 +74,9 @@ def test_a_newer_file_asks_for_an_upgrade(tmp_path):
     save_file({"x": np.zeros(1)}, tmp_path / "m", {"format": "eyewrite-model", "version": "99"})
     with pytest.raises(InputError, match="upgrade"):
         load_model(tmp_path / "m")
+
+
+def test_a_version_2_file_still_gives_the_scores_that_it_gave():
+    path = VERSION_1.with_name("model-v2.safetensors")
+    signal = read_recording(Path(__file__).parents[1] / "promises/release-1/journals/run-1/signal.csv")
+    assert load_model(path).scores(signal)[::15, ::30] == pytest.approx(np.loadtxt(path.with_suffix(".txt")), abs=1e-3)
