@@ -1,6 +1,7 @@
 """What the search has read, held against the state of the electrodes and against the writer's own size of look."""
 
 from collections import Counter, deque
+from functools import cache, partial
 from itertools import groupby
 
 import numpy as np
@@ -33,7 +34,8 @@ class Guard:
     """Refuses what depends on a failing channel, and what is far smaller than this person's looks."""
 
     def __init__(self, grammar: Grammar, rate: float, look_size: float | None) -> None:
-        self._grammar, self._look_size = grammar, look_size
+        self._look_size = look_size
+        self._readable_on = cache(partial(readable_on, grammar))  # a draft asks at every read while a fault lasts
         self._watch = FaultWatch(rate, 2, microvolts=False)  # the text must not depend on the gain
         self._faults: deque[Fault] = deque(maxlen=512)
         self._levels, self._tenths = np.empty((0, 2)), 0
@@ -49,7 +51,7 @@ class Guard:
         """Whether a glyph made from `start` to `end` can be believed, on what was known at the second `now`."""
         known = (fault for fault in self._faults if fault.noticed <= now and fault.is_certain(now))
         spoilt = {fault.channel for fault in known if fault.start - _BEFORE < end and start < fault.end}
-        if len(spoilt) == 2 or (spoilt and glyph not in readable_on(self._grammar, 1 - spoilt.pop())):
+        if len(spoilt) == 2 or (spoilt and glyph not in self._readable_on(1 - spoilt.pop())):
             return False
         if not self._look_size:
             return True
