@@ -16,7 +16,7 @@ from .hmm.topology import Topology
 from .scorers import Scorer, load_scorer
 from .tensor_file import read_tensors, write_tensors
 
-FORMAT, VERSION = "eyewrite-model", 2  # 2 added the feature `steady`
+FORMAT, VERSION = "eyewrite-model", 3  # 2 added the feature `steady`, and 3 `axes`
 DEFAULT_MODEL = Path(__file__).parent / "data" / "default.safetensors"
 
 

@@ -14,7 +14,6 @@ MIN_RATE, MAX_RATE = 49.0, 20_000.0  # a nominal 50 Hz may measure a little less
 _SCALE_LEAD = 7  # samples by which the scale looks ahead, so that a first saccade is divided by its own size
 _SLOW_SECONDS = 4.0
 _STEP_REACH = 4  # samples on each side over which a whole saccade is measured
-STEADY_COLUMNS = 5
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,7 @@ class Features:
         cues: Add what a network can use to judge the rest: a slower position, the contrast, and its change.
         steady: Add the displacement and the position against the size of looks with blinks left out, and how far that
             size is below the other. They show small looks between large blinks.
+        axes: Add the displacement against each axis's own size of look, and how those two sizes compare.
     """
 
     rate: float = 50.0
@@ -43,6 +43,7 @@ class Features:
     normalise: bool = False
     cues: bool = False
     steady: bool = False
+    axes: bool = False
 
     def __post_init__(self) -> None:
         counts = ((self.deltas, 0, 2), (self.delta_window, 1, 10), (self.stack, 1, 16))
@@ -53,12 +54,13 @@ class Features:
             and self.dc_seconds > 0
             and (self.normalise or not self.cues)
             and (self.cues or not self.steady)
+            and (self.steady or not self.axes)
         ):
             raise InputError(f"{self} is out of range; start from one of: {', '.join(PRESETS)}")
 
     @property
     def dimension(self) -> int:
-        return self.stack * (2 + 2 * self.deltas + 4 * self.cues + STEADY_COLUMNS * self.steady)
+        return self.stack * (2 + 2 * self.deltas + 4 * self.cues + 5 * self.steady + 3 * self.axes)
 
     @property
     def frame_seconds(self) -> float:
@@ -79,7 +81,7 @@ PRESETS = {
     "paper": Features(),
     "base": Features(deltas=0, stack=1),
     "normalised": Features(normalise=True),
-    "network": Features(deltas=1, delta_window=1, normalise=True, cues=True),
+    "network": Features(deltas=1, delta_window=1, normalise=True, cues=True, steady=True, axes=True),
 }
 
 
@@ -96,8 +98,8 @@ class FrontEnd:
         self._previous = np.full((1, 2), np.nan)
         self._positions = np.zeros(4)
         self._past = max(1, features.deltas * features.delta_window, _STEP_REACH * features.steady)
-        # Columns: position (2), slow position (2), scale, noise, gap, steady scale. The stream starts from rest.
-        self._rows = np.tile([0.0, 0, 0, 0, 1, 1, 0, 1], (self._past, 1))
+        # Columns: position (2), slow position (2), scale, noise, gap, steady scales (3). The stream starts from rest.
+        self._rows = np.tile([0.0, 0, 0, 0, 1, 1, 0, 1, 1, 1], (self._past, 1))
 
     def feed(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From (n, 2) samples to the (frames, dimension) that they complete, and which of those lie in a gap."""
@@ -116,13 +118,13 @@ class FrontEnd:
 
     def _frames(self, steps: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         features, kept = self.features, len(self._rows)
-        rows = np.ones((kept + len(steps), 8))
+        rows = np.ones((kept + len(steps), 10))
         rows[:kept], rows[kept:, 6] = self._rows, gaps
         if self._normaliser:
             normalised = self._normaliser.feed(steps)
             steps, rows[kept:, 4:6] = np.ascontiguousarray(normalised[:, :2]), normalised[:, 2:]
             if self._steady:
-                rows[kept:, 7] = self._steady.feed(normalised)
+                rows[kept:, 7:] = self._steady.feed(normalised)
         keep, slow_keep = (math.exp(-1 / (seconds * features.rate)) for seconds in (features.dc_seconds, _SLOW_SECONDS))
         _block_dc(steps, keep, slow_keep, self._positions, rows[kept:])
 
@@ -196,4 +198,8 @@ def _describe(
                 step = rows[at + _STEP_REACH, 2 + axis] - rows[at - _STEP_REACH, 2 + axis]
                 out[i, plain + 4 + axis] = math.asinh(3.0 * step / steady)
                 out[i, plain + 6 + axis] = math.asinh(3.0 * rows[at, 2 + axis] / steady)
+                if out.shape[1] > plain + 9:
+                    out[i, plain + 9 + axis] = math.asinh(2.0 * step / rows[at + lead, 8 + axis])
             out[i, plain + 8] = math.log(scale / steady)
+        if out.shape[1] > plain + 9:
+            out[i, plain + 11] = math.log(rows[at + lead, 9] / rows[at + lead, 8])

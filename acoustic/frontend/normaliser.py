@@ -20,6 +20,7 @@ _MAX_CONTRAST = 500.0
 _BLINK = 24  # a blink is over in this many samples
 _STEADY_BLOCKS = 30  # fifteen seconds, so that writing is not long measured against a turn of the head
 _STEADY_FLOOR = 1 / 12  # of the scale; a blink is up to eight looks high
+_AXIS_FLOOR = 1 / 6  # of the steady scale, so that an axis that stands still is not magnified without end
 
 
 class Normaliser:
@@ -41,18 +42,18 @@ class Normaliser:
 class SteadyScale:
     """The size of recent looks, blinks aside. Blinks can be many times a look, and then they set the plain scale.
 
-    Both axes share it, so that an axis that stands still is not magnified.
+    It is kept for both axes together, and for each alone: the vertical range can be a quarter of the horizontal.
     """
 
     def __init__(self) -> None:
         self._heights = np.zeros(_BLINK)
         self._recent = np.zeros((_LOOK, 2))
-        self._blocks = np.zeros(_STEADY_BLOCKS)
-        self._levels = np.zeros(5)  # as the normaliser's, and then the horizontal and the vertical position
+        self._blocks = np.zeros((3, _STEADY_BLOCKS))
+        self._levels = np.zeros((3, 5))  # as the normaliser's; the first row goes on with the position on each axis
 
     def feed(self, normalised: np.ndarray) -> np.ndarray:
-        """From the (n, 4) output of a `Normaliser` to (n,) scales."""
-        out = np.empty(len(normalised))
+        """From the (n, 4) output of a `Normaliser` to (n, 3) scales: shared, horizontal and vertical."""
+        out = np.empty((len(normalised), 3))
         _steady(normalised, self._heights, self._recent, self._blocks, self._levels, out)
         return out
 
@@ -138,13 +139,17 @@ def _steady(
     levels: np.ndarray,
     out: np.ndarray,
 ) -> None:
+    shared = levels[0]
     for i in range(len(normalised)):
-        seen = int(levels[0])
-        levels[0] += 1
-        levels[3] += normalised[i, 0]
-        levels[4] += normalised[i, 1]
-        heights[seen % _BLINK] = levels[4]
+        seen, noise = int(shared[0]), normalised[i, 3]
+        shared[0] += 1
+        shared[3] += normalised[i, 0]
+        shared[4] += normalised[i, 1]
+        heights[seen % _BLINK] = shared[4]
         lowest, then = heights.min(), recent[seen % _LOOK]  # a running minimum holds no brief upward pulse
-        look = math.hypot(levels[3] - then[0], lowest - then[1])
-        then[0], then[1] = levels[3], lowest
-        out[i] = max(_track(seen, look, normalised[i, 3], blocks, levels), _STEADY_FLOOR * normalised[i, 2])
+        right, up = abs(shared[3] - then[0]), abs(lowest - then[1])
+        then[0], then[1] = shared[3], lowest
+        scale = _track(seen, math.hypot(right, up), noise, blocks[0], shared)
+        out[i, 0] = scale = max(scale, _STEADY_FLOOR * normalised[i, 2])
+        out[i, 1] = max(_track(seen, right, 0.5 * noise, blocks[1], levels[1]), _AXIS_FLOOR * scale)
+        out[i, 2] = max(_track(seen, up, 0.5 * noise, blocks[2], levels[2]), _AXIS_FLOOR * scale)

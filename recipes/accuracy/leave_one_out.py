@@ -7,7 +7,7 @@ from pathlib import Path
 from ...acoustic import Model
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
-from ..build.default_model import REAL_STEPS, SIMULATED_STEPS, taught_model, untaught_model
+from ..build.default_model import REAL_STEPS, SIMULATED_STEPS, simulated_model, taught_model
 from ..corpora.strokes import TEST, by_participant
 from ..runner.report import Report
 from ..runner.stages import in_parallel
@@ -27,7 +27,7 @@ def model_without(
 ) -> Model:
     """The default network, taught by everyone but `user`."""
     others = [trial for name, trials in participants.items() if name != user for trial in trials]
-    return taught_model(out, untaught_model(out, simulated_steps, seed), simulated_steps, others, real_steps, seed)
+    return taught_model(out, simulated_model(out, simulated_steps, seed), simulated_steps, others, real_steps, seed)
 
 
 def _fold(out: Path, participants: Participants, user: str, *settings: int) -> list[tuple[str, str]]:
@@ -45,7 +45,7 @@ def run(
 ) -> Report:
     """Train on the simulator and five people, and test on the sixth. The first stage is that of default-model."""
     participants = by_participant(data)
-    untaught_model(out, simulated_steps, seed, progress)
+    simulated_model(out, simulated_steps, seed, progress)
     tasks = [partial(_fold, out, participants, user, simulated_steps, real_steps, seed) for user in participants]
     readings = dict(zip(participants, in_parallel("Folds", tasks, jobs, progress), strict=True))
     groups = {"all six": list(participants), "004-006": TEST}

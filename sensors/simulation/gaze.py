@@ -100,6 +100,15 @@ class Gaze:
                 self.saccade(anchor + self.scatter(0.45 * self.writer.aim))
         self.now = max(self.now, end)
 
+    def glance(self) -> None:
+        """Read a word or three at the centre, and go on writing."""
+        if self.place is not Motion.C:
+            self.look(Motion.C, haste=self.rng.uniform(0.5, 1))
+        anchor = self.position
+        for _ in range(self.rng.choice([1, 1, 2, 3])):
+            self.saccade(anchor + self.rng.uniform(-0.25, 0.25))
+            self.now += self.rng.uniform(0.12, 0.45)
+
     def wander(self, seconds: float, *activities: str, returning: bool = True) -> None:
         """Eye movement that is not writing: each activity in turn. It ends at the centre if `returning`, else near."""
         start, known = self.now, len(self.motions)
@@ -143,6 +152,10 @@ class Gaze:
         horizontal = x * np.where(x > 0, right, left)
         vertical = y * np.where(y > 0, up, down)
         vertical += up * (writer.bow * x * x + writer.overshoot * np.maximum(y - lag(y, 0.12, rate), 0) ** 1.5)
+        if writer.rider:
+            speed = np.abs(np.diff(x, prepend=0)) + 0.4 * np.abs(np.diff(y, prepend=0))
+            decay = 0.04 + 0.2 * writer.lid_lag
+            vertical += up * writer.rider * np.tanh(1.5 * decay * rate * lag(speed, decay, rate)) * 1.3
         knots = np.arange(0, count + 2 * rate, 1.5 * rate)
         mood = np.interp(np.arange(count), knots, np.exp(self.rng.normal(-0.1, 0.4, len(knots))))
         leak = (
@@ -150,9 +163,10 @@ class Gaze:
             * mood
             * lag(lag(np.clip(y, 0, 1.2) ** 2, 0.6 * writer.lid_lag, rate), 0.4 * writer.lid_lag, rate)
         )
+        blink_leak = writer.blink_leak + writer.blink_pull * x
         eyes = np.column_stack(
             [
-                horizontal + writer.crosstalk[0] * vertical + right * leak + up * (writer.blink_leak * lids + roll),
+                horizontal + writer.crosstalk[0] * vertical + right * leak + up * (blink_leak * lids + roll),
                 vertical + writer.crosstalk[1] * horizontal + up * lids,
             ]
         )
@@ -160,12 +174,14 @@ class Gaze:
 
     def _disturbance(self, count: int, rate: float) -> np.ndarray:
         """(n, 2) microvolts that do not come from where the eyes point."""
-        writer, rng, bias = self.writer, self.rng, complex(*self.writer.slip_bias) / 1.4  # a look spans two cells
+        writer, rng, bias = self.writer, self.rng, complex(*self.writer.slip_bias) / 1.2  # a look spans two cells
         slips = [
-            (start, length, (self.scatter(writer.slip) + bias) * min(abs(shift), abs(shift) ** 0.5))
-            for start, length, shift in self._shifts
+            (start, length, (self.scatter(writer.slip * self.spread(0.3)) + bias) * min(abs(shift), abs(shift) ** 0.3))
+            for start, length, shift in (self._shifts if writer.slip else ())
         ]
-        out = np.column_stack(self._trace(slips if writer.slip else [], count, rate)) * writer.gains[::2]
+        out = (
+            np.column_stack(self._trace(slips, count, rate)) * np.reshape(writer.gains, (2, 2)).mean(axis=1) * (1, 1.2)
+        )
         for start, push, rise, decay in self._pushes:
             span, phase = _window(start, rise + 5 * decay, rate, count)
             since = phase * (rise + 5 * decay)

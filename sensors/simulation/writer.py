@@ -48,6 +48,8 @@ class Writer:
         blink_flatness: How flat the top of a long blink is.
         blink_rebound: Its swing below the baseline afterwards; negative for a slow tail above it.
         blinks_writing: Natural blinks a minute in the middle of symbols.
+        rider: Height of the lid's brief spike on every large saccade, whichever way that goes.
+        blink_pull: A blink's share in the horizontal channel for each cell that the gaze is to the right.
         slip: Error in the potential of each look that the next look does not undo.
         slip_bias: Its mean, horizontally and vertically: the lid, above all, does not go back all the way.
     """
@@ -86,6 +88,8 @@ class Writer:
     blink_flatness: float = 1.0
     blink_rebound: float = 0.05
     blinks_writing: float = 0.0
+    rider: float = 0.0
+    blink_pull: float = 0.0
     slip: float = 0.0
     slip_bias: tuple[float, float] = (0.0, 0.0)
 
@@ -159,13 +163,12 @@ class Writer:
                 "blink_leak": rng.normal(0.03, 0.1),
                 "blink_roll": rng.normal(0, 0.05),
             }
+        if rng.random() < 0.65:
+            traits |= {"rider": rng.uniform(0, 0.75), "blink_pull": rng.normal(0.05, 0.08)}
         if rng.random() < 0.45:
             traits["blinks_writing"] = traits["blinks"] * rng.uniform(0.3, 1)
         if rng.random() < 0.55:  # from target to target, to a beat
-            traits |= {"freehand": 0.0, "halts": 0.0, "sweep": 0.0, "touch": 1.0, "rhythm": rng.uniform(0.03, 0.25)}
-            traits |= {"fixation": log_uniform(rng, 0.25, 1.0), "saccade": rng.uniform(0.04, 0.1)}
-            traits |= {"undershoot": rng.uniform(0.1, 0.8), "slip": rng.uniform(0.01, 0.16)}
-            traits["slip_bias"] = rng.normal(0, 0.04), rng.normal(-0.04, 0.08)
+            traits |= _stepping(rng)
         if rng.random() < 0.2:
             traits["fixation"] = rng.uniform(1.0, 2.8)
         if rng.random() < 0.07:
@@ -174,6 +177,10 @@ class Writer:
             turn = rng.uniform(-0.36, 0.36)
             traits["crosstalk"] = turn, -turn
         return replace(self, **traits)
+
+    def stepping(self, rng: np.random.Generator) -> "Writer":
+        """The same person going from target to target, to a beat."""
+        return replace(self, **_stepping(rng))
 
     def with_closed_eyes(self) -> "Writer":
         """The same person as Amo Olea 2019 describes closed eyes: smaller, peaked, imprecise on diagonals."""
@@ -191,3 +198,14 @@ class Writer:
             halts=0.3 * self.halts,
             lid_leak=0.3 * self.lid_leak,
         )
+
+
+def _stepping(rng: np.random.Generator) -> dict[str, Any]:
+    """A dot-follower's saccade, taken alone, misses its displacement by up to a third of a cell on each axis."""
+    return {
+        **{"freehand": 0.0, "halts": 0.0, "sweep": 0.0, "touch": 1.0, "rhythm": rng.uniform(0.03, 0.25)},
+        **{"fixation": log_uniform(rng, 0.25, 0.9), "saccade": rng.uniform(0.04, 0.1)},
+        **{"undershoot": rng.uniform(0.1, 0.8), "slip": rng.uniform(0.01, 0.24), "aim": rng.uniform(0.02, 0.1)},
+        **{"habit": rng.uniform(0, 0.05), "size_spread": rng.uniform(0.02, 0.1), "corners": rng.uniform(0.85, 1.05)},
+        "slip_bias": (rng.normal(0, 0.04), rng.normal(-0.05, 0.09)),
+    }

@@ -33,6 +33,7 @@ def test_the_sequence_loss_is_the_odds_of_the_true_path_among_all_paths():
     labels = np.array([[40, 37, 10]])  # each run is pinned, so there is one true path
     source, target, weight = mmi._ARCS
     chance = dict(zip(zip(source.tolist(), target.tolist(), strict=True), weight, strict=True))
+    chance |= {(pdf, pdf): 1.0 for pdf in range(91)}
 
     def mass(path):
         steps = np.prod([chance.get(pair, 0) for pair in itertools.pairwise(path)])

@@ -59,7 +59,7 @@ def test_the_default_model_is_taught_by_the_first_three_participants_alone(archi
 
     monkeypatch.setattr("eyewrite.acoustic.training.network.teaching.train_on_takes", listen)
     monkeypatch.setattr("eyewrite.recipes.build.default_model.read_strokes", lambda trials, model: [("1", "1")])
-    report(tmp_path, "default-model", "--data", archive, "--simulated-steps", 1, "--lived-steps", 1)
+    report(tmp_path, "default-model", "--data", archive, "--simulated-steps", 1)
     assert heard == {"001", "002", "003"} and (tmp_path / "default.safetensors").exists()
 
 

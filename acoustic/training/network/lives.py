@@ -1,4 +1,4 @@
-"""Simulated sessions in which writing is the lesser part of life, and electrodes fail."""
+"""Simulated sessions of everyday use: writing amid life and at speed, slack aim, and electrodes that fail."""
 
 from dataclasses import replace
 
@@ -39,10 +39,13 @@ def _live(gaze: Gaze, seconds: float) -> None:
 
 
 def _write(gaze: Gaze, subject: str, until: float) -> None:
+    glancing = gaze.rng.choice([0, 0, 0.3, 0.9]) * (subject in ("latin", "grid", "ring", "free"))
     while True:
         write_glyph(gaze, draw_glyph(subject, gaze.rng))
         if gaze.now >= until:
             return
+        if gaze.rng.random() < glancing:
+            gaze.glance()
         pause_between_glyphs(gaze, blinking=True)
 
 
@@ -93,6 +96,44 @@ def lived_session(rng: np.random.Generator, seconds: float) -> Simulation:
         start = rng.uniform(0, gaze.now - 1)
         fault = int(rng.random() < 0.5), "popping", start, start + log_uniform(rng, 0.5, 10)
     return Simulation(_recorded(gaze, amplifier, fault), gaze.motions, [])
+
+
+def _steady_amplifier(rng: np.random.Generator) -> Amplifier:
+    amplifier = Amplifier.random(rng)
+    return amplifier if rng.random() < 0.3 else replace(amplifier, coupling=None, rail=None, step=0.0)
+
+
+def fluent_session(rng: np.random.Generator, seconds: float) -> Simulation:
+    """Someone who goes from place to place without a break, so that most of what there is to learn is where to."""
+    writer = Writer.random(rng).with_everyday_eyes(rng).stepping(rng)
+    writer = replace(writer, via_centre=0.0, pauses=0.02, fixation=log_uniform(rng, 0.22, 0.6))
+    writer = replace(writer, bias=tuple((x / 2, y / 2) for x, y in writer.bias), lid_leak=rng.normal(0, 0.1))
+    gaze = Gaze(replace(writer, blinks_writing=min(writer.blinks_writing, 8)), rng)
+    gaze.rest(log_uniform(rng, 0.1, 1.5))
+    _write(gaze, str(rng.choice(["ring", "ring", "ring", "free", "latin", "grid"])), seconds)
+    gaze.rest(1.0)
+    return Simulation(_recorded(gaze, _steady_amplifier(rng), None), gaze.motions, [])
+
+
+def slack_session(rng: np.random.Generator, seconds: float) -> Simulation:
+    """Someone slow who looks anywhere within each cell, and now and then moves within it."""
+    writer = Writer.random(rng).with_everyday_eyes(rng).stepping(rng)
+    plain = {"aim": 0.03, "bias": Writer.bias, "corners": 1.0, "slip": rng.uniform(0, 0.1), "blinks_writing": 0.0}
+    gaze = Gaze(replace(writer, fixation=log_uniform(rng, 0.5, 1.4), lid_leak=rng.normal(0, 0.1), **plain), rng)  # type: ignore[arg-type]
+    reach, resting = rng.uniform(1.1, 1.4), rng.choice([0.1, 0.5, 0.5])
+    gaze.rest(log_uniform(rng, 0.2, 2))
+    while gaze.now < seconds:
+        x, y = rng.uniform(-reach, reach, 2)
+        place = Motion(4 + round(x) - 3 * round(y))
+        if place is gaze.place:
+            gaze.saccade(complex(x, y))
+            gaze.pause(gaze.writer.fixation)
+        else:
+            gaze.look(place, offset=complex(x, y) - complex(*place.position))
+        if rng.random() < resting:
+            gaze.blink(deliberate=rng.random() < 0.5)
+            gaze.now += rng.uniform(0, 1.5)
+    return Simulation(_recorded(gaze, _steady_amplifier(rng), None), gaze.motions, [])
 
 
 def quiet_session(rng: np.random.Generator, seconds: float) -> Simulation:
@@ -158,5 +199,6 @@ def hobby_session(rng: np.random.Generator, seconds: float) -> Simulation:
 
 def everyday_mix(share: float) -> list[tuple[SessionMaker, float]]:
     """All kinds of simulated session, which together have this share of the lanes."""
-    mix = {lived_session: 0.48, simulated_session: 0.21, quiet_session: 0.16, hobby_session: 0.15}
+    mix = {lived_session: 0.31, simulated_session: 0.25, fluent_session: 0.17, quiet_session: 0.125}
+    mix |= {hobby_session: 0.085, slack_session: 0.06}
     return [(maker, part * share) for maker, part in mix.items()]

@@ -25,14 +25,17 @@ _BRIEF = 2.0  # a false saccade may take one frame, where a true one takes about
 
 
 def _denominator() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    weights = {(pdf, pdf): 1.0 for pdf in range(PDFS)}
+    """Source, target and weight of each arc. Every pdf also has a self-loop of weight one."""
+    weights = {}
     for place in PLACES:
         for motion in set(Motion) - {place, Motion.SIL}:
             moving, staying = _TYING[place, motion]
             weights[_TYING[place, place, 1], moving] = np.exp(-_ONSET_COST.get(motion, 2.1))
             weights[moving, staying] = 1.0
-    source, target = np.array(list(weights), dtype=np.int64).T.copy()
-    return source, target, np.array(list(weights.values()))
+    # Sums that go to one pdf in a row would each wait for the last.
+    arcs = sorted(weights, key=lambda arc: (arc[0] + arc[1]) % 11)
+    source, target = np.array(arcs, dtype=np.uint8).T.copy()
+    return source, target, np.array([weights[arc] for arc in arcs])
 
 
 _ARCS = _denominator()
@@ -88,7 +91,7 @@ def _allowed(labels: np.ndarray) -> np.ndarray:
     return allowed
 
 
-@njit(cache=True)
+@njit(cache=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")
 def _occupancy(
     likelihoods: np.ndarray, source: np.ndarray, target: np.ndarray, weight: np.ndarray, sign: float, out: np.ndarray
 ) -> float:
@@ -98,17 +101,22 @@ def _occupancy(
     forward[0] = 1.0
     for frame in range(frames):
         if frame:
+            for pdf in range(pdfs):
+                forward[frame, pdf] = forward[frame - 1, pdf]
             for arc in range(len(source)):
                 forward[frame, target[arc]] += forward[frame - 1, source[arc]] * weight[arc]
-        forward[frame] *= likelihoods[frame]
-        norms[frame] = forward[frame].sum() + 1e-300
-        forward[frame] /= norms[frame]
+        total = 1e-300
+        for pdf in range(pdfs):
+            forward[frame, pdf] *= likelihoods[frame, pdf]
+            total += forward[frame, pdf]
+        norms[frame] = total
+        for pdf in range(pdfs):
+            forward[frame, pdf] /= total
     backward, ahead = np.ones(pdfs), np.empty(pdfs)
     for frame in range(frames - 1, -1, -1):
         for pdf in range(pdfs):
             out[frame, pdf] += sign * forward[frame, pdf] * backward[pdf]
-            ahead[pdf] = min(backward[pdf] * likelihoods[frame, pdf] / norms[frame], 1e200)
-            backward[pdf] = 0.0
+            ahead[pdf] = backward[pdf] = min(backward[pdf] * likelihoods[frame, pdf] / norms[frame], 1e200)
         for arc in range(len(source)):
             backward[source[arc]] += ahead[target[arc]] * weight[arc]
     return np.log(norms).sum()

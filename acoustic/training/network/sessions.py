@@ -19,7 +19,7 @@ SessionMaker = Callable[[np.random.Generator, float], Simulation]
 Strokes = Sequence[Sequence[Motion]]
 
 # Free paths keep the network from learning the built-in alphabets by heart, so that a user's own works as well.
-_SUBJECTS = {"strokes": 0.33, "latin": 0.14, "gestures": 0.17, "grid": 0.11, "free": 0.25}
+_SUBJECTS = {"strokes": 0.42, "latin": 0.1, "gestures": 0.23, "grid": 0.09, "free": 0.16}
 _HURRIED = {"gestures": 0.45, "grid": 0.15}
 RATES = (50.0, 64.0, 100.0, 100.0, 125.0, 125.0, 128.0, 176.0)
 
@@ -34,7 +34,8 @@ def draw_glyph(subject: str, rng: np.random.Generator) -> Strokes:
     """A glyph of a built-in grammar, a "free" path, or a path from one outer place to the next round the "ring"."""
     if subject == "ring":
         outer = [place for place in PLACES if place is not Motion.C]
-        return [[outer[index] for index in np.cumsum(rng.integers(1, 8, rng.integers(3, 9))) % 8]]
+        keys = [outer[index] for index in np.cumsum(rng.integers(1, 8, rng.integers(2, 8))) % 8]
+        return [keys + [Motion.S, Motion.C] * (rng.random() < 0.6 and keys[-1] is not Motion.S)]
     if subject == "gestures" and rng.random() < 0.3:  # the four plain looks, which are the hardest to tell from noise
         return [[PLACES[2 * rng.integers(4) + 1], Motion.C]]
     if subject != "free" and rng.random() < 0.93:
@@ -43,8 +44,8 @@ def draw_glyph(subject: str, rng: np.random.Generator) -> Strokes:
     return [[PLACES[index] for index in (np.cumsum(hops) + rng.integers(len(PLACES))) % len(PLACES)]]
 
 
-def simulated_session(rng: np.random.Generator, seconds: float, tidy: bool = False) -> Simulation:
-    """A new person at a new amplifier, for at least `seconds`. A `tidy` one goes from cell to cell."""
+def simulated_session(rng: np.random.Generator, seconds: float) -> Simulation:
+    """A new person at a new amplifier, for at least `seconds`."""
     subject = str(rng.choice(list(_SUBJECTS), p=list(_SUBJECTS.values())))
     closed_eyes = rng.random() < (0.55 if subject in ("gestures", "grid") else 0.06)
     # Short gestures can be flicked far faster than writing, and a device's stated rate can be far off.
@@ -52,9 +53,7 @@ def simulated_session(rng: np.random.Generator, seconds: float, tidy: bool = Fal
     closed_eyes, seconds = closed_eyes and pace == 1, seconds * pace
     writer = Writer.random(rng, closed_eyes)
     amplifier = Amplifier.random(rng)
-    if tidy:
-        writer = replace(writer, freehand=0.0)
-    elif subject == "strokes" and rng.random() < 0.7:
+    if subject == "strokes" and rng.random() < 0.7:
         # Katakana writers draw by their handwriting, and make their blink stroke long and firm.
         width = max(writer.blink_width, rng.uniform(0.2, 0.75))
         writer = replace(writer, freehand=rng.uniform(0.3, 1.2), blink_width=width)
@@ -68,7 +67,7 @@ def simulated_session(rng: np.random.Generator, seconds: float, tidy: bool = Fal
     resting, wandering = rng.choice([0.02, 0.02, 0.1, 0.6]), rng.choice([0, 0, 0.02, 0.12])
     resting = max(resting, rng.choice([0, 0.8, 0.8])) if pace > 1 else resting
     late = _opening(gaze, closed_eyes)
-    if rng.random() < (0.04 if tidy else 0.08):
+    if rng.random() < 0.06:
         gaze.rest(rng.uniform(0.3, 1) * seconds)
     elif rng.random() < 0.07:
         _wander(gaze, rng.uniform(0.3, 1) * seconds, closed_eyes)

@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 
 from ....base.progress import Progress
-from ...frontend.features import PRESETS, STEADY_COLUMNS, Features
+from ...frontend.features import PRESETS, Features
 from ...hmm.topology import saccade_topology
 from ...model import Model
 from ...scorers.conv_lstm import ConvLstmScorer
@@ -18,7 +18,7 @@ from .mmi import PDFS, loss_and_gradient, margins
 from .sessions import SessionMaker
 from .twin import ConvLstm
 
-_REMEMBERED = 600  # sessions of each maker that can be shown again
+_REMEMBERED = 1500  # sessions of each maker that can be shown again
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Schedule:
     Attributes:
         steps: Updates, each on `lanes` sessions side by side and `frames` frames of each.
         learning_rate: Its peak, after a short warm-up.
-        decay: The share of the steps, at the end, over which the rate falls to zero.
+        decay: The share of the steps, at the end, over which the rate falls to `floor` times its peak.
         again: The share of sessions that were shown before. Making one takes about as long as learning from it.
         margin: Nats a frame by which writing and wandering must be told apart; see `mmi.margins`.
     """
@@ -37,13 +37,15 @@ class Schedule:
     learning_rate: float = 2.5e-3
     decay: float = 0.6
     lanes: int = 24
-    frames: int = 200
+    frames: int = 128
     seed: int = 0
     again: float = 0.0
     margin: float = 0.0
+    floor: float = 0.0
 
     def rate_at(self, step: int) -> float:
         falling = (self.steps - step) / (self.decay * self.steps) if self.decay else 1
+        falling = self.floor + (1 - self.floor) * falling
         return self.learning_rate * min(1, (step + 1) / min(50, 0.1 * self.steps + 1), falling)
 
 
@@ -83,17 +85,6 @@ def _pieces(
             frames, labels = shown[-1]
         for start in range(0, len(frames), schedule.frames):
             yield frames[start : start + schedule.frames], labels[start : start + schedule.frames], start == 0
-
-
-def with_steady_features(model: Model) -> Model:
-    """The same network with the inputs `Features.steady` adds, to which it does not yet listen."""
-    if model.features.steady:
-        return model
-    weight = model.scorer.tensors["entry.weight"]
-    by_sample = weight.reshape(len(weight), model.features.stack, -1, weight.shape[2])
-    wider = np.pad(by_sample, [(0, 0), (0, 0), (0, STEADY_COLUMNS), (0, 0)]).reshape(len(weight), -1, weight.shape[2])
-    scorer = ConvLstmScorer({**model.scorer.tensors, "entry.weight": wider})
-    return replace(model, features=replace(model.features, steady=True), scorer=scorer)
 
 
 def train_network(
