@@ -1,4 +1,4 @@
-"""How the shipped model is made: from nothing, on simulated writers and their lives, and then on participants 001-003."""
+"""How the shipped model is made: from nothing, on simulated writers and their lives, then on participants 001-003."""
 
 import subprocess
 from collections.abc import Sequence
