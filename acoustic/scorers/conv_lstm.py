@@ -1,6 +1,5 @@
 """The default scorer: dilated convolutions for the shape of a saccade, and an LSTM that follows gaze and writer."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -58,18 +57,30 @@ def load(tensors: Mapping[str, np.ndarray], dimension: int, pdfs: int) -> ConvLs
     return ConvLstmScorer(tensors)
 
 
-@njit(cache=True)
+@njit(inline="always")
 def _sigmoid(value: float) -> float:
-    return np.float32(1) / (np.float32(1) + math.exp(-value))  # type: ignore[return-value]
+    """Within a few millionths. It takes e^x as the 32nd power of a short series, which a CPU can do eight at a time."""
+    x, one = min(max(value, np.float32(-17)), np.float32(17)) * np.float32(-1 / 32), np.float32(1)  # type: ignore[call-overload]
+    power = one + x * (one + x * (np.float32(1 / 2) + x * (np.float32(1 / 6) + x * np.float32(1 / 24))))
+    for _ in range(5):
+        power *= power
+    return one / (one + power)
 
 
-@njit(cache=True)
+@njit(inline="always")
+def _tanh(value: float) -> float:
+    half = _sigmoid(value + value)
+    return half + half - np.float32(1)  # type: ignore[return-value]
+
+
+@njit(cache=True, error_model="numpy")
 def _recur(gates: np.ndarray, feedback: np.ndarray, state: np.ndarray, out: np.ndarray) -> None:
     size, output, cell = len(feedback), state[0], state[1]
     for frame in range(len(gates)):
         row = gates[frame]
         accumulate(output, feedback, row)
+        entry, forget, fresh, leave = row[:size], row[size:], row[2 * size :], row[3 * size :]
         for j in range(size):
-            fresh = 2 * _sigmoid(row[2 * size + j] + row[2 * size + j]) - 1  # tanh, by the faster exp
-            cell[j] = _sigmoid(row[size + j]) * cell[j] + _sigmoid(row[j]) * fresh
-            output[j] = out[frame, j] = _sigmoid(row[3 * size + j]) * (2 * _sigmoid(cell[j] + cell[j]) - 1)
+            cell[j] = _sigmoid(forget[j]) * cell[j] + _sigmoid(entry[j]) * _tanh(fresh[j])
+        for j in range(size):
+            output[j] = out[frame, j] = _sigmoid(leave[j]) * _tanh(cell[j])
