@@ -1,4 +1,8 @@
-"""Recordings on disk, in the formats that people bring."""
+"""Recordings on disk, in the formats that people bring.
+
+`formats` and `tables` open a file as `Contents`, and `selection` chooses its channels. `Reader` then makes even
+microvolts of the rows, with the rate and the gaps from `timing` and the repairs from `mending`.
+"""
 
 from .reader import open_channels, open_recording, read_recording
 from .writing import write_recording

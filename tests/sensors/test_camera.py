@@ -11,7 +11,7 @@ from eyewrite.base.errors import InputError
 from eyewrite.sensors import face, read_recording
 from eyewrite.sensors.face import FaceReader
 from eyewrite.sensors.face_finder import Frame
-from eyewrite.sensors.files import video
+from eyewrite.sensors.files.formats import video
 from eyewrite.sensors.sources import Status, open_source
 from eyewrite.sensors.sources.trackers import camera
 from scipy.spatial.transform import Rotation

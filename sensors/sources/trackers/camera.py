@@ -10,7 +10,7 @@ import numpy as np
 from ....base.errors import InputError
 from ...face import EYE_LOOK, EYES_SHUT, HEAD_LOOK, FaceReader, sketch
 from ...face_finder import FaceFinder
-from ...files.video import is_video
+from ...files.formats.video import is_video
 from ...gaze_tracker import LOOK_MICROVOLTS, LOWEST_RATE
 from ..link import Layout, positive, split_options
 from ..protocol import Status

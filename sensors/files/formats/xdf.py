@@ -16,10 +16,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from ...base.errors import InputError, require
-from ..units import stated_unit
-from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, check_size, reading
-from .names import is_auxiliary, mentions_eog, part_of
+from ....base.errors import InputError, require
+from ...units import stated_unit
+from ..contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, check_size, reading
+from ..names import is_auxiliary, mentions_eog, part_of
 
 
 class _Enough(BaseException):

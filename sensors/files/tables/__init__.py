@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from ...base.errors import InputError
-from ...grammars.encodings import detect_encoding
+from ....base.errors import InputError
+from ....grammars.encodings import detect_encoding
+from ..columns import assign_columns
+from ..contents import Block, Blocks, Contents, check_size
 from .cells import clock_seconds, number
-from .columns import assign_columns
-from .contents import Block, Blocks, Contents, check_size
 from .dialect import Dialect, sniff
 from .exports import Export, recognise, unfold
 from .logs import translate_log

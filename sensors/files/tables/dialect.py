@@ -5,12 +5,12 @@ import statistics
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from ...base.errors import InputError
-from ..units import unit_named
+from ....base.errors import InputError
+from ...units import unit_named
+from ..contents import check_size
+from ..names import part_of, split_unit
 from .cells import Decimals, decimal_style, unit_in
-from .contents import check_size
 from .header import SEPARATORS, Header, filled, find_header, is_comment, kind_of, split_cells
-from .names import part_of, split_unit
 
 _SAMPLE_CELLS = 1500  # looked at to judge a separator
 

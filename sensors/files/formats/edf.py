@@ -14,11 +14,11 @@ from pathlib import Path
 import edfio
 import numpy as np
 
-from ...base.errors import InputError
-from ...grammars.encodings import detect_encoding
-from ..units import is_electrode_unit
-from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, check_size, reading
-from .names import is_auxiliary
+from ....base.errors import InputError
+from ....grammars.encodings import detect_encoding
+from ...units import is_electrode_unit
+from ..contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, check_size, reading
+from ..names import is_auxiliary
 
 _FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)  # of each signal's header, in bytes (Kemp et al., 1992)
 _LABEL, _UNIT, _RANGES, _SAMPLES = 0, 2, slice(3, 7), 8

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..units import unit_named
+from ...units import unit_named
+from ..columns import Columns
+from ..contents import Block, Blocks, Channel, Contents
+from ..names import fold
+from ..timing import Counter
 from .cells import number
-from .columns import Columns
-from .contents import Block, Blocks, Channel, Contents
 from .dialect import Dialect
 from .header import split_cells
-from .names import fold
-from .timing import Counter
 from .vendors import Vendor, stated_rate, stated_voltage
 
 _BOARD_RATES = (125.0, 128.0, 200.0, 250.0, 256.0, 500.0, 512.0, 1000.0)

@@ -5,9 +5,9 @@ import math
 import re
 from typing import NamedTuple
 
-from ..units import unit_named
+from ...units import unit_named
+from ..names import is_counter, is_time, part_of, split_unit
 from .cells import clock_seconds, number
-from .names import is_counter, is_time, part_of, split_unit
 
 SEPARATORS = ("\t", ";", ",", "|", " ")  # a space stands for any run of white space; the first wins a tie
 _PLAIN_NAME = re.compile("heog.*veog|veog.*heog", re.I)

@@ -10,10 +10,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...base.errors import InputError
-from .contents import Contents
+from ....base.errors import InputError
+from ..contents import Contents
+from ..tables import open_table
 from .converted import foreign_format, open_converted
-from .table import open_table
 from .video import is_video, open_video
 
 _READ_BY_MNE = (".vhdr", ".ahdr", ".fif", ".fif.gz", ".set", ".gdf", ".cnt")

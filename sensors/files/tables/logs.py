@@ -11,8 +11,8 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
+from ..names import part_of
 from .header import Header, is_comment
-from .names import part_of
 from .vendors import Pieces, Translation
 
 _LONGEST = 1000  # characters

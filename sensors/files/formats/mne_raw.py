@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...base.errors import require
-from ..units import MICROVOLTS, unit_named
-from .contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, check_size, reading
-from .names import is_auxiliary
+from ....base.errors import require
+from ...units import MICROVOLTS, unit_named
+from ..contents import BLOCK_VALUES, Block, Blocks, Channel, Contents, check_size, reading
+from ..names import is_auxiliary
 
 _ELECTRODES = ("eog", "eeg", "emg", "ecg", "bio", "seeg", "ecog", "dbs")  # MNE holds these in volts
 _FORMATS = {".vhdr": "BrainVision", ".ahdr": "BrainVision", ".set": "EEGLAB", ".gdf": "GDF", ".cnt": "Neuroscan"}

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ...base.errors import require
-from .contents import Contents, reading
+from ....base.errors import require
+from ..contents import Contents, reading
 
 _SECONDS, _SECONDS_A_BYTE = 60, 5e-6  # allowed for a conversion; a workbook, the slowest, takes far less
 
@@ -36,8 +36,8 @@ def foreign_format(name: str, start: bytes) -> Foreign | None:
 
 
 def open_converted(foreign: Foreign, path: Path, file: str, scratch: Path, rate: float | None = None) -> Contents:
+    from ..tables import open_table
     from .arrays import open_arrays
-    from .table import open_table
 
     if foreign.library:
         require(foreign.library, "formats", f"{file}: reading a {foreign.format} file")

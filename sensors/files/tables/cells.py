@@ -8,7 +8,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Literal
 
-from ..units import unit_named
+from ...units import unit_named
 
 # "point": 1,234.5   "comma": 1.234,5   "either": 1234.5 and 1234,5, with no marks between thousands
 Decimals = Literal["point", "comma", "either"]

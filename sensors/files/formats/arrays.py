@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ...base.errors import InputError
-from ..units import SECONDS, stated_unit, unit_named
-from .columns import assign_columns
-from .contents import BLOCK_VALUES, MAX_CHANNELS, Block, Blocks, Contents, check_size, reading
-from .names import fold, is_time, part_of, split_unit
+from ....base.errors import InputError
+from ...units import SECONDS, stated_unit, unit_named
+from ..columns import assign_columns
+from ..contents import BLOCK_VALUES, MAX_CHANNELS, Block, Blocks, Contents, check_size, reading
+from ..names import fold, is_time, part_of, split_unit
 
 _MAX_UNPACKED_BYTES = 64 << 30  # 24 hours of 64 channels at 1 kHz are 44 GB
 _HELD_BYTES = 1 << 22  # a larger member of an archive is unpacked to disk

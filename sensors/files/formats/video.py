@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import InputError
-from ..face import EYE_LOOK, EYES_SHUT, HEAD_LOOK, FaceReader
-from ..face_finder import FaceFinder
-from ..gaze_tracker import at_times
-from .contents import Block, Blocks, Channel, Contents, check_size, reading
+from ....base.errors import InputError
+from ...face import EYE_LOOK, EYES_SHUT, HEAD_LOOK, FaceReader
+from ...face_finder import FaceFinder
+from ...gaze_tracker import at_times
+from ..contents import Block, Blocks, Channel, Contents, check_size, reading
 
 _CHANNELS = (
     *(Channel(name, look=EYE_LOOK) for name in ("gaze_x", "gaze_y")),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from ..units import MICROVOLTS, SECONDS, unit_named
+from ...units import MICROVOLTS, SECONDS, unit_named
 from .cells import number, unit_in
 from .header import Header, split_cells
 
