@@ -27,7 +27,7 @@ COMMANDS = {
     "adapt": "Adapt a model to one person.",
     "score": "Character and word error rates.",
     "lm": "Train and evaluate language models.",
-    "grammar": "Show, check or chart an alphabet.",
+    "grammar": "Show, check, chart or learn an alphabet.",
     "simulate": "Write the simulated EOG of a text.",
     "recipe": "Run an experiment or a benchmark.",
 }

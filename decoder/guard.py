@@ -24,7 +24,7 @@ def readable_on(grammar: Grammar, axis: int) -> frozenset[Glyph]:
 
     A gesture is reported as the look that was seen and is not taken for words, so it may resemble others.
     """
-    glyphs = {*grammar.keys, *grammar.commands.values()}
+    glyphs = {*grammar.shapes, *grammar.commands.values()}
     alike = Counter(_along(glyph, axis) for glyph in glyphs)
     level = (glyph for glyph in glyphs if all(m.is_place and not m.position[1 - axis] for m in glyph.path))
     return frozenset(glyph for glyph in level if grammar.kind == "gesture" or alike[_along(glyph, axis)] == 1)

@@ -55,6 +55,8 @@ class Grammar:
     # Word keys only. A mark ends the word before it; digits are heard from the number command until the space.
     marks: Mapping[str, Glyph] = field(default_factory=dict, hash=False)
     digits: Mapping[str, Glyph] = field(default_factory=dict, hash=False)
+    # Further paths that are read as a symbol. The one in `symbols` is the one that is shown and taught.
+    other_paths: Mapping[str, tuple[Glyph, ...]] = field(default_factory=dict, hash=False)
 
     def split(self, text: str) -> list[str]:
         """The tokens of a transcript, whatever its case or script. Raises InputError if it cannot be written."""
@@ -130,6 +132,18 @@ class Grammar:
             keys[glyph] = (*keys.get(glyph, ()), name)
         return keys
 
+    def paths_of(self, symbol: str) -> tuple[Glyph, ...]:
+        """Every way to write a symbol, the usual one first."""
+        return (self.symbols[symbol], *self.other_paths.get(symbol, ()))
+
+    @cached_property
+    def shapes(self) -> Mapping[Glyph, tuple[str, ...]]:
+        """As `keys`, and then the further paths."""
+        shapes = dict(self.keys)
+        for name, glyphs in self.other_paths.items():
+            shapes |= {glyph: (*shapes.get(glyph, ()), name) for glyph in glyphs}
+        return shapes
+
     @property
     def runs_on(self) -> bool:
         """Whether it has word keys of one look each, so that the gaze runs from key to key."""
@@ -144,9 +158,12 @@ class Grammar:
 
         # A digit's path is all that it takes anywhere in a text.
         digits = {name: Glyph(self.commands["number"].strokes + glyph.strokes) for name, glyph in self.digits.items()}
+        symbols: dict[str, dict[str, Any]] = {name: entry(glyph) for name, glyph in (self._written | digits).items()}
+        for name, glyphs in self.other_paths.items():
+            symbols[name]["other_paths"] = [entry(glyph)["path"] for glyph in glyphs]
         return {
             "name": self.name,
-            "symbols": {name: entry(glyph) for name, glyph in (self._written | digits).items()},
+            "symbols": symbols,
             "commands": {name: entry(glyph) for name, glyph in self.commands.items()},
         }
 

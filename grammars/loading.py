@@ -6,7 +6,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from functools import cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from .grammar import COMMANDS, Glyph, Grammar
 from .motions import PLACES, Motion
 from .text import read_text
 
-VERSION = 2  # which added [marks], [digits] and the commands from delete-word on
+VERSION = 2  # which added [marks], [digits], several paths for a symbol, and the commands from delete-word on
 BUILT_IN = ("latin", "katakana", "grid", "quick", "bedside", "sideways", "answers", "gestures", "strokes")
 LONGEST_PATH = 64  # motions; a minute of writing for one symbol, so a longer one is a mistake
 MAX_SYMBOLS = 3000  # the 2,136 everyday kanji and the kana fit; nobody learns more paths
@@ -107,7 +107,7 @@ def _check_limit(count: int, limit: int, what: str) -> None:
 def _parse(table: Mapping[str, Any], path: Path) -> Grammar:
     _check_settings(table)
     strokes = {name: _glyph(f"stroke {name!r}", value, {}).path for name, value in table.get("strokes", {}).items()}
-    symbols = {}
+    symbols, other_paths = {}, {}
     keyed = [(letter, value) for letters, value in table.get("keys", {}).items() for letter in letters]
     _check_limit(len(keyed) + len(table.get("symbols", {})), MAX_SYMBOLS, "symbols")
     for name, value in [*keyed, *table.get("symbols", {}).items()]:
@@ -115,10 +115,13 @@ def _parse(table: Mapping[str, Any], path: Path) -> Grammar:
             raise InputError(f"{name!r} is defined twice; keep one")
         if not name or name[1:-1] in table.get("commands", {}) and name == f"<{name[1:-1]}>":
             raise InputError(f"{name!r} cannot name a symbol; name it by the text that it writes")
-        symbols[name] = _glyph(f"symbol {name!r}", value, strokes)
+        symbols[name], *others = dict.fromkeys(_glyph(f"symbol {name!r}", way, strokes) for way in _ways(value))
+        other_paths[name] = tuple(others)
     if not symbols:
         raise InputError('it has no symbols; list them below a [symbols] line, as in yes = "N C"')
-    _check_limit(sum(len(glyph.path) for glyph in symbols.values()), MAX_MOTIONS, "motions in all")
+    _check_limit(
+        sum(len(glyph.path) for glyph in chain(symbols.values(), *other_paths.values())), MAX_MOTIONS, "motions in all"
+    )
     lm = table.get("lm")
     if lm and (Path(lm).suffix or os.path.isfile(path.parent / lm)):
         lm = str(path.absolute().parent / lm)
@@ -135,6 +138,7 @@ def _parse(table: Mapping[str, Any], path: Path) -> Grammar:
         description=table.get("description", ""),
         marks={name: _glyph(f"mark {name!r}", value, strokes) for name, value in table.get("marks", {}).items()},
         digits={name: _glyph(f"digit {name!r}", value, strokes) for name, value in table.get("digits", {}).items()},
+        other_paths={name: others for name, others in other_paths.items() if others},
     )
     _check_keys(grammar)
     return grammar
@@ -147,6 +151,8 @@ def _check_keys(grammar: Grammar) -> None:
         if "number" in grammar.commands or grammar.marks or grammar.digits:
             raise InputError("number, [marks] and [digits] belong to a grammar with [keys]; list them as [symbols]")
         return
+    if grammar.other_paths:
+        raise InputError("a key has one path, since its letters share it; take the other paths out")
     if bool(grammar.digits) != ("number" in grammar.commands):
         raise InputError("[digits] are heard only after the command number; give both or neither")
     for name in (*grammar.marks, *grammar.digits):
@@ -159,6 +165,13 @@ def _check_keys(grammar: Grammar) -> None:
     widest = max(map(len, grammar.keys.values()))
     if "spell" in grammar.commands and len(grammar.positions) < widest:
         raise InputError(f"a key has {widest} letters, so spell needs {widest} paths in positions; add them")
+
+
+def _ways(value: object) -> list[object]:
+    """A symbol's paths, which a bar parts; or those of an entry of `grammar show --json`."""
+    if isinstance(value, dict) and isinstance(others := value.get("other_paths"), list):
+        return [{key: part for key, part in value.items() if key != "other_paths"}, *others]
+    return list(value.split("|")) if isinstance(value, str) else [value]
 
 
 def _glyph(what: str, value: object, named: Mapping[str, tuple[Motion, ...]]) -> Glyph:

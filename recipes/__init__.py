@@ -4,6 +4,7 @@
 RECIPES = {
     "strokes": ("accuracy", "Accuracy of a model on the 724 real strokes."),
     "new-user": ("accuracy", "Strangers at once and after three examples: real strokes, spliced sentences."),
+    "own-hand": ("accuracy", "Sixteen letters in a person's own stroke order, before and after `grammar learn`."),
     "leave-one-out": ("accuracy", "Leave-one-subject-out on the real strokes."),
     "table1": ("paper", "The paper's Table 1: DTW, whole-stroke HMMs and the default on real strokes."),
     "table3": ("paper", "The paper's Table 3: GMM, DNN and the default on sentences."),
@@ -23,6 +24,7 @@ RECIPES = {
     "language-models": ("build", "Build the language models that ship, with their perplexity."),
     "default-model": ("build", "Train the model that ships."),
     "tune": ("build", "Fit the costs that weigh writing against idling, the acoustic scale and the confidence."),
+    "scales": ("build", "Choose the acoustic scales of the GMM, the DNN and the CNN, on people held out in turn."),
     "dots": ("accuracy", "Real dot-following, unbroken and spliced into sentences; slow and weak eyes."),
     "everyday-looks": ("build", "Count the looks of eyes at work, for `grammar check`."),
     "call-weights": ("build", "Fit the weights with which a call for the carer is heard."),

@@ -19,7 +19,7 @@ _BEAM = 40.0
 # Neighbouring frames share most of their evidence, so likelihoods overstate it.
 ALIGNING_SCALE = 0.25
 # Decoding takes less still. A motion must be worth about as much as the decoder's stray look (7 nats), or that and the
-# beam lose good paths to any motion that fits a little better. Chosen on participants 001-003 and the simulator.
+# beam lose good paths to any motion that fits a little better. `eyewrite recipe scales` chooses them.
 ACOUSTIC_SCALES = {"gmm": 0.06, "dnn": 0.08, "cnn": 0.1}
 _HOPELESS = 1e4  # stands for a transcript that no path can hold
 
@@ -30,7 +30,7 @@ def _forced_graph(glyphs: tuple[Glyph, ...], topology: Topology, scale: float) -
 
 
 @lru_cache(maxsize=256)
-def _even_graph(glyphs: tuple[Glyph, ...] | None, topology: Topology, scale: float) -> StateGraph:
+def even_graph(glyphs: tuple[Glyph, ...] | None, topology: Topology, scale: float) -> StateGraph:
     """The paths of a transcript, or with None all paths, at costs that are the same for the same motions."""
     if glyphs is None:
         plan = Plan(final={0: 0.0})
@@ -62,10 +62,10 @@ def occupancy(model: Model, utterance: Utterance) -> tuple[StateGraph, Occupancy
 def mismatch(model: Model, utterance: Utterance) -> float:
     """The negative log posterior of a take's transcript, in nats: near zero if no other path explains it as well."""
     scores = model.scores(utterance.recording)
-    forced = forward_backward(_even_graph(_glyphs(utterance), model.topology, model.acoustic_scale), scores).cost
+    forced = forward_backward(even_graph(_glyphs(utterance), model.topology, model.acoustic_scale), scores).cost
     if forced == np.inf:
         return _HOPELESS
-    free = forward_backward(_even_graph(None, model.topology, model.acoustic_scale), scores, _FREE_BEAM).cost
+    free = forward_backward(even_graph(None, model.topology, model.acoustic_scale), scores, _FREE_BEAM).cost
     return float(np.clip(forced - free, 0, _HOPELESS))
 
 

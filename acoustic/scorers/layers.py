@@ -3,7 +3,6 @@
 import numpy as np
 from numba import njit
 
-
 _ROWS = 4  # worked on together, so that each weight is fetched once for them all
 _kernel = njit(cache=True, fastmath={"contract"}, error_model="numpy")
 

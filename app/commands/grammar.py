@@ -1,6 +1,7 @@
-"""`eyewrite grammar`: show, check or chart an alphabet."""
+"""`eyewrite grammar`: show, check, chart or learn an alphabet."""
 
 import json
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -13,9 +14,10 @@ from ...grammars.chart import FORMATS, save_chart
 from ...grammars.checking import check_grammar
 from ...grammars.everyday import times_an_hour
 from ...grammars.loading import BUILT_IN
+from ...grammars.saving import save_alphabet
 from ..outputs.narration import symbol_name
 
-command = typer.Typer(add_completion=False, help="Show, check or chart an alphabet.")
+command = typer.Typer(add_completion=False, help="Show, check, chart or learn an alphabet.")
 Name = Annotated[str, typer.Argument(metavar="NAME|FILE", help=f"One of {', '.join(BUILT_IN)}, or a TOML file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
@@ -34,7 +36,7 @@ def show(name: Name, as_json: AsJson = False) -> None:
     if as_json:
         print(json.dumps(grammar.as_json()))
         return
-    rows = [("space" if symbol == " " else symbol, glyph) for symbol, glyph in grammar.symbols.items()]
+    rows = [("space" if name == " " else name, glyph) for name in grammar.symbols for glyph in grammar.paths_of(name)]
     rows += grammar.marks.items()
     rows += [(f"{digit} (after <number>)", glyph) for digit, glyph in grammar.digits.items()]
     rows += [(f"<{action}>", glyph) for action, glyph in grammar.commands.items()]
@@ -85,3 +87,44 @@ def chart(name: Name, output: Annotated[Path, typer.Option("--output", "-o", hel
     with replacing(output) as scratch:
         save_chart(grammar, scratch)
     print(f"Wrote {output}")
+
+
+@command.command()
+def learn(
+    manifest: Annotated[Path, typer.Argument(help="A CSV with the header path,text,user,grammar: one symbol a take.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="GRAMMAR", help="The .toml file to write.")],
+    model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An adapted model.", show_default="the shipped one")
+    ] = None,
+    rate: Annotated[float | None, typer.Option(metavar="HZ", help="The sampling rate, if the files lack it.")] = None,
+    channels: Annotated[str | None, typer.Option(metavar="H,V", help="Names, or numbers from 1.")] = None,
+) -> None:
+    """Learn a person's own shapes from about three takes of each, and keep the other symbols and the commands."""
+    from ...decoder.adaptation.handwriting import learn_paths, symbol_of
+    from ..progress import progress_bar
+    from .train import check_output, load_takes
+
+    check_output(output, manifest)
+    every = load_takes(manifest, rate, channels)
+    if not (takes := [take for take in every if symbol_of(take)]):
+        raise InputError(f"{manifest}: no take holds just one symbol; record each symbol alone, three times")
+    if len(takes) < len(every):
+        left_out = len(every) - len(takes)
+        print(
+            f"eyewrite: {manifest}: warning: {left_out} takes are not of one symbol, and are left out", file=sys.stderr
+        )
+    with progress_bar() as progress:
+        hand = learn_paths(takes, model, progress)
+    save_alphabet(hand.grammar, output)
+    for name in dict.fromkeys(map(symbol_of, takes)):
+        how = (
+            "learnt"
+            if name in hand.changed
+            else "its takes disagree, so as before"
+            if name in hand.unclear
+            else "as before"
+        )
+        print(f"{symbol_name(name)}: {' | '.join(map(str, hand.grammar.paths_of(name)))} ({how})")
+    for finding in hand.clashes:
+        print(f"clash: {finding.message}")
+    print(f"Wrote {output}; use it with --grammar.")

@@ -29,7 +29,7 @@ def check_output(output: Path, manifest: Path) -> None:
     if output.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"{output}: cannot be written; give a file's name in a folder that you may write to")
     if output.resolve() == manifest.resolve():
-        raise InputError(f"{output}: is the manifest itself; give the model another name")
+        raise InputError(f"{output}: is the manifest itself; give the output another name")
 
 
 def load_takes(manifest: Path, rate: float | None, channels: str | None) -> list[Utterance]:

@@ -52,7 +52,7 @@ def waking_mode(grammar: Grammar, topology: Topology, settings: SearchSettings) 
         return Mode.AWAKE, settings.freehand()
     if grammar.lm or grammar.words:
         return Mode.AWAKE, settings
-    looks = min(len(glyph.path) for glyph in grammar.keys)
+    looks = min(len(glyph.path) for glyph in grammar.shapes)
     if looks <= 2:  # a glance out and back, which nothing tells from idling
         return Mode.WRITING, settings
     spare = looks * settings.idle_look_cost - settings.symbol_cost - math.log(len(grammar.symbols)) - _LONE_MARGIN

@@ -138,12 +138,14 @@ def symbol_vocabulary(
 ) -> Vocabulary:
     """Each glyph writes any of the symbols that share it. If `isolated`, exactly one is written."""
     named = {} if isolated else command_labels(grammar)
-    glyphs, commands = (*grammar.keys, *named.values()), (*[None] * len(grammar.keys), *named)
+    glyphs, commands = (*grammar.shapes, *named.values()), (*[None] * len(grammar.shapes), *named)
     outputs, arcs = ["", "", *grammar.symbols], Arcs()
     cost = settings.symbol_cost + (0 if lm else math.log(len(grammar.symbols)))
-    for output, (name, glyph) in enumerate(grammar.symbols.items(), 2):
-        arcs.add(ROOT, glyphs.index(glyph), DONE if isolated else ROOT, lm.index(name) if lm else KEEP, output, cost)
-    arcs.add(ROOT, range(len(grammar.keys), len(glyphs)), ROOT, FORGET, BARE, 0.0)
+    label_of = {glyph: label for label, glyph in enumerate(grammar.shapes)}
+    for output, name in enumerate(grammar.symbols, 2):
+        labels = [label_of[glyph] for glyph in grammar.paths_of(name)]
+        arcs.add(ROOT, labels, DONE if isolated else ROOT, lm.index(name) if lm else KEEP, output, cost)
+    arcs.add(ROOT, range(len(grammar.shapes), len(glyphs)), ROOT, FORGET, BARE, 0.0)
     arcs.add(SKIP, range(len(glyphs)), ROOT, FORGET, SILENT, SKIP_COST)
     packed = arcs.pack(DONE + 1, [DONE] if isolated else [ROOT, SKIP], commands)
     return Vocabulary(packed._replace(toll=tolls(commands, settings)), glyphs, commands, outputs)

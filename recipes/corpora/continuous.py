@@ -43,8 +43,10 @@ def digest(takes: Sequence[Utterance]) -> str:
     return total.hexdigest()[:16]
 
 
-def load_corpus(text: Path | None, manifest: Path | None, data: Path | None, sentences: int, seed: int) -> Split:
-    """Spliced from the strokes in `data` with test sentences from `text`, or else read from `manifest`."""
+def load_corpus(
+    text: Path | None, manifest: Path | None, data: Path | None, sentences: int, seed: int, tested: Sequence[str] = TEST
+) -> Split:
+    """Spliced from the strokes in `data` with sentences from `text` for the `tested`, or else read from `manifest`."""
     if manifest and not text:
         return _recorded(manifest, seed)
     if manifest or not text or sentences < 1:
@@ -52,10 +54,12 @@ def load_corpus(text: Path | None, manifest: Path | None, data: Path | None, sen
     chosen = [line for line in load_sentences(text, "katakana", 10**9, seed) if len(line) in _SENTENCE_LENGTHS]
     if not chosen:
         raise InputError(f"{text}: has no sentence of 5 to 20 Katakana; give one a line")
-    return _spliced(by_participant(data), chosen[:sentences], seed)
+    return _spliced(by_participant(data), chosen[:sentences], seed, tested)
 
 
-def _spliced(participants: Mapping[str, Sequence[Utterance]], sentences: Sequence[str], seed: int) -> Split:
+def _spliced(
+    participants: Mapping[str, Sequence[Utterance]], sentences: Sequence[str], seed: int, tested: Sequence[str]
+) -> Split:
     """Training words are random characters: they cover the tri-motions, and owe nothing to the test's text."""
     rng, symbols = np.random.default_rng(seed), list(load_grammar("katakana").symbols)
     words = ["".join(rng.choice(symbols, _WORD_LENGTH)) for _ in range(_WORDS)]
@@ -66,12 +70,14 @@ def _spliced(participants: Mapping[str, Sequence[Utterance]], sentences: Sequenc
 
     halves = {user: split_trials(trials, _TRAINING_TRIALS, seed) for user, trials in participants.items()}
     note = (
-        f"Participants 004-006 write {len(sentences)} sentences each, in turn straight on and by way of the centre. "
+        f"Participants {tested[0]}-{tested[-1]} write {len(sentences)} sentences each, in turn straight on and by "
+        "way of the centre. "
         f"Training takes are {_WORDS} words each, spliced from other trials; user-independent models use 001-003."
     )
-    training = {user: both_ways(halves[user][0], words) for user in participants}
-    test = {user: both_ways(halves[user][1], sentences) for user in TEST}
-    return Split(training, test, dict.fromkeys(TEST, DEVELOPMENT), "spliced", note)
+    training = {user: both_ways(halves[user][0], words) for user in {*DEVELOPMENT, *tested}}
+    test = {user: both_ways(halves[user][1], sentences) for user in tested}
+    strangers = {user: tuple(other for other in DEVELOPMENT if other != user) for user in tested}
+    return Split(training, test, strangers, "spliced", note)
 
 
 def _recorded(manifest: Path, seed: int) -> Split:

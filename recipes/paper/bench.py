@@ -110,7 +110,8 @@ class Bench:
             return fingerprint(self.default)
         return system.scorer, system.context, digest(self.takes(system, user)), self.seed
 
-    def _model(self, system: System, user: str) -> Model:
+    def model(self, system: System, user: str) -> Model:
+        """Trained now, or read from an earlier stage."""
         if system.scorer == "default" and not system.methods:
             return load_model(self.default)
         name = "-".join((system.scorer, *system.methods))
@@ -120,7 +121,7 @@ class Bench:
         takes = self.takes(system, user)
         if system.methods:
             *earlier, last = system.methods
-            start = self._model(replace(system, methods=tuple(earlier)), user)
+            start = self.model(replace(system, methods=tuple(earlier)), user)
             if last == "channels":
                 return ChannelSearch(start, takes).fit(takes)
             return apply_methods(start, [last], takes, self.seed)
@@ -128,11 +129,11 @@ class Bench:
             return train(takes, "gmm", "paper", system.context)
         from ...acoustic.training.hybrid.train import train_hybrid
 
-        return train_hybrid(system.scorer, self._model(replace(system, scorer="gmm"), user), takes, self.seed)
+        return train_hybrid(system.scorer, self.model(replace(system, scorer="gmm"), user), takes, self.seed)
 
     def _prepare(self, systems: Sequence[System], user: str) -> None:
         for system in systems:
-            self._model(system, user)
+            self.model(system, user)
 
     def _test(self, conditions: Sequence[Condition], user: str) -> list[list[Sentence]]:
         results, takes = [], digest(self.corpus.test[user])
@@ -143,7 +144,7 @@ class Bench:
         return results
 
     def _decode(self, condition: Condition, user: str) -> list[Sentence]:
-        model, sentences = self._model(condition.system, user), []
+        model, sentences = self.model(condition.system, user), []
         for take in self.corpus.test[user]:
             read = decode(take.recording, take.grammar, model=model, lm=condition.lm, max_delay=condition.max_delay)
             counts = error_counts([take.grammar.join(take.grammar.split(take.text))], [read.text])
