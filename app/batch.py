@@ -74,6 +74,8 @@ def _decode_adopted(file: str) -> Outcome:
 def _decode_file(job: Job, file: str) -> Outcome:
     try:
         if is_journal(file):
+            if job.plot:
+                raise InputError(f"{file}: is a journal; to plot its signal, copy signal.csv out of its folder")
             transcript = decode_journal(file)
             return Outcome(file, transcript.text, transcript.events, journal_warnings(file))
         return _decode_recording(job, file)

@@ -34,7 +34,7 @@ def _picture(gaze: Motion, recognizer: Recognizer, now: float) -> Group:
 def command(
     text: Annotated[str | None, typer.Argument(help="What the simulated writer should write.")] = None,
     grammar: Annotated[str, typer.Option(metavar="NAME|FILE", help="The alphabet.")] = "latin",
-    seed: Annotated[int, typer.Option(metavar="N", min=0)] = 0,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Another seed gives another take.")] = 0,
     speed: Annotated[float, typer.Option(min=0.1, help="Times real time, in a terminal.")] = 2.5,
 ) -> None:
     """Decode a sentence while a simulated person writes it. No hardware is needed."""

@@ -1,4 +1,4 @@
-"""`eyewrite detect`"""
+"""`eyewrite detect`: switch presses, rapid eye movement and lucid signs in a recording."""
 
 import json
 from collections import Counter
@@ -11,7 +11,7 @@ import typer
 from ...acoustic.detectors import LucidSettings, RemSettings, SwitchSettings
 from ...acoustic.detectors.export import write_annotations, write_csv
 from ...acoustic.detectors.files import Findings, scan_sleep, scan_switch
-from ...grammars import InputError
+from .overwriting import refuse_to_overwrite
 
 command = typer.Typer(
     add_completion=False, help="Find switch presses, rapid eye movement or lucid signs in a recording."
@@ -46,7 +46,7 @@ def sleep(
     as_json: Json = False,
 ) -> None:
     """A night's lucid signs and periods of rapid eye movement together."""
-    _spare([file], csv, edf)
+    refuse_to_overwrite([file], csv, edf)
     signs, periods = LucidSettings(first, strictness, lively), RemSettings(least=threshold, bridge=bridge)
     _show(file, scan_sleep(file, rate, channels, lucid=signs, rem=periods), csv, edf, as_json)
 
@@ -64,7 +64,7 @@ def lucid(
     as_json: Json = False,
 ) -> None:
     """Lucid signs (left, right, left, right, centre), from the horizontal channel alone."""
-    _spare([file], csv, edf)
+    refuse_to_overwrite([file], csv, edf)
     signs = LucidSettings(first, strictness, lively)
     _show(file, scan_sleep(file, rate, channels, lucid=signs, rem=None), csv, edf, as_json)
 
@@ -81,7 +81,7 @@ def rem(
     as_json: Json = False,
 ) -> None:
     """Periods of rapid eye movement, by the inverse dot product of the two eyes' channels."""
-    _spare([file], csv, edf)
+    refuse_to_overwrite([file], csv, edf)
     periods = RemSettings(least=threshold, bridge=bridge)
     _show(file, scan_sleep(file, rate, channels, lucid=None, rem=periods), csv, edf, as_json)
 
@@ -104,16 +104,9 @@ def switch(
 ) -> None:
     """Presses of the one-movement switch: with closed eyes, look up."""
     presses, rests = press or [], rest or []
-    _spare([file, *presses, *rests], csv, edf)
+    refuse_to_overwrite([file, *presses, *rests], csv, edf)
     settings = SwitchSettings(method, factor, hold=hold, least=least, direction=direction)
     _show(file, scan_switch(file, rate, channels, settings=settings, presses=presses, rests=rests), csv, edf, as_json)
-
-
-def _spare(recordings: list[Path], *outputs: Path | None) -> None:
-    """`--edf night.edf` reads as "add them to the night", and would replace it."""
-    for output in filter(None, outputs):
-        if output.exists() and any(path.exists() and output.samefile(path) for path in recordings):
-            raise InputError(f"{output}: is a recording, and would be replaced; name a new file for the findings")
 
 
 def _clock(seconds: float) -> str:

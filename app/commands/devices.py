@@ -1,4 +1,4 @@
-"""`eyewrite devices`"""
+"""`eyewrite devices`: what can be given to --source."""
 
 import json
 import shlex

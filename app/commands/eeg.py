@@ -7,12 +7,12 @@ from typing import Annotated
 import typer
 
 from ...acoustic.eeg import load_eeg_model, read_eeg, save_eeg_model, train_eeg
-from ...base.errors import InputError
-from ..eeg.answering import answers, items_of, run_eeg_live
+from ..eeg.answering import run_eeg_live
 from ..eeg.calibration import HERTZ, REPEATS, Method, calibrate_eeg
-from ..eeg.profile import SourceFlags
-from ..live.launch import Options
+from ..live.options import Options
+from ..outputs.console import report
 from . import live as flags
+from .overwriting import refuse_to_overwrite
 
 command = typer.Typer(add_completion=False, help="Choose answers with no eye movement, by SSVEP or P300.")
 Channels = Annotated[str | None, typer.Option(help="Such as O1,Oz,O2. Default: every signal.")]
@@ -39,19 +39,15 @@ def calibrate(
     pace: Pace = 1.0,
     speech: flags.SpeechFlag = True,
     voice: flags.VoiceFlag = None,
+    private: flags.PrivateFlag = False,
     port: flags.PortFlag = None,
     browser: flags.BrowserFlag = True,
     rate: flags.RateFlag = None,
     channels: Channels = None,
 ) -> None:
     """Learn one person's response from about five minutes of prompts. The page warns of epilepsy before they begin."""
-    options = Options(user=user, port=port, browser=browser, speech=speech, voice=voice, console=False)
-    items, amplifier = items_of(answers(phrases, user if stored else None)), SourceFlags(source, rate, channels)
-    print(
-        calibrate_eeg(
-            user, amplifier, options, flags.report, items=items, method=method, hertz=hertz, repeats=repeats, pace=pace
-        )
-    )
+    options = Options.from_flags(locals() | {"console": False})
+    print(calibrate_eeg(user, options, report, stored=stored, method=method, hertz=hertz, repeats=repeats))
 
 
 @command.command()
@@ -62,19 +58,19 @@ def live(
     phrases: Phrases = None,
     stored: Stored = False,
     pace: Pace = 1.0,
-    journal: Annotated[Path | None, typer.Option(help="The folder in which each run gets its journal.")] = None,
-    resume: Annotated[bool, typer.Option("--resume", help="Go on from the last run's text.")] = False,
+    journal: flags.JournalFlag = None,
+    resume: flags.ResumeFlag = False,
     output: Annotated[list[str] | None, typer.Option(help="As for `eyewrite live`. Repeatable.")] = None,
     speech: flags.SpeechFlag = True,
     voice: flags.VoiceFlag = None,
+    private: flags.PrivateFlag = False,
     port: flags.PortFlag = None,
     browser: flags.BrowserFlag = True,
     rate: flags.RateFlag = None,
     channels: Channels = None,
 ) -> None:
     """Choose among the `bedside` answers or stored phrases. Any key stops the stimuli, and Ctrl-C ends it."""
-    given = {name: value for name, value in locals().items() if name not in ("stored", "pace", "output")}
-    run_eeg_live(Options(outputs=tuple(output or ()), **given), flags.report, stored, pace)
+    run_eeg_live(Options.from_flags(locals()), report, stored)
 
 
 @command.command()
@@ -84,8 +80,7 @@ def train(
     channels: Channels = None,
 ) -> None:
     """Learn from annotations: frequencies and `rest` for SSVEP, or `target` and `other` for P300."""
-    if output.exists() and any(path.exists() and output.samefile(path) for path in recordings):
-        raise InputError(f"{output}: is one of the recordings; choose another name for the model")
+    refuse_to_overwrite(recordings, output)
     read, notes = [read_eeg(path, channels) for path in recordings], list[str]()
     model = train_eeg(read, notes.append)
     save_eeg_model(model, output)

@@ -1,7 +1,5 @@
-"""eyewrite live"""
+"""`eyewrite live`: type by eye from a device."""
 
-import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -10,9 +8,10 @@ from typer import Option
 from ..live.launch import run_live
 from ..live.options import Options
 from ..live.signals import Signal
+from ..outputs.console import report
 from ..outputs.narration import Echo
 
-# `calibrate` and `record` share these.
+# The other commands that open a device share these.
 _SOURCES = (
     "traumschreiber, lsl[:NAME], brainflow:BOARD, serial:PORT, gazepoint, opentrack, camera, pointer, replay:FILE "
     "or simulate."
@@ -26,21 +25,18 @@ PageFlag = Annotated[bool, Option(help="Serve the page, on this computer only.")
 PortFlag = Annotated[int | None, Option(min=0, max=65535, help="The page's port. Default: 8765, or any if taken.")]
 BrowserFlag = Annotated[bool, Option(help="Open the page in the browser.")]
 SpeechFlag = Annotated[bool, Option(help="Speak aloud.")]
-VoiceFlag = Annotated[str | None, Option(help="A voice of espeak-ng, or of say on a Mac.")]
-
-
-def report(sentence: str) -> None:
-    """Print to standard error, which may itself be on the disk that is full."""
-    with suppress(OSError):
-        print(sentence, file=sys.stderr, flush=True)
+VoiceFlag = Annotated[str | None, Option(help="The name of one of this computer's voices.")]
+PrivateFlag = Annotated[bool, Option("--private", help="Put a secret in the page's link.")]
+JournalFlag = Annotated[Path | None, Option(help="The folder in which each run gets its journal.")]
+ResumeFlag = Annotated[bool, Option("--resume", help="Go on from the last run's text.")]
 
 
 def command(
     source: SourceFlag = None,
     grammar: GrammarFlag = None,
     user: Annotated[str | None, Option(help="A profile made by `eyewrite calibrate`.")] = None,
-    journal: Annotated[Path | None, Option(help="The folder in which each run gets its journal.")] = None,
-    resume: Annotated[bool, Option("--resume", help="Go on from the last run's text.")] = False,
+    journal: JournalFlag = None,
+    resume: ResumeFlag = False,
     phrases: Annotated[Path | None, Option(help="Names and phrases to favour, one a line.")] = None,
     model: Annotated[Path | None, Option(help="A model file, in place of the profile's or the shipped one.")] = None,
     lm: Annotated[str | None, Option(help="A language model's file, or none.")] = None,
@@ -54,7 +50,7 @@ def command(
     echo: Annotated[Echo | None, Option(help="What is spoken unasked. Default: words.")] = None,
     voice: VoiceFlag = None,
     page: PageFlag = True,
-    private: Annotated[bool, Option("--private", help="Put a secret in the page's link.")] = False,
+    private: PrivateFlag = False,
     port: PortFlag = None,
     browser: BrowserFlag = True,
     rate: RateFlag = None,
@@ -62,5 +58,4 @@ def command(
     speed: SpeedFlag = 1.0,
 ) -> None:
     """Type by eye from a device. `eyewrite live --source simulate` shows it with no hardware. Ctrl-C ends it."""
-    flags = dict(locals())
-    run_live(Options(outputs=tuple(flags.pop("output") or ()), **flags), report)
+    run_live(Options.from_flags(locals()), report)

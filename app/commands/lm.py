@@ -16,6 +16,7 @@ from ...lm.storage import BUILT_IN
 from ...recipes.build.languages import build_language
 from ...recipes.corpora.texts import natural_unit, read_corpus, read_prose
 from ..progress import progress_bar
+from .overwriting import refuse_to_overwrite
 
 command = typer.Typer(add_completion=False, help="Train, evaluate and convert n-gram models, or make a language.")
 Model = Annotated[str, typer.Argument(metavar="FILE", help=f"A model file, or one of {', '.join(BUILT_IN)}.")]
@@ -31,11 +32,6 @@ def _numbers(weights: str) -> list[float]:
         raise InputError(f"--weights {weights}: not numbers; give one for each text, as in 0.7,0.3") from None
 
 
-def _spare(texts: list[Path], output: Path) -> None:
-    if output.exists() and any(text.exists() and output.samefile(text) for text in texts):
-        raise InputError(f"{output}: is one of the texts; choose another name for the model")
-
-
 @command.command()
 def train(
     texts: Annotated[list[Path], typer.Argument(help="One sentence a line. Put the most typical text first.")],
@@ -47,7 +43,7 @@ def train(
     prune: Annotated[float, typer.Option(help="Entropy threshold, such as 1e-7; higher is smaller.")] = 0.0,
 ) -> None:
     """Train a Kneser-Ney model on each text, and interpolate them."""
-    _spare(texts, output)
+    refuse_to_overwrite(texts, output)
     writer = load_grammar(grammar) if grammar else None
     unit = _UNITS.get(unit, unit) if unit else natural_unit(writer)
     alphabet = list(writer.symbols) if writer and (unit == "character" or writer.separator) else []
@@ -70,7 +66,7 @@ def language(
     """Make a further language: its letters, its words, and its capitals and accents."""
     if not re.fullmatch("[A-Za-z]{2,3}", code):
         raise InputError(f"--code {code}: not a language code; give its two or three letters, such as pl for Polish")
-    _spare(texts, output)
+    refuse_to_overwrite(texts, output)
     lines = [line for text in texts for line in read_prose(text)]
     with progress_bar() as progress:
         made = build_language(code.lower(), lines, progress=progress)

@@ -1,4 +1,4 @@
-"""eyewrite start, which is also what `eyewrite` alone does at a desktop"""
+"""`eyewrite start`, which is also what `eyewrite` alone does at a desktop."""
 
 from typing import Annotated
 
@@ -6,6 +6,7 @@ from typer import Option
 
 from ..home import launcher
 from ..home.supervisor import supervise
+from ..outputs.console import report
 from . import live
 
 
@@ -18,5 +19,5 @@ def command(
 ) -> int:
     """Open the one page that does everything: people, devices, calibration, lessons and writing. Ctrl-C ends it."""
     if icon:
-        live.report(f"The icon is in {', '.join(str(path.parent) for path in launcher.make_icon())}")
-    return supervise(port, browser, speech, speed, live.report)
+        report(f"The icon is in {', '.join(str(path.parent) for path in launcher.make_icon())}")
+    return supervise(port, browser, speech, speed, report)

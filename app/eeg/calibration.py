@@ -14,10 +14,11 @@ from ...acoustic.eeg.recording import EegRecording, Mark
 from ...acoustic.eeg.ssvep import BESIDE, REST, frequency_of
 from ...acoustic.eeg.ssvep_training import USUAL_SECONDS
 from ...base.errors import InputError, require
-from ..live.launch import Options
+from ..live.options import Options
 from ..profiles import profile_folder
+from .answers import answers, items_of
 from .opening import open_amplifier, open_stage
-from .profile import SourceFlags, save_eeg_profile
+from .profile import amplifier_flags, save_eeg_profile
 from .selecting import READING_SECONDS, shuffled_rounds
 from .stage import Interrupted, Stage, Trial
 
@@ -103,19 +104,18 @@ def unseen_score(takes: Sequence[EegRecording]) -> tuple[float, float]:
 
 def calibrate_eeg(
     user: str,
-    flags: SourceFlags,
     options: Options,
     report: Callable[[str], None],
     *,
-    items: Sequence[str],
+    stored: bool = False,
     method: Method = Method.SSVEP,
     hertz: str = HERTZ,
     repeats: int = REPEATS,
-    pace: float = 1.0,
 ) -> str:
     """Prompt, train and store, and return a summary. Nothing is stored unless the response can be read."""
     require("sklearn", "eeg", "Calibrating on EEG")
-    name, flags, rng = profile_folder(user).name, flags.filled_from(user), np.random.default_rng()
+    name, flags, rng = profile_folder(user).name, amplifier_flags(options), np.random.default_rng()
+    items = items_of(answers(options.phrases, user if stored else None))
     if repeats < FEWEST_REPEATS:
         raise InputError(f"{repeats} repeats are too few to learn from; give {FEWEST_REPEATS} or more")
     lights = parse_hertz(hertz) if method is Method.SSVEP else []
@@ -127,7 +127,7 @@ def calibrate_eeg(
         try:
             for done, prompt in enumerate(prompts):
                 page_state.show(done=done, total=len(prompts))
-                takes.append(_take(stage, prompt, pace))
+                takes.append(_take(stage, prompt, options.pace))
         except EOFError:
             raise InputError("the signal ended before the prompts did; use a device or a longer replay") from None
         page_state.show(labels=[], cue=None, done=len(prompts), words="Thank you. Learning takes a moment.")

@@ -6,17 +6,15 @@ from contextlib import ExitStack, closing, contextmanager
 from ...grammars import Grammar, InputError
 from ...sensors.files.names import mentions_eog, parts_among
 from ...sensors.sources import Source, open_source
-from ..live.launch import Options, open_audience
+from ..live.audience import open_audience
+from ..live.options import Options, SourceFlags
 from ..page.opening import open_page
-from .profile import SourceFlags
 from .simulated import SimulatedEeg
 from .stage import Stage
 
 
 def open_amplifier(flags: SourceFlags, wanted: Sequence[str] = ()) -> tuple[Source, list[int]]:
     """The source, and the columns of the channels that are `wanted`, or else of all."""
-    if flags.source is None:
-        raise InputError("no source is given; add --source simulate to try it, or see: eyewrite devices")
     source: Source
     if flags.source.strip().lower() == "simulate":
         source = SimulatedEeg()
@@ -51,7 +49,7 @@ def open_stage(
         # What a source says of one or two channels is about gaze.
         for note in (source.status.message, *(source.notes if len(source.names) > 2 else ())):
             report(note)
-        page = open_page(audience.page_state, "eeg.html", None, options.port, options.browser, report)
+        page = open_page(audience.page_state, "eeg.html", None, options.port, options.browser, report, options.private)
         audience.url = stack.enter_context(page)
         report("Nothing flickers or flashes until the warning on that page is answered.")
         try:

@@ -10,12 +10,12 @@ from ...acoustic.eeg import P300Chooser, SsvepChooser
 from ...acoustic.eeg.p300 import AFTER, P300Model
 from ...acoustic.eeg.ssvep import SsvepModel, frequency_of
 from ...acoustic.eeg.storage import EegModel
+from .answers import BACK
 from .stage import Interrupted, Stage, Trial
 
 READING_SECONDS = 3.0  # to read the labels before the stimuli begin
 ROUNDS = 15
 TRIES = 2  # trials with no choice, after which a group that was chosen is given up
-BACK = "Go back"
 
 
 def lights_of(model: EegModel) -> dict[str, float]:

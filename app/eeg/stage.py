@@ -11,13 +11,13 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import asdict, dataclass
 from time import time
-from typing import Any
 
 import numpy as np
 
 from ...sensors.sources import Source
 from ..live.audience import Audience
 from ..live.notices import Notices
+from ..page.state import Request
 from .simulated import SimulatedEeg
 
 FLASH_SECONDS = 0.25  # from each item to the next, which is long enough to know a few words by their look
@@ -68,14 +68,14 @@ class Stage:
         self.source, self.audience, self._columns = source, audience, list(columns)
         self.names = tuple(source.names[column] for column in columns)
         self.notices = Notices(audience.report, audience.notify, lambda: self.seconds)
-        self.on_step: Callable[[list[dict[str, Any]]], None] = lambda requests: None
+        self.on_step: Callable[[list[Request]], None] = lambda requests: None
         self.seconds = 0.0
         self._hertz, self._refresh = list(hertz), least_refresh(hertz)
         self._lead = np.empty((0, len(columns)))
         self._offsets: deque[float] = deque(maxlen=100)  # of the wall's clock from the signal's, at each arrival
         self._running: str | None = None
         self._number = 0
-        self._reports: list[dict[str, Any]] = []  # from the page, on the current trial
+        self._reports: list[Request] = []  # from the page, on the current trial
         self._has_signal = False
         audience.page_state.show(hertz=self._hertz, leastRefresh=self._refresh, flashSeconds=FLASH_SECONDS)
 
@@ -134,7 +134,7 @@ class Stage:
         self.notices.set("screen", sentence)
         raise Interrupted
 
-    def _onset(self, report: dict[str, Any], expected: int) -> float:
+    def _onset(self, report: Request, expected: int) -> float:
         """In seconds of signal. Samples can come late but not early, so the least offset is the true one."""
         if report["do"] == "stutter":
             self._spoil(_STUTTER)
@@ -173,7 +173,7 @@ class Stage:
                     others.append(request)
         if not audience.page_state.viewers:
             self._running = None
-        self.notices.set("speech", audience.voice.fault if audience.voice else None, aloud=False)
+        audience.post_faults(self.notices)
         self.on_step(others)
         audience.page_state.show(running=self._running, notices=self.notices.standing)
         return samples

@@ -1,7 +1,6 @@
 """Finding a device, and opening it."""
 
 import time
-from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import asdict
 
@@ -10,11 +9,10 @@ from ...grammars import Grammar
 from ...sensors.sources import Source, open_source
 from ...sensors.sources.discovery import find_devices
 from ..live.launch import compile_kernels
+from ..live.options import SourceFlags
 from ..page.state import Request
-from .screens import Screens, in_background
+from .screens import Attend, Screens, in_background
 
-Flags = tuple[str, float | None, str | None]  # --source, --rate, --channels
-Attend = Callable[[list[Request]], None]
 RETRY_SECONDS = 3.0
 
 
@@ -43,7 +41,7 @@ def _let_go(opening: Future[Source]) -> None:
         opening.result().close()
 
 
-def connect(screens: Screens, attend: Attend, flags: Flags, grammar: Grammar) -> Source:
+def connect(screens: Screens, attend: Attend, flags: SourceFlags, grammar: Grammar) -> Source:
     """Try until it opens, so that switching the device on is all that anyone has to do."""
     spec, rate, channels = flags
     screens.show("connecting", waiting="Getting ready. The very first time, this takes a minute.", reason="")

@@ -9,8 +9,8 @@ from ...sensors.sources.pointer import PointerSource
 from ..calibration.calibrate import Calibration, fit_looks, learn_idling, learn_shapes
 from ..calibration.looks import NoVerticalSignal
 from ..calibration.prompter import Prompter
-from ..live.launch import Room, open_session
-from ..live.options import Options
+from ..live.launch import AlreadyOpen, open_session
+from ..live.options import Options, SourceFlags
 from ..live.signals import Signal
 from ..page.alphabet import pictures
 from ..page.state import Request
@@ -18,9 +18,9 @@ from ..person.desk import Desk
 from ..person.person import Person
 from ..profiles import Profile
 from .checking import check_until_ready, wait_for_choice
-from .connecting import Flags, choose_device, connect
+from .connecting import choose_device, connect
 from .eeg import choose_by_eeg
-from .memory import Memory
+from .handover import Handover
 from .screens import Leave, Screens
 
 UNATTENDED_SECONDS = 60.0  # on the screen that says what went wrong
@@ -31,8 +31,8 @@ _CALIBRATIONS = ("looks", "shapes", "idle")
 class Day:
     """Each step returns the name of the next. `Leave`, from a press on the page, names another at any time."""
 
-    def __init__(self, screens: Screens, memory: Memory, person: Person) -> None:
-        self._screens, self._memory, self._person = screens, memory, person
+    def __init__(self, screens: Screens, handover: Handover, person: Person) -> None:
+        self._screens, self._handover, self._person = screens, handover, person
         self._desk = Desk(person, screens.page_state, screens.voice, private=True)
         self._carry = False  # whether the next session goes on with the text of the last
         self._asleep = self._lesson_first = self._calls_only = False
@@ -40,7 +40,7 @@ class Day:
 
     def try_out(self, spec: str) -> None:
         """With no name, so that nothing is calibrated or remembered."""
-        with closing(self._desk), closing(self._connect((spec, None, None))) as source:
+        with closing(self._desk), closing(self._connect(SourceFlags(spec))) as source:
             self._write(source)
 
     def run(self, resume: bool = False, asleep: bool = False) -> None:
@@ -57,22 +57,22 @@ class Day:
                 except Leave as leave:
                     step = leave.to
         if step != "stop":
-            self._memory.forget_writing()
+            self._handover.forget_writing()
             self._screens.page_state.show(calling=False)
 
     def _with_device(self, step: str) -> str:
         person = self._person
         profile = person.profile or Profile.uncalibrated(person.name)
-        flags: Flags = (profile.source, profile.rate, profile.channels)
+        flags = SourceFlags(profile.source, profile.rate, profile.channels)
         if step == "device":
             spec, is_eeg = choose_device(self._screens, self._attend)
             if is_eeg:
                 choose_by_eeg(self._screens, self._attend, person.name, spec)
                 return "device"
-            flags, step = (spec, None, None), "check"
+            flags, step = SourceFlags(spec), "check"
         with closing(self._connect(flags)) as source:
-            if flags[0] != profile.source:  # another device's map would be wrong, even if its channels are named alike
-                new = Profile.uncalibrated(person.name, source=flags[0], grammar=person.grammar)
+            if flags.source != profile.source:  # another device's map is wrong, even for channels named alike
+                new = Profile.uncalibrated(person.name, source=flags.source, grammar=person.grammar)
                 person.keep(replace(new, model=profile.model, caution=profile.caution))
             while step in ("check", "write", *_CALIBRATIONS):
                 try:
@@ -80,10 +80,10 @@ class Day:
                 except Leave as leave:
                     step = leave.to
         if step == "ended":  # a stream may come back, and a recording would only say it all again
-            return "device" if flags[0].startswith("replay") else "write"
+            return "device" if flags.source.startswith("replay") else "write"
         return step
 
-    def _connect(self, flags: Flags) -> Source:
+    def _connect(self, flags: SourceFlags) -> Source:
         return connect(self._screens, self._attend, flags, self._person.alphabet)
 
     def _take(self, step: str, source: Source) -> str:
@@ -178,7 +178,7 @@ class Day:
         def attend(requests: list[Request]) -> None:
             nonlocal then
             if person.name:
-                self._memory.keep_writing(person.name, session.typist.asleep, state.state["calling"])
+                self._handover.keep_writing(person.name, session.typist.asleep, state.state["calling"])
             try:
                 self._screens.attend(requests)
                 if person.preferences.signal != signal:
@@ -188,8 +188,8 @@ class Day:
                 session.stopping.set()
 
         options = Options(signal=Signal.CALL if self._calls_only else None, speech=False, console=False)
-        room = Room(person, self._desk, state, self._screens.voice, self._screens.url)
-        with open_session(options, self._screens.report, source, room) as session:
+        home = AlreadyOpen(person, self._desk, state, self._screens.voice, self._screens.url)
+        with open_session(options, self._screens.report, source, home) as session:
             if self._carry:
                 session.take_offer()
             if self._asleep and session.alphabets.can_sleep:
@@ -200,6 +200,7 @@ class Day:
             self._asleep = self._lesson_first = False
             session.run(attend)
             self._carry = True
+            self._asleep = then == "ended" and session.typist.asleep  # a stream that comes back must wake nobody
             if then in ("people", "quit"):
                 session.sheet.set_aside()
                 session.journal.mark_finished()

@@ -5,8 +5,7 @@ import subprocess
 import sys
 
 from ..page.state import PageState
-from .connecting import Attend
-from .screens import Screens, in_background
+from .screens import Attend, Screens, in_background
 
 COMMAND = [sys.executable, "-m", "eyewrite.app", "eeg"]
 
@@ -24,7 +23,8 @@ def _relay(process: subprocess.Popen[str], page_state: PageState) -> str:
 def _run(screens: Screens, attend: Attend, arguments: list[str], title: str) -> str | None:
     """Why it failed, if it did."""
     screens.show("connecting", waiting=title, reason="It has a page of its own. Leave this one open.")
-    command, nothing = [*COMMAND, *arguments, "--no-browser"], subprocess.DEVNULL
+    command = [*COMMAND, *arguments, "--no-browser", "--private", "--speech" if screens.voice else "--no-speech"]
+    nothing = subprocess.DEVNULL
     with subprocess.Popen(command, stdin=nothing, stdout=nothing, stderr=subprocess.PIPE, encoding="utf-8") as run:
         last_line = in_background(lambda: _relay(run, screens.page_state))
         try:

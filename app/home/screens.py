@@ -13,6 +13,7 @@ from ..page.state import PageState, Request
 from . import launcher
 
 Result = TypeVar("Result")
+Attend = Callable[[list[Request]], None]  # takes all that was asked on the page since its last call
 TURN_SECONDS = 0.05
 _WAYS_OUT = ("people", "device", "looks", "shapes", "idle", "quit")
 
@@ -80,10 +81,7 @@ class Screens:
             raise Leave("quit" if self.is_wanted_end() else "stop")
 
     def wait(
-        self,
-        *wanted: str,
-        until: Callable[[], bool] = lambda: False,
-        attend: Callable[[list[Request]], None] | None = None,
+        self, *wanted: str, until: Callable[[], bool] = lambda: False, attend: Attend | None = None
     ) -> Request | None:
         """The first request of a wanted kind, or None once `until` is true."""
         while not until():

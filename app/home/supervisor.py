@@ -1,4 +1,4 @@
-"""A small process that runs the one behind the page, and runs it again if it crashes. The link stays the same."""
+"""The process that runs the one behind the page, and runs it again if it crashes. The link stays the same."""
 
 import json
 import os
@@ -16,7 +16,7 @@ from ..live.stopping import stopped_by_signals
 from ..locks import Lock
 from ..page.opening import DEFAULT_PORT, has_desktop, new_secret, show_in_browser
 from ..profiles import user_folder
-from .memory import Memory
+from .handover import Handover
 
 WORKER = [sys.executable, "-m", f"{__package__}.worker"]
 QUICK_SECONDS = 60.0  # a process that lived less long may crash the same way again
@@ -67,7 +67,7 @@ def supervise(port: int | None, browser: bool, speech: bool, speed: float, repor
     with closing(Lock(user_folder() / "home.lock")) as lock:
         if lock.refused:
             report("eyewrite is running already.")
-            if url := Memory().url:
+            if url := Handover().url:
                 show(url)
             for opening in filter(None, shown):
                 opening.join(10)
@@ -76,7 +76,7 @@ def supervise(port: int | None, browser: bool, speech: bool, speed: float, repor
             (user_folder() / LOG).unlink(missing_ok=True)
         port, secret, crashes = _free_port(port), new_secret(), 0
         url = f"http://127.0.0.1:{port}/{secret}/"
-        Memory().keep_url(url)
+        Handover().keep_url(url)
         with stopped_by_signals(stopping):
             while crashes < QUICK_CRASHES[1]:
                 began, resume = time.monotonic(), crashes < QUICK_CRASHES[0]

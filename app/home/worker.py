@@ -9,8 +9,8 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 
 from ...base.errors import InputError
-from ..commands.live import report
 from ..live.stopping import stopped_by_signals
+from ..outputs.console import report
 from ..outputs.speech import Voice
 from ..page.opening import PAGE
 from ..page.server import PageServer
@@ -18,7 +18,7 @@ from ..page.state import PageState
 from ..person.person import Person, people
 from ..profiles import profile_folder
 from .day import Day
-from .memory import Memory
+from .handover import Handover
 from .screens import Leave, Screens
 
 
@@ -34,32 +34,32 @@ def _add(name: str) -> None:
             person.prefer({"title": name.strip(), "view": "targets"})
 
 
-def _one_visit(screens: Screens, memory: Memory, complaint: str | None) -> None:
+def _one_visit(screens: Screens, handover: Handover, complaint: str | None) -> None:
     """From choosing a person until they have finished."""
     screens.show("people", people=people(), notices=[complaint] if complaint else [])
     match screens.wait("person", "add", "try"):
         case {"do": "try", "value": "pointer" | "simulate" as source}:
-            Day(screens, memory, Person()).try_out(source)
+            Day(screens, handover, Person()).try_out(source)
         case {"do": "person" | "add" as asked, "value": str(name)}:
             if asked == "add":
                 _add(name)
             with closing(Person(name)) as person:
-                Day(screens, memory, person).run()
+                Day(screens, handover, person).run()
 
 
 def run_page(screens: Screens, resume: bool = True) -> None:
     """Until `screens.stopping` is set."""
-    memory, complaint = Memory(), None
-    broken_off = memory.broken_off if resume else None
+    handover, complaint = Handover(), None
+    broken_off = handover.broken_off if resume else None
     while not screens.stopping.is_set():
         try:
             if broken_off:
                 (name, asleep, calling), broken_off = broken_off, None
                 screens.page_state.show(calling=calling)
                 with closing(Person(name)) as person:
-                    Day(screens, memory, person).run(resume=True, asleep=asleep)
+                    Day(screens, handover, person).run(resume=True, asleep=asleep)
             else:
-                _one_visit(screens, memory, complaint)
+                _one_visit(screens, handover, complaint)
             complaint = None
         except Leave:
             complaint = None

@@ -4,13 +4,14 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...base.errors import InputError
 from ..locks import is_held
+from .placing import usual_root, writable_root
 from .reading import LOG, RUNNING, TEXT, read_journal
 
 _ANSWERED = "answered"  # an empty file: this run's text was offered again, and taken or declined
@@ -90,11 +91,6 @@ def _ended_runs(roots: Sequence[Path], user: str) -> Iterator[Path]:
             yield folder
 
 
-def last_written(root: Path, user: str) -> Earlier | None:
-    """This user's newest run that has text."""
-    return next(filter(None, map(_text_of, _ended_runs([root], user))), None)
-
-
 def earlier_text(roots: Sequence[Path], user: str, with_last: bool = False) -> Earlier | None:
     """All runs that were broken off and not answered for since, and `with_last` the newest text in any case."""
     found: list[Earlier] = []
@@ -108,6 +104,19 @@ def earlier_text(roots: Sequence[Path], user: str, with_last: bool = False) -> E
     text = " ".join([*(earlier.text.strip() for earlier in found[:-1]), found[-1].text])
     folders = tuple(earlier.folders[0] for earlier in found)
     return Earlier(folders, text, found[-1].unspoken, any(earlier.damaged for earlier in found))
+
+
+def root_and_earlier_text(
+    wanted: Path | None, user: str, resume: bool, warn: Callable[[str], None]
+) -> tuple[Path, Earlier | None]:
+    """Where a new run goes, given --journal, and the text that it may go on from."""
+    wanted = (wanted or usual_root()).expanduser()
+    root = writable_root(wanted, warn)
+    sweep(root)
+    earlier = earlier_text([wanted, root], user, with_last=resume)
+    if resume and earlier is None:
+        warn(f"There is no earlier text in {wanted} to go on from.")
+    return root, earlier
 
 
 def runs_of(root: Path, user: str) -> list[Path]:

@@ -1,15 +1,20 @@
 """Everyone who is told: the page, the voice, the terminal, the history and the outputs."""
 
 from collections.abc import Callable
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 
 from ...decoder.text.spelling import Speller
-from ..outputs import Update
+from ...grammars import Grammar
+from ..outputs import Output, Update, kind_and_detail, open_output
 from ..outputs.background import Background
-from ..outputs.narration import Narrator, Saying
+from ..outputs.console import ConsoleOutput
+from ..outputs.narration import Echo, Narrator, Saying
 from ..outputs.protocol import change
 from ..outputs.speech import Voice
 from ..page.state import PageState
+from .notices import Notices
+from .options import Options
 
 
 @dataclass
@@ -71,3 +76,26 @@ class Audience:
             output.put(sent)
         for saying in self.narrator.sayings(update):
             self.utter(saying)
+
+    def post_faults(self, notices: Notices) -> None:
+        notices.set("speech", self.voice.fault if self.voice else None, aloud=False)
+        for number, output in enumerate(self.outputs):
+            notices.set(f"output {number}", output.fault, aloud=False)
+
+
+def open_audience(
+    options: Options, grammar: Grammar | None, report: Callable[[str], None], stack: ExitStack
+) -> Audience:
+    """The voice and the outputs that the flags ask for, which `stack` closes."""
+    audience = Audience(PageState(), Narrator(grammar, options.echo or Echo.WORDS), report, spelling=options.spelling)
+    if options.speech:
+        audience.voice = stack.enter_context(closing(Voice(options.voice)))
+
+    def add(name: str, output: Output) -> None:
+        audience.outputs.append(stack.enter_context(closing(Background(name, output.send, output.close))))
+
+    for spec in options.outputs:
+        add(kind_and_detail(spec)[0], open_output(spec, grammar))
+    if options.prints_text:
+        add("standard", ConsoleOutput())
+    return audience

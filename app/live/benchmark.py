@@ -158,6 +158,7 @@ def run(out: Path, symbols: int = 137, hours: float = 8.0, seed: int = 0, progre
     """Write --symbols of Latin in real time with the page open in Chromium; then replay --hours fast.
 
     The first part takes about three seconds a symbol. The second needs 30 MB of scratch disk an hour.
+    Another --seed gives other takes of the simulated writer.
     """
     if symbols < 1 or not hours > 0:
         raise InputError("there is nothing to measure; give --symbols and --hours above 0")
@@ -168,28 +169,30 @@ def run(out: Path, symbols: int = 137, hours: float = 8.0, seed: int = 0, progre
     with plotting(out / "live.png", 2) as (left, right):
         for column, label in zip(np.sort(delays, axis=0).T, ("first shown", "shown for good"), strict=True):
             left.step(column, np.arange(1, len(column) + 1) / len(column), where="post", label=label)
-        left.axvline(0.7, color="grey", linestyle=":")
         left.set(xlabel="seconds after the symbol's last saccade", ylabel="share of symbols", xlim=(-1, 3))
         left.legend()
         right.plot(np.linspace(0, hours, len(memory)), memory)
         right.set(xlabel="hours of signal", ylabel="resident memory (MB)", ylim=(0, 1.2 * np.nanmax([1, *memory])))
     median, late = np.quantile(delays, [0.5, 0.95], axis=0, method="higher")
-    measures = [
-        ("Symbol first on the page, 95th percentile (s)", late[0], "0.7"),
-        ("Symbol first on the page, median (s)", median[0], ""),
-        ("Symbol on the page for good, 95th percentile (s)", late[1], ""),
-        ("Symbols misread", f"{np.isinf(delays[:, 0]).sum()} of {len(delays)}", ""),
-        ("Load of one core (%)", 100 * load, "10"),
-        (f"Memory after {hours / 8:g} h (MB)", memory[6], ""),
-        (f"Memory after {hours:g} h (MB)", memory[-1], "flat"),
-        ("Disconnects", int(hours * 3600 // AWAY_EVERY_SECONDS), ""),
-        ("Characters typed", characters, ""),
-        ("The journal decodes to the same text", "yes" if agrees else "no", "yes"),
-    ]
+    measures = {
+        "Symbol first on the page, 95th percentile (s)": late[0],
+        "Symbol first on the page, median (s)": median[0],
+        "Symbol on the page for good, 95th percentile (s)": late[1],
+        "Symbols misread": f"{np.isinf(delays[:, 0]).sum()} of {len(delays)}",
+        "Load of one core (%)": 100 * load,
+        f"Memory after {hours / 8:g} h (MB)": memory[6],
+        f"Memory after {hours:g} h (MB)": memory[-1],
+        "Disconnects": int(hours * 3600 // AWAY_EVERY_SECONDS),
+        "Characters typed": characters,
+        "The journal decodes to the same text": "yes" if agrees else "no",
+    }
     notes = [
-        "Delays run to the browser's next frame. A misread symbol counts as never shown.",
-        "The load covers decoding, the journal and the server, and not the browser, speech or a device's driver.",
+        "Delays and load: one simulated writer in real time, with the page open in Chromium. A delay runs from a"
+        " symbol's last saccade to the browser's next frame, and a misread symbol counts as never shown.",
+        f"The other rows: {hours:g} h of signal as fast as it is read, with no browser, and with the device away for"
+        f" {AWAY_SECONDS:g} s in every {AWAY_EVERY_SECONDS:g} s.",
+        "No device's own delay is included. The load covers decoding, the journal and the server, and not the browser,"
+        " speech or a device's driver.",
     ]
-    return Report(
-        "Live typing", "simulated", [{"measure": m, "value": v, "target": t} for m, v, t in measures], seed, notes
-    )
+    rows = [{"measure": measure, "value": value} for measure, value in measures.items()]
+    return Report("Live typing", "simulated", rows, seed, notes)

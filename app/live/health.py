@@ -9,7 +9,7 @@ from ...acoustic.frontend.gaze_map import GazeMap
 from ...sensors.faults import ADVICE, FaultWatch
 from ...sensors.quality import Monitor
 
-WINDOW_SECONDS = 4.0  # over which clipping and hum are judged, every second
+WINDOW_SECONDS = 4.0  # over which clipping and hum are judged; the faults that cannot wait are watched all the time
 SOUND_SECONDS = 4.0  # without a fault, before it counts as over
 _LOOSE_MICROVOLTS = 2000.0  # a swing that no eye makes: the largest real looks are about 400 µV from the centre
 _RESTLESS_MICROVOLTS = 60.0  # from one tenth of a second to the next, while the eyes are still: a third of a look
@@ -52,6 +52,13 @@ def _findings(samples: np.ndarray, rate: float) -> list[tuple[int, str]]:
     return [(int(finding.channel), _KINDS.get(finding.kind, finding.kind)) for finding in monitor.findings()]
 
 
+def _steady_faults(window: np.ndarray, rate: float) -> list[tuple[int, str]]:
+    """What a `FaultWatch` does not see: clipping, hum, and a channel that sends nothing while others do."""
+    known = np.isfinite(window)
+    found = _findings(window, rate) if known.any(axis=1).mean() > 0.5 else []  # a gap has its own notice
+    return [(channel, kind) for channel, kind in found if kind in ("railed", "hum") or not known[:, channel].any()]
+
+
 def _worst(found: list[tuple[int, str]], names: Sequence[str]) -> list[Fault]:
     """The worst fault of each channel that has one, the worst first."""
     worst: dict[int, Fault] = {}
@@ -80,24 +87,21 @@ class Health:
         weights = np.abs(gaze_map.weights[self._used])
         self._feeds = weights > 0.2 * weights.max(axis=0)  # (channels, 2): which axis a fault would spoil
         self._watch = FaultWatch(rate, len(self._names))
-        self._window = np.empty((0, len(self._names)))
+        self._unjudged = np.empty((0, len(self._names)))
         self._samples, self._seconds = 0, 0.0
         self._last_seen: dict[tuple[int, str], float] = {}
         self._steady: list[tuple[int, str]] = []  # the clipping and the hum of the last window
 
     def feed(self, raw: np.ndarray) -> None:
         raw = raw[:, self._used]
-        before, self._samples = self._seconds, self._samples + len(raw)
+        self._samples += len(raw)
         self._seconds = self._samples / self._rate
-        self._window = np.concatenate([self._window, raw])[-round(WINDOW_SECONDS * self._rate) :]
         for fault in (*self._watch.feed(raw), *self._watch.lasting.values()):
             if fault.is_certain(self._seconds):
                 self._last_seen[fault.channel, fault.kind] = min(fault.end, self._seconds)
-        if int(self._seconds) > max(before, WINDOW_SECONDS - 1):
-            present = np.isfinite(self._window).any(axis=1).mean() > 0.5  # a gap has its own notice
-            found = _findings(self._window, self._rate) if present else []
-            absent = np.isfinite(self._window).sum(axis=0) == 0
-            self._steady = [(n, kind) for n, kind in found if kind in ("railed", "hum") or absent[n]]
+        self._unjudged = np.concatenate([self._unjudged, raw])
+        if len(self._unjudged) >= WINDOW_SECONDS * self._rate:
+            self._steady, self._unjudged = _steady_faults(self._unjudged, self._rate), raw[:0]
         recent = [fault for fault, seen in self._last_seen.items() if self._seconds < seen + SOUND_SECONDS]
         self.faults = _worst(recent + self._steady, self._names)
 

@@ -5,6 +5,7 @@ import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -19,13 +20,9 @@ from ...sensors.sources import Source, open_source
 from ...sensors.sources.live_channel import OneChannel
 from ...sensors.sources.pointer import PointerSource
 from ...sensors.sources.selection import ONE_CHANNEL
-from ..journal.placing import usual_root, writable_root
-from ..journal.recovery import Earlier, earlier_text, sweep
+from ..journal.recovery import Earlier, root_and_earlier_text, sweep
 from ..journal.writing import JournalWriter
-from ..outputs import Output, open_output
-from ..outputs.background import Background
-from ..outputs.console import ConsoleOutput
-from ..outputs.narration import Echo, Narrator
+from ..outputs.narration import Echo
 from ..outputs.speech import Voice
 from ..page.opening import PAGE, open_page
 from ..page.state import PageState
@@ -34,7 +31,7 @@ from ..person.person import Person
 from ..profiles import has_profile, is_sound_model, load_profile
 from ..progress import announcing_compilation
 from .alphabets import Alphabets
-from .audience import Audience
+from .audience import open_audience
 from .fitting import as_carried, gaze_map_for
 from .options import Options, source_flags
 from .session import Session
@@ -45,7 +42,7 @@ Report = Callable[[str], None]  # takes a sentence for the terminal
 
 
 @dataclass(frozen=True)
-class Room:
+class AlreadyOpen:
     """What the one page has open already when it starts a session, and keeps open afterwards."""
 
     person: Person
@@ -55,6 +52,7 @@ class Room:
     url: str
 
 
+@cache
 def compile_kernels() -> None:
     """On the first run this takes many seconds, which must not pass while a device is already sending."""
     with announcing_compilation():
@@ -130,32 +128,11 @@ def _carried(person: Person, gaze_map: GazeMap, notes: list[str]) -> Grammar:
     return grammar
 
 
-def open_audience(options: Options, grammar: Grammar | None, report: Report, stack: ExitStack) -> Audience:
-    """The voice and the outputs that the flags ask for, which `stack` closes."""
-    audience = Audience(PageState(), Narrator(grammar, options.echo or Echo.WORDS), report, spelling=options.spelling)
-    if options.speech:
-        audience.voice = stack.enter_context(closing(Voice(options.voice)))
-
-    def add(name: str, output: Output) -> None:
-        audience.outputs.append(stack.enter_context(closing(Background(name, output.send, output.close))))
-
-    for spec in options.outputs:
-        add(spec.partition(":")[0], open_output(spec, grammar))
-    if options.console and not {"jsonl", "jsonl:", "jsonl:-"} & set(options.outputs):
-        add("standard", ConsoleOutput())
-    return audience
-
-
 def _open_journal(
     options: Options, person: Person, settings: Settings, notes: list[str]
 ) -> tuple[JournalWriter, Earlier | None]:
-    wanted = (options.journal or usual_root()).expanduser()
-    root = writable_root(wanted, person.warnings.append)
-    sweep(root)
-    earlier = earlier_text([wanted, root], person.name, with_last=options.resume)
-    if options.resume and earlier is None:
-        notes.append(f"There is no earlier text in {wanted} to go on from.")
-    elif earlier and (earlier.damaged or not options.resume):
+    root, earlier = root_and_earlier_text(options.journal, person.name, options.resume, person.warnings.append)
+    if earlier and (earlier.damaged or not options.resume):
         how = "The page offers it. " if options.page else "Start with --resume to go on from it. "
         notes.append(f"{earlier.why} {'' if options.resume else how}Its text: {earlier.text}")
     journal = JournalWriter(root, settings, person.name)
@@ -165,15 +142,16 @@ def _open_journal(
 
 @contextmanager
 def open_session(
-    options: Options, report: Report, source: Source | None = None, room: Room | None = None
+    options: Options, report: Report, source: Source | None = None, home: AlreadyOpen | None = None
 ) -> Iterator[Session]:
     """Open all that a run needs.
 
     Args:
         source: One that is open already, and stays so, in place of `options.source`.
+        home: In place of the person, the page and the voice that the options ask for.
     """
     with ExitStack() as stack:
-        person = room.person if room else _open_person(options, stack)
+        person = home.person if home else _open_person(options, stack)
         profile, alphabet = person.profile, person.alphabet
         phrases = read_phrases(options.phrases) if options.phrases else []
         compile_kernels()
@@ -193,12 +171,12 @@ def open_session(
         typist = Typist(settings, grammar=grammar, words=person.words)
 
         audience = open_audience(replace(options, echo=Echo(person.preferences.echo)), grammar, report, stack)
-        if room:
-            audience.page_state, audience.voice, audience.url = room.page_state, room.voice, room.url
+        if home:
+            audience.page_state, audience.voice, audience.url = home.page_state, home.voice, home.url
         page_state = audience.page_state
-        desk = room.desk if room else Desk(person, page_state, audience.voice, options.private)
+        desk = home.desk if home else Desk(person, page_state, audience.voice, options.private)
         alphabets = Alphabets(person, gaze_map, typist, audience, phrases)
-        if options.page and not room:
+        if options.page and not home:
             page = open_page(page_state, PAGE, None, options.port, options.browser, notes.append, options.private)
             audience.url = stack.enter_context(page)
 
@@ -218,7 +196,7 @@ def open_session(
                 signal=listen_for,
                 hint=CALL_PATTERN if listen_for is Signal.CALL else "",
                 pointer=isinstance(source, PointerSource),
-                typesKeys=any(spec.strip().lower() == "keys" for spec in options.outputs),
+                typesKeys=options.types_keys,
             )
             yield session
         finally:

@@ -43,13 +43,17 @@ class Notices:
                     self._announce(cleared, aloud)
             return
         self._standing[topic] = sentence
-        now = self._clock()
-        if (repeat or topic not in self._announced) and now - self._announced_at.get(
-            topic, -math.inf
-        ) >= REPEAT_SECONDS:
+        now, last = self._clock(), self._announced_at.get(topic, -math.inf)
+        if (repeat or topic not in self._announced) and now - last >= REPEAT_SECONDS:
             self._announced.add(topic)
             self._announced_at[topic] = now
             self._announce(sentence, aloud)
+
+    def set_disk(self, fault: str | None) -> None:
+        """Takes the journal's `fault`."""
+        remedy = " Make room on the disk." if fault and "full" in fault else ""
+        sentence = fault and f"{fault}, so nothing is being saved. Typing goes on.{remedy}"
+        self.set("disk", sentence, cleared="The journal is being saved again.")
 
     def _announce(self, sentence: str, aloud: bool) -> None:
         self._report(sentence)

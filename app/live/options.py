@@ -1,10 +1,13 @@
-"""The flags of `eyewrite live`."""
+"""The flags of `eyewrite live`, of which the other commands that open a device take some."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from ...base.errors import InputError
 from ...decoder.typist import Settings
+from ..outputs import kind_and_detail
 from ..outputs.narration import Echo
 from ..profiles import Profile
 from .signals import Signal
@@ -39,15 +42,39 @@ class Options:
     private: bool = False
     language: str | None = None
     spelling: bool = False
+    pace: float = 1.0
+
+    @classmethod
+    def from_flags(cls, flags: Mapping[str, Any]) -> "Options":
+        """From the `locals()` of a command, which may hold flags of its own too."""
+        known = {field.name: flags[field.name] for field in fields(cls) if field.name in flags}
+        return cls(**known, outputs=tuple(flags.get("output") or ()))
+
+    @property
+    def types_keys(self) -> bool:
+        return ("keys", "") in map(kind_and_detail, self.outputs)
+
+    @property
+    def prints_text(self) -> bool:
+        """JSON lines on standard output take the text's place."""
+        return self.console and {("jsonl", ""), ("jsonl", "-")}.isdisjoint(map(kind_and_detail, self.outputs))
+
+
+class SourceFlags(NamedTuple):
+    """--source, --rate and --channels."""
+
+    source: str
+    rate: float | None = None
+    channels: str | None = None
 
 
 def source_flags(
-    profile: Profile | None, source: str | None, rate: float | None, channels: str | None
-) -> tuple[str, float | None, str | None]:
-    """--source, --rate and --channels, with the profile's for those left out if the source is the profile's."""
-    if profile and profile.source and source in (None, profile.source):
-        return profile.source, rate or profile.rate, channels or profile.channels
+    stored: Profile | SourceFlags | None, source: str | None, rate: float | None, channels: str | None
+) -> SourceFlags:
+    """The flags that were given, with the stored ones for those left out if the source is the stored one."""
+    if stored and stored.source and source in (None, stored.source):
+        return SourceFlags(stored.source, rate or stored.rate, channels or stored.channels)
     if source is None:
-        cause = "the profile names no source, or cannot be read" if profile else "no source is given"
+        cause = "the profile names no source, or cannot be read" if stored else "no source is given"
         raise InputError(f"{cause}; add --source simulate to try it, or see: eyewrite devices")
-    return source, rate, channels
+    return SourceFlags(source, rate, channels)

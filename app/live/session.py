@@ -220,17 +220,10 @@ class Session:
             self._notices.remark(person.warnings.pop(0))
 
     def _show(self) -> None:
-        audience, notices, fault = self.audience, self._notices, self.journal.fault
+        audience, notices = self.audience, self._notices
         self._follow_person()
-        remedy = " Make room on the disk." if fault and "full" in fault else ""
-        notices.set(
-            "disk",
-            fault and f"{fault}, so nothing is being saved. Typing goes on.{remedy}",
-            cleared="The journal is being saved again.",
-        )
-        notices.set("speech", audience.voice.fault if audience.voice else None, aloud=False)
-        for number, output in enumerate(audience.outputs):
-            notices.set(f"output {number}", output.fault, aloud=False)
+        notices.set_disk(self.journal.fault)
+        audience.post_faults(notices)
         self._bell.ring()
         self.sheet.keep_draft()
         if audience.url is None:

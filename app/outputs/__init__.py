@@ -3,15 +3,20 @@
 from ...grammars import Grammar, InputError
 from .protocol import Output, Update
 
-__all__ = ["Output", "Update", "open_output"]
+__all__ = ["Output", "Update", "kind_and_detail", "open_output"]
 
 FORMS = "keys, jsonl[:FILE], lsl[:NAME], osc[:[HOST:]PORT], asterics[:[HOST:]PORT] or tobi[:[HOST:]PORT]"
 
 
+def kind_and_detail(spec: str) -> tuple[str, str]:
+    kind, _, detail = spec.partition(":")
+    return kind.strip().lower(), detail
+
+
 def open_output(spec: str, grammar: Grammar | None = None) -> Output:
     """Open what `--output` names: one of `FORMS`."""
-    kind, _, detail = spec.partition(":")
-    match kind.strip().lower():
+    kind, detail = kind_and_detail(spec)
+    match kind:
         case "keys" if not detail:
             from .keys import KeysOutput
 

@@ -1,10 +1,17 @@
-"""The committed text on standard output."""
+"""The terminal: the committed text on standard output, and our own sentences on standard error."""
 
 import os
 import sys
 import unicodedata
+from contextlib import suppress
 
 from .protocol import Update
+
+
+def report(sentence: str) -> None:
+    """Print to standard error, which may itself be on the disk that is full."""
+    with suppress(OSError):
+        print(sentence, file=sys.stderr, flush=True)
 
 
 def write_out(text: str) -> None:

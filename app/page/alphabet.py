@@ -1,6 +1,7 @@
 """A grammar as the page and the prompter see it: each distinct glyph once, under the name that people call it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from ...grammars import Glyph, Grammar, Motion
@@ -73,8 +74,8 @@ def dot(glyphs: Sequence[Glyph], turn: int, lead: float, step: float) -> dict[st
     return {"turn": turn, "lead": lead, "step": step, "shapes": list(map(_strokes, glyphs))}
 
 
-def pictures(grammar: Grammar) -> dict[str, str]:
-    """The SVG behind each tile, and the printable chart, by their paths on the server."""
+def pictures(grammar: Grammar) -> dict[str, Callable[[], str]]:
+    """What draws the SVG behind each tile, and the printable chart, by their paths on the server."""
     from_centre = all(glyph.path[-1] is Motion.C for glyph in grammar.symbols.values())
-    drawn = {tile["picture"]: glyph_svg(glyph, from_centre) for glyph, tile in tiles(grammar).items()}
-    return drawn | {"/chart.svg": chart_svg(grammar)}
+    drawn = {tile["picture"]: partial(glyph_svg, glyph, from_centre) for glyph, tile in tiles(grammar).items()}
+    return {**drawn, "/chart.svg": partial(chart_svg, grammar)}

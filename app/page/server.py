@@ -124,8 +124,8 @@ class PageServer:
 
     async def _file(self, request: web.Request) -> web.Response:
         path = f"/{name}" if (name := request.match_info["name"]) else self._page
-        if (document := self._page_state.documents.get(path)) is not None:
-            body = (document() if callable(document) else document).encode()
+        if make := self._page_state.documents.get(path):
+            body = make().encode()
         elif path in self._files:
             body = self._files[path]
         else:

@@ -21,14 +21,14 @@ class PageState:
 
     Attributes:
         state: Replaced whole, never changed in place.
-        documents: What is served beside the static files, by path: a text, or a function that makes it.
-        on_change: Called from the deciding thread whenever the state was replaced.
+        documents: By path, what makes each text that is served beside the static files.
+        on_change: Called from the decoding thread whenever the state was replaced.
     """
 
     def __init__(self) -> None:
         self.state: dict[str, Any] = {}
         self.on_change: Callable[[], None] = lambda: None
-        self.documents: dict[str, str | Callable[[], str]] = {}
+        self.documents: dict[str, Callable[[], str]] = {}
         self.viewers = 0
         self._requests: queue.Queue[Request] = queue.Queue(_REQUESTS)
         self._lock = threading.Lock()

@@ -67,6 +67,8 @@ class Person:
         self.words: OwnWords = self._read(WORDS, OwnWords.load) or OwnWords()
         self._saved_words = self.words.counts
         self.warnings += filter(None, (self._preferences.fault, self.lessons.fault))
+        if ignored := preferences.impossible(self._preferences.content):
+            self.warnings.append(f"Some settings cannot be used. In {self._file(PREFERENCES)}: {', '.join(ignored)}.")
         try:
             in_language("latin", self.preferences.language)
         except InputError as error:

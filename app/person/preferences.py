@@ -60,3 +60,7 @@ _POSSIBLE: dict[str, Callable[[Any], bool]] = {
 
 def possible(changes: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in changes.items() if name in _POSSIBLE and _POSSIBLE[name](value)}
+
+
+def impossible(changes: dict[str, Any]) -> list[str]:
+    return sorted(changes.keys() - possible(changes).keys())

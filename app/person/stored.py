@@ -1,11 +1,13 @@
 """A small versioned JSON file whose loss must never keep anyone from writing."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ...base.errors import InputError
 from ...base.storage import replacing
+from ...grammars.text import read_text
 
 
 class Stored:
@@ -19,21 +21,28 @@ class Stored:
         self._path, self._version = path, version
         self.content: dict[str, Any] = {}
         self.fault: str | None = None
+        self._aside: Path | None = None  # where a damaged file goes before it would be written over
         if path is None or not path.exists():
             return
         try:
-            content = json.loads(path.read_bytes())
+            content = json.loads(read_text(path))
             if content.pop("version") > version:
                 self._path, self.fault = None, f"{path} is from a newer eyewrite. It is left alone; please upgrade."
             else:
                 self.content = content
-        except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            self.fault = f"{path} is damaged, so it begins afresh."
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+            self._aside = path.with_suffix(".damaged")
+            where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+            self.fault = f"{path} is damaged{where}, so it begins afresh. A change moves it to {self._aside.name}."
 
     def update(self, changes: dict[str, Any]) -> None:
         self.content |= changes
         if self._path is None:
             return
+        if self._aside:
+            with suppress(OSError):
+                self._path.replace(self._aside)
+            self._aside = None
         try:
             self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             with replacing(self._path) as scratch:

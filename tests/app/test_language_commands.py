@@ -82,7 +82,7 @@ def test_score_counts_errors_after_normalising(run):
         ("grammar chart latin -o chart.doc", ".svg"),
         ("lm train missing.txt -o x.lm", "missing.txt"),
         ("lm train empty.txt -o x.lm", "empty.txt: has no text"),
-        ("lm train one.txt -o one.txt", "one of the texts"),
+        ("lm train one.txt -o one.txt", "would be replaced"),
         ("lm train one.txt -o x.lm --order 0", "order"),
         ("lm train one.txt -o x.lm --weights heavy", "not numbers"),
         ("lm train one.txt -o x.lm --grammar katakana", "katakana grammar"),

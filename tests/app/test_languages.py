@@ -74,7 +74,7 @@ def test_a_newer_a_damaged_or_another_file_is_refused(tmp_path, monkeypatch):
         ("Я хочу пить.\n", "--code ru -o x.lm", "Latin letters"),
         ("", "--code pl -o x.lm", "Latin letters"),
         (POLISH, "--code polish -o x.lm", "--code"),
-        (POLISH, "--code pl -o t.txt", "one of the texts"),
+        (POLISH, "--code pl -o t.txt", "would be replaced"),
     ],
 )
 def test_what_makes_no_language_gets_one_line(run, text, options, said):

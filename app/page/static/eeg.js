@@ -1,7 +1,7 @@
 // The page of `eyewrite eeg`. Whether anything may flicker is decided here, and never by what comes over the socket.
 
 import { ring } from "./bell.js";
-import { byId, connect, element, setParagraphs, setText } from "./link.js";
+import { byId, connect, element, send, setParagraphs, setText } from "./link.js";
 import { colourOf, flash, flicker, measureRefresh } from "./stimuli.js";
 
 let state = {};
@@ -90,7 +90,7 @@ function show() {
   ring(!byId("call").hidden);
 }
 
-const send = connect((whole, news) => {
+connect((whole, news) => {
   state = whole;
   if ("labels" in news || "cue" in news) layOut();
   if ("said" in news) {

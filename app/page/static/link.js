@@ -64,7 +64,7 @@ export function send(request) {
   return true;
 }
 
-// Calls show(state, news) whenever fields change, and draw(points) with new trace. Returns `send`.
+// Calls show(state, news) whenever fields change, and draw(points) with new trace.
 export function connect(show, draw = () => {}) {
   const update = (news) => show(Object.assign(latest, news), news);
   const open = () => {
@@ -80,5 +80,4 @@ export function connect(show, draw = () => {}) {
     };
   };
   open();
-  return send;
 }

@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 from eyewrite.app.cli import main
 from eyewrite.app.eeg import opening, simulated, stage
-from eyewrite.app.eeg.profile import SourceFlags
+from eyewrite.app.eeg.profile import amplifier_flags
 from eyewrite.app.eeg.selecting import grouped, shuffled_rounds
 from eyewrite.app.journal.replaying import decode_journal
+from eyewrite.app.live.options import Options
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -52,9 +53,8 @@ class Screen:
 
 
 @pytest.fixture
-def screen(monkeypatch, tmp_path):
+def screen(monkeypatch):
     made, seeded = Screen(), np.random.default_rng
-    monkeypatch.setenv("EYEWRITE_HOME", str(tmp_path))
     monkeypatch.setattr(np.random, "default_rng", lambda seed=None: seeded(seed or 5))
     monkeypatch.setattr(opening, "open_page", made.open)
     monkeypatch.setattr(simulated, "Pacer", lambda rate, speed: made)
@@ -71,24 +71,24 @@ def live(kind="ssvep", *more):
 
 
 @pytest.mark.parametrize("method", ["ssvep", "p300"])
-def test_a_prompted_run_and_then_answers_reach_the_journal_and_the_outputs(method, screen, tmp_path, capsys):
+def test_a_prompted_run_and_then_answers_reach_the_journal_and_the_outputs(method, screen, home, tmp_path, capsys):
     pytest.importorskip("sklearn")
     assert eeg("calibrate", "--user", "Ann", "--source", "simulate", "--method", method, "--repeats", 4) == 0
     assert "Saved" in capsys.readouterr().out
-    (tmp_path / "profiles/ann/phrases.txt").write_text("open the window\nI love you\n")
+    (home / "profiles/ann/phrases.txt").write_text("open the window\nI love you\n")
     screen.until = 90
     assert eeg("live", "--user", "ann", "--stored", "--output", f"jsonl:{tmp_path}/out") == 0
     text = capsys.readouterr().out.strip()
     assert text.startswith("yes no open the window I love you")
     rows = map(json.loads, (tmp_path / "out").read_text().splitlines())
-    assert "".join(row.get("add", "") for row in rows) == decode_journal(tmp_path / "journals").text == text
+    assert "".join(row.get("add", "") for row in rows) == decode_journal(home / "journals").text == text
 
 
-def test_someone_with_no_response_gets_no_model_and_gives_no_answer(screen, tmp_path, capsys, monkeypatch):
+def test_someone_with_no_response_gets_no_model_and_gives_no_answer(screen, home, capsys, monkeypatch):
     pytest.importorskip("sklearn")
     monkeypatch.setattr(simulated, "_FLICKER_MICROVOLTS", 0.0)
     assert eeg("calibrate", "--user", "ann", "--source", "simulate", "--repeats", 4, "--pace", 0.1) == 2
-    assert "nothing was saved" in capsys.readouterr().err and not (tmp_path / "profiles").exists()
+    assert "nothing was saved" in capsys.readouterr().err and not (home / "profiles").exists()
     screen.until = 120
     assert live() == 0 and capsys.readouterr().out == "" and len(screen.trials) > 10
 
@@ -120,14 +120,18 @@ def test_the_call_rings_until_it_is_answered(screen, capsys, monkeypatch):
     assert live("p300") == 0 and capsys.readouterr().err.count("Please come") == 3
 
 
-def test_a_profile_of_the_first_version_opens(screen, tmp_path, capsys):
-    (folder := tmp_path / "profiles/ann").mkdir(parents=True)
+def test_a_profile_of_the_first_version_opens(screen, home, capsys):
+    (folder := home / "profiles/ann").mkdir(parents=True)
     shutil.copy(MODELS / "p300-v1.eeg", folder / "eeg.safetensors")
     (folder / "eeg.json").write_text('{"version": 1, "source": "simulate", "rate": null, "channels": "O1,Pz"}')
-    assert SourceFlags().filled_from("ann") == SourceFlags("simulate", None, "O1,Pz")
-    assert SourceFlags("lsl").filled_from("ann") == SourceFlags("lsl")
+    assert amplifier_flags(Options(user="ann")) == ("simulate", None, "O1,Pz")
+    assert amplifier_flags(Options("lsl", user="ann")) == ("lsl", None, None)
     screen.until = 20
-    assert eeg("live", "--user", "ann") == 0 and capsys.readouterr().out.startswith("yes")
+    assert eeg("live", "--user", "ann") == 0 and (text := capsys.readouterr().out.strip()).startswith("yes")
+    assert eeg("live", "--user", "ann", "--resume") == 0 and capsys.readouterr().out.startswith(f"{text} yes")
+    (folder / "eeg.json").write_text("{")
+    assert eeg("live", "--user", "ann") == 2 and "damaged; give --source" in capsys.readouterr().err
+    assert amplifier_flags(Options("lsl", user="ann")).source == "lsl"
 
 
 @pytest.mark.parametrize(
@@ -137,6 +141,7 @@ def test_a_profile_of_the_first_version_opens(screen, tmp_path, capsys):
         ("live --user bob", "eeg calibrate --user bob"),
         ("live --source replay:{eyes} --model {model}", "has no channel 'O1'"),
         ("live --source simulate --model {model} --phrases {many}", "too many phrases"),
+        ("live --source simulate --model {model} --journal {many}", "a file is in the way"),
         ("calibrate --user bob", "no source"),
         ("calibrate --user bob --source replay:{eyes}", "name channels of EEG"),
         ("calibrate --user bob --source simulate --hertz 7,14", "multiple"),

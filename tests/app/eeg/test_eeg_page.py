@@ -1,6 +1,5 @@
 """The stimuli in a real browser. The test deals out the frames, so that a busy computer changes nothing."""
 
-import shutil
 from contextlib import ExitStack
 
 import numpy as np
@@ -8,8 +7,7 @@ import pytest
 from eyewrite.app.page.opening import open_page
 from eyewrite.app.page.state import PageState
 
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
+expect = pytest.importorskip("playwright.sync_api").expect
 FRAMES = """
 let [asked, now, number] = [new Map(), 0, 0];
 window.requestAnimationFrame = (call) => (asked.set(++number, call), number);
@@ -33,84 +31,80 @@ window.deal = async (count, rate) => {
 LIGHTS = {"hertz": [13, 17, 21], "leastRefresh": 52.5, "labels": [["yes"], ["no"], ["a", "b"]]}
 
 
-@pytest.fixture(scope="module")
-def tab():
-    if (program := shutil.which("chromium") or shutil.which("google-chrome")) is None:
-        pytest.skip("needs Chromium on the PATH")
-    with playwright.sync_playwright() as driver, driver.chromium.launch(executable_path=program) as browser:
-        (opened := browser.new_page()).add_init_script(FRAMES)
-        yield opened
+@pytest.fixture(scope="module", autouse=True)
+def frames(window):
+    window[0].add_init_script(FRAMES)
 
 
 @pytest.fixture
-def visit(tab):
+def visit(page):
     with ExitStack() as stack:
 
         def open_with(**fields):
             (state := PageState()).show(flashSeconds=0.25, notices=["ready"], **fields)
-            tab.goto(stack.enter_context(open_page(state, "eeg.html", None, 0, False, print)))
-            expect(tab.locator("#notices")).to_have_text("ready", timeout=30_000)
+            page.goto(stack.enter_context(open_page(state, "eeg.html", None, 0, False, print, private=True)))
+            expect(page.locator("#notices")).to_have_text("ready")
             return state
 
         yield open_with
 
 
-def deal(tab, count, rate=60):
-    return tab.evaluate(f"deal({count}, {rate})")
+def deal(page, count, rate=60):
+    return page.evaluate(f"deal({count}, {rate})")
 
 
-def send(tab, state, **fields):
+def send(page, state, **fields):
     state.show(**fields, notices=[mark := str(np.random.random())])
-    expect(tab.locator("#notices")).to_have_text(mark, timeout=30_000)
+    expect(page.locator("#notices")).to_have_text(mark)
 
 
-def asked(tab, state, count):
+def asked(page, state, count):
     requests = []
     for _ in range(1000):
         if len(requests := requests + list(state.requests())) >= count:
             break
-        tab.wait_for_timeout(20)
+        page.wait_for_timeout(20)
     return requests
 
 
-def start(tab, state):
-    deal(tab, 130)
-    tab.locator("#start").dispatch_event("click")
-    (request,) = asked(tab, state, 1)
+def start(page, state):
+    deal(page, 130)
+    page.locator("#start").dispatch_event("click")
+    (request,) = asked(page, state, 1)
     assert request["do"] == "start" and request["refresh"] == pytest.approx(60)
     return request["token"]
 
 
-def test_lights_flicker_only_after_the_warning_at_their_rates_and_until_a_key(tab, visit):
+def test_lights_flicker_only_after_the_warning_at_their_rates_and_until_a_key(page, visit):
     trial = LIGHTS | {"id": 1, "seconds": 5}
     state = visit(**LIGHTS, running="another page", trial=trial)
-    assert not np.ptp(deal(tab, 70, rate=30), axis=0).any()
-    expect(tab.locator("#warning")).to_contain_text("photosensitive epilepsy")
-    expect(tab.locator("#screen")).to_contain_text("30 frames a second, and needs 53")
-    expect(tab.locator("#start")).to_be_disabled()
+    assert not np.ptp(deal(page, 70, rate=30), axis=0).any()
+    expect(page.locator("#warning")).to_contain_text("photosensitive epilepsy")
+    expect(page.locator("#screen")).to_contain_text("30 frames a second, and needs 53")
+    expect(page.locator("#start")).to_be_disabled()
 
-    send(tab, state, running=start(tab, state))
-    light = (np.array(deal(tab, 60)) / 255) ** 2.2
+    send(page, state, running=start(page, state))
+    light = (np.array(deal(page, 60)) / 255) ** 2.2
     spectrum = np.abs(np.fft.rfft(light - light.mean(axis=0), axis=0)) ** 2
     assert np.all(spectrum[[13, 17, 21], [0, 1, 2]] > 0.99 * spectrum.sum(axis=0))
 
-    deal(tab, 40, rate=30)
-    assert [request["do"] for request in asked(tab, state, 2)] == ["shown", "stutter"]
-    assert not np.ptp(deal(tab, 10), axis=0).any()
+    deal(page, 40, rate=30)
+    assert [request["do"] for request in asked(page, state, 2)] == ["shown", "stutter"]
+    assert not np.ptp(deal(page, 10), axis=0).any()
 
-    send(tab, state, trial=trial | {"id": 2})
-    assert np.ptp(deal(tab, 10), axis=0).all()
-    tab.keyboard.press("Space")
-    send(tab, state, trial=trial | {"id": 3})
-    assert not np.ptp(deal(tab, 10), axis=0).any()
-    expect(tab.locator("#warning")).to_be_visible()
-    assert [request["do"] for request in asked(tab, state, 2)] == ["shown", "stop"]
+    send(page, state, trial=trial | {"id": 2})
+    assert np.ptp(deal(page, 10), axis=0).all()
+    page.keyboard.press("Space")
+    send(page, state, trial=trial | {"id": 3})
+    assert not np.ptp(deal(page, 10), axis=0).any()
+    expect(page.locator("#warning")).to_be_visible()
+    assert [request["do"] for request in asked(page, state, 2)] == ["shown", "stop"]
 
 
-def test_items_appear_in_their_order_and_end_by_themselves(tab, visit):
+def test_items_appear_in_their_order_and_end_by_themselves(page, visit):
     labels = [["yes"], ["no"], ["<b>"]]
     state = visit(hertz=[], leastRefresh=20, labels=labels)
-    send(tab, state, running=start(tab, state), trial={"id": 1, "hertz": [], "labels": labels, "order": [2, 0, 1]})
-    assert deal(tab, 60) == [seen for item in ("<b>", "yes", "no") for seen in [item] * 12 + [""] * 3] + [""] * 15
-    reports = asked(tab, state, 3)
+    send(page, state, running=start(page, state), trial={"id": 1, "hertz": [], "labels": labels, "order": [2, 0, 1]})
+    assert deal(page, 60) == [seen for item in ("<b>", "yes", "no") for seen in [item] * 12 + [""] * 3] + [""] * 15
+    reports = asked(page, state, 3)
     assert [(report["trial"], report["index"]) for report in reports] == [(1, 0), (1, 1), (1, 2)]

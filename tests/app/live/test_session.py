@@ -1,3 +1,4 @@
+import json
 import os
 
 import numpy as np
@@ -5,7 +6,6 @@ import pytest
 from eyewrite.acoustic.frontend.gaze_map import GazeMap
 from eyewrite.app.cli import main
 from eyewrite.app.journal.replaying import decode_journal
-from eyewrite.app.live.benchmark import symbol_delays
 from eyewrite.app.live.health import Health
 from eyewrite.app.live.signals import Signal
 from eyewrite.app.profiles import Profile, save_profile
@@ -23,6 +23,12 @@ def test_a_replay_prints_only_its_text_and_ends(tmp_path, capsys, grammar, text)
     write_recording(tmp_path / "in.csv", simulate(text, grammar).recording)
     assert main(["live", "--source", f"replay:{tmp_path / 'in.csv'}", "--grammar", grammar, *QUIET]) == 0
     assert capsys.readouterr().out == text + "\n"
+
+
+def test_json_lines_take_the_place_of_the_text_however_their_name_is_typed(tmp_path, capsys):
+    write_recording(tmp_path / "in.csv", simulate("no").recording)
+    assert main(["live", "--source", f"replay:{tmp_path / 'in.csv'}", "--output", "JSONL", *QUIET]) == 0
+    assert "".join(json.loads(line).get("add", "") for line in capsys.readouterr().out.splitlines()) == "no"
 
 
 def test_a_profile_maps_raw_channels_and_remembers_its_source(tmp_path, capsys, home):
@@ -139,8 +145,3 @@ def test_a_channel_of_mere_noise_is_flat_while_the_eyes_write_but_not_while_they
         for chunk in np.split(samples[:5000], 20):
             health.feed(chunk)
         assert health.verdicts() == verdicts
-
-
-def test_delays_count_from_the_last_saccade_and_a_misread_symbol_never_arrives():
-    seen = [(1.2, "a"), (2.1, "ab"), (2.4, "ax"), (3.3, "abz")]
-    assert symbol_delays("abc", [1, 2, 3], seen) == pytest.approx(np.array([[0.2, 0.2], [0.1, 1.3], [np.inf, np.inf]]))

@@ -55,7 +55,9 @@ def test_a_browser_gets_katakana_and_accents_despite_caps_lock_and_the_layout_is
         screen.xtest_fake_input(kind, screen.keysym_to_keycode(XK.XK_Caps_Lock))
     before = screen.get_keyboard_mapping(8, 248)
     with api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, headless=False, args=["--ozone-platform=x11"])
+        browser = playwright.chromium.launch(
+            executable_path=chromium, headless=False, args=["--ozone-platform=x11", "--disable-gpu"]
+        )
         page = browser.new_page()
         page.set_content("<textarea autofocus></textarea>")
         page.click("textarea")

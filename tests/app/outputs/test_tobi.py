@@ -6,7 +6,7 @@ from contextlib import closing
 from xml.dom.minidom import parseString
 
 import pytest
-from eyewrite.app.outputs import Update, open_output
+from eyewrite.app.outputs import Update, open_output, tobi
 from eyewrite.decoder import Event
 from eyewrite.grammars import load_grammar
 
@@ -41,7 +41,8 @@ def receive(server, count):
 
 
 @pytest.fixture
-def server():
+def server(monkeypatch):
+    monkeypatch.setattr(tobi, "SPACING_SECONDS", 0.01)  # this receiver finds where each message ends
     with socket.socket() as bound:
         bound.bind(("127.0.0.1", 0))
         bound.settimeout(10)

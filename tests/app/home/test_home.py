@@ -12,26 +12,30 @@ import threading
 import time
 import urllib.request
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from eyewrite.app.calibration import adapting
 from eyewrite.app.cli import main
 from eyewrite.app.home import connecting, day, eeg, launcher
+from eyewrite.app.home.handover import Handover
 from eyewrite.app.home.screens import Screens
 from eyewrite.app.home.worker import run_page
+from eyewrite.app.journal.writing import JournalWriter
+from eyewrite.app.live.launch import compile_kernels
 from eyewrite.app.outputs.speech import Voice
 from eyewrite.app.page.opening import PAGE, open_page
 from eyewrite.app.page.state import PageState
 from eyewrite.app.person.person import Person
-from eyewrite.app.profiles import load_profile
+from eyewrite.app.profiles import load_profile, save_profile
 from eyewrite.decoder.adaptation import choice
+from eyewrite.decoder.typist import Settings
 from eyewrite.sensors.sources.link import Found
 from eyewrite.sensors.sources.simulated import SimulatedSource
 
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
-expect.set_options(timeout=60_000)
+expect = pytest.importorskip("playwright.sync_api").expect
 
 
 @pytest.fixture(autouse=True)
@@ -45,12 +49,35 @@ def account(tmp_path, monkeypatch):
 
 @pytest.fixture
 def screens(heard):
+    compile_kernels()  # on a fresh checkout, this takes longer than a page is waited for
     with open_page(state := PageState(), PAGE, None, 0, False, print, private=True) as url, closing(Voice()) as voice:
-        running = threading.Thread(target=run_page, args=[made := Screens(state, url, voice, print, speed=40)])
+        running = threading.Thread(target=run_page, args=[made := Screens(state, url, voice, print)])
         running.start()
         yield made
         made.stopping.set()
         running.join()
+
+
+class Obliging(SimulatedSource):
+    """Sends at full speed while the page waits for the eyes, and holds back while it waits for a click."""
+
+    def __init__(self, page_state):
+        super().__init__(speed=np.inf, text="i am here.")
+        self._page_state = page_state
+
+    def read(self, timeout=0.1):
+        match self._page_state.state:
+            case {"screen": "check"}:
+                time.sleep(timeout)
+                return super().read()
+            case {"screen": "session", "practice": {"right": 0}}:
+                return super().read()
+            case {"screen": "prompts", "stage": stage} if stage != "Learning":
+                return super().read()
+            case {"screen": "session", "practice": None, "text": text} if "." not in text:
+                return super().read()
+        time.sleep(timeout)
+        return np.empty((0, 2))
 
 
 def test_from_an_empty_folder_to_a_spoken_sentence_and_the_next_day_in_one_click(
@@ -62,9 +89,11 @@ def test_from_an_empty_folder_to_a_spoken_sentence_and_the_next_day_in_one_click
             threading.Event().wait(0.05)
 
     def click(name):
-        page.get_by_role("button", name=name).first.click(timeout=60_000)
+        page.get_by_role("button", name=name).first.click()
 
     monkeypatch.setattr(choice, "adapt", adapt_for_ever)
+    monkeypatch.setattr(adapting, "MOST_SYMBOLS", adapting.FEWEST_SYMBOLS)
+    monkeypatch.setattr(connecting, "open_source", lambda spec, **options: Obliging(screens.page_state))
     page.goto(screens.url)
     page.get_by_label("Add a person").fill("Zoë")
     click("Add")
@@ -76,13 +105,14 @@ def test_from_an_empty_folder_to_a_spoken_sentence_and_the_next_day_in_one_click
     click("Skip this step")
     expect(page.locator("#score")).to_contain_text("right")
     click("Write")
-    until(lambda: any(saying.endswith("with my eyes.") for saying in heard()), 60)
+    until(lambda: "I am here." in heard())
     click("Sleep")
+    expect(page.get_by_role("status")).to_have_text("Asleep")
 
     click("History")
-    page.get_by_label("Search").fill("EYES writing")
-    expect(page.locator(".message").first).to_have_text("I am writing this with my eyes.")
-    assert "with my eyes.\n" in urllib.request.urlopen(screens.url + "history.txt").read().decode()
+    page.get_by_label("Search").fill("HERE am")
+    expect(page.locator(".message").first).to_have_text("I am here.")
+    assert "I am here.\n" in urllib.request.urlopen(screens.url + "history.txt").read().decode()
     click("Delete all")
     click("Really delete all?")
     expect(page.locator(".message")).to_have_count(0)
@@ -101,7 +131,7 @@ def test_from_an_empty_folder_to_a_spoken_sentence_and_the_next_day_in_one_click
 
 
 def test_anyone_can_draw_a_letter_with_the_mouse(page, screens):
-    screens.speed = 2
+    screens.speed = 3
     page.goto(screens.url)
     page.get_by_role("button", name="Try it with the mouse").click()
     expect(page.locator("#pointing")).to_be_visible()
@@ -127,25 +157,54 @@ def test_when_the_looks_fail_and_nobody_comes_the_person_can_still_call(screens,
     assert "up-down signal is flat" in screens.page_state.state["reason"]
 
 
+def test_someone_asleep_is_still_asleep_when_a_stream_that_ended_comes_back(ida, until, monkeypatch):
+    opened = []
+
+    def open_source(spec, **options):
+        opened.append(SimulatedSource(text=""))
+        return opened[-1]
+
+    monkeypatch.setattr(connecting, "open_source", open_source)
+    with closing(Person("ida")) as person:
+        screens = Screens(PageState(), "nowhere", None, print)
+        running = threading.Thread(
+            target=day.Day(screens, Handover(), person).run, kwargs={"resume": True, "asleep": True}
+        )
+        running.start()
+        try:
+            until(lambda: screens.page_state.state.get("asleep"))
+            opened[0].close()
+            until(lambda: opened[1:] and screens.page_state.state["screen"] == "session")
+            screens.page_state.ask({"do": "view", "value": "targets"})
+            until(lambda: screens.page_state.state["preferences"]["view"] == "targets")
+        finally:
+            screens.stopping.set()
+            running.join()
+    assert screens.page_state.state["asleep"]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the worker through /proc")
-def test_after_a_crash_the_same_link_shows_the_same_text_and_a_second_start_only_shows_the_link(ida, home, until):
+def test_after_a_crash_the_same_link_shows_the_same_text_and_a_second_start_only_shows_it(ida, home, until, capsys):
     def state():
+        time.sleep(0.1)  # each answer takes time from the worker
         with suppress(OSError):
             return json.load(urllib.request.urlopen(url + "state"))
         return {}
 
+    save_profile(replace(load_profile("ida"), source="pointer"))  # the quickest to open
+    JournalWriter(home / "journals", Settings(100.0, text="my leg"), "ida").close()
     (home / "home.json").write_text(json.dumps({"version": 1, "writing": ["ida", False, True, time.time()]}))
-    command = [sys.executable, "-m", "eyewrite.app", "start", "--no-speech", "--port", "0", "--speed", "10"]
+    command = [sys.executable, "-m", "eyewrite.app", "start", "--no-speech", "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as first:
         try:
             url = first.stdout.readline().split()[-1]
-            text = until(lambda: state().get("text"), 120)
+            until(lambda: state().get("text") and list(home.glob("journals/*/answered")), 120)  # it is this run's now
             workers = [stat for stat in Path("/proc").glob("[0-9]*/stat") if _parent(stat) == first.pid]
             os.kill(int(workers[0].parent.name), signal.SIGKILL)
             until(lambda: not state())
-            assert url in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+            assert main(command[3:]) == 0 and url in capsys.readouterr().out
             again = until(lambda: (now := state()).get("text") and now, 120)
-            assert again["text"].startswith(text) and again["calling"] and again["offer"] is None
+            assert again["text"] == "my leg" and again["calling"] and again["offer"] is None
             assert (home / "home.json").stat().st_mode & 0o077 == 0
         finally:
             first.terminate()
@@ -159,14 +218,12 @@ def _parent(stat):
 
 
 def test_the_page_links_to_the_eeg_chooser_and_ends_it_on_leaving(screens, until, monkeypatch):
-    chooser = (
-        "import sys, time; print('The page is at http://127.0.0.1:9/' + sys.argv[1], file=sys.stderr); time.sleep(99)"
-    )
-    monkeypatch.setattr(eeg, "COMMAND", [sys.executable, "-c", chooser])
+    chooser = "import sys, time; print('The page is at', 'http://127.0.0.1:9/' + ','.join(sys.argv), file=sys.stderr)"
+    monkeypatch.setattr(eeg, "COMMAND", [sys.executable, "-c", f"{chooser}; time.sleep(99)"])
     for screen, do, value in [("people", "add", "Ben"), ("device", "eeg", "lsl")]:
         until(lambda: screens.page_state.state.get("screen") == screen)  # noqa: B023
         screens.page_state.ask({"do": do, "value": value})
-    assert until(lambda: screens.page_state.state.get("link")).endswith("/calibrate")
+    assert {"calibrate", "--private"} <= set(until(lambda: screens.page_state.state.get("link")).split(","))
     screens.page_state.ask({"do": "people"})
     assert until(lambda: screens.page_state.state["people"]) == {"ben": "Ben"}
 

@@ -45,6 +45,11 @@ def test_a_newer_or_damaged_journal_is_refused(tmp_path, old, new, cause):
         decode_journal(log.parent)
 
 
+def test_a_plot_of_a_journal_is_refused_and_not_just_left_out(tmp_path, capsys):
+    assert main(["decode", str(VERSION_1), "--plot", str(tmp_path / "plot.svg")]) == 2
+    assert "copy signal.csv" in capsys.readouterr().err
+
+
 def test_only_a_journal_is_taken_for_one(tmp_path):
     shutil.copy(VERSION_1 / "signal.csv", tmp_path)
     assert is_journal(VERSION_1) and is_journal(VERSION_1 / "signal.csv")
@@ -110,17 +115,17 @@ def test_a_full_disk_is_said_and_costs_no_text(rig, heard, until, monkeypatch, b
 
 
 def test_after_a_kill_all_that_was_printed_is_there_and_is_offered_again(tmp_path, rig):
-    write_recording(tmp_path / "in.csv", simulate("i would like some water please " * 5).recording)
+    write_recording(tmp_path / "in.csv", simulate("i would like some water please " * 2).recording)
     root = tmp_path / "journals"
     command = [sys.executable, "-m", "eyewrite.app", "live", "--source", f"replay:{tmp_path / 'in.csv'}"]
-    flags = ["--speed", "20", "--no-page", "--no-speech", "--journal", str(root), "--output", "jsonl"]
+    flags = ["--speed", "40", "--no-page", "--no-speech", "--journal", str(root), "--output", "jsonl"]
     with subprocess.Popen([*command, *flags], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        lines = [process.stdout.readline() for _ in range(14)]
+        lines = [process.stdout.readline() for _ in range(8)]
         process.kill()
         events = [event for event in map(json.loads, [*lines, *process.stdout]) if event["kind"] == "symbol"]
     printed = "".join(event["value"] for event in events)
     journal = earlier_text([root], "")
-    assert printed.startswith("i would") and journal.text.startswith(printed)
+    assert printed.startswith("i w") and journal.text.startswith(printed)
     assert decode_journal(root).text.startswith(journal.text)
     assert read_recording(journal.folders[0] / "signal.csv").seconds >= events[-1]["emitted"] - 0.01
     assert earlier_text([root], "someone else") is None

@@ -10,7 +10,8 @@ from urllib.parse import urlsplit
 import numpy as np
 import pytest
 from eyewrite.acoustic.frontend.gaze_map import GazeMap
-from eyewrite.app.live.launch import Options, open_session
+from eyewrite.app.live.launch import open_session
+from eyewrite.app.live.options import Options
 from eyewrite.app.profiles import Profile, profile_folder, save_profile
 from eyewrite.grammars import load_grammar
 from eyewrite.sensors.simulation.simulator import simulate_glyphs
@@ -32,24 +33,30 @@ def ida():
 
 
 @pytest.fixture(scope="module")
-def browser():
+def window():
+    """A new one costs more than most tests. It lasts one module, as Playwright's event loop would disturb others."""
     playwright = pytest.importorskip("playwright.sync_api")
     program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if program is None:
         pytest.skip("needs Chromium on the PATH")
-    with playwright.sync_playwright() as driver:
-        yield (launched := driver.chromium.launch(executable_path=program))
-        launched.close()
+    playwright.expect.set_options(timeout=30_000)
+    with (
+        playwright.sync_playwright() as driver,
+        driver.chromium.launch(executable_path=program, args=["--disable-gpu"]) as browser,
+    ):
+        opened, faults = browser.new_page(), []
+        opened.on("pageerror", faults.append)
+        opened.on("request", lambda asked: urlsplit(asked.url).hostname == "127.0.0.1" or faults.append(asked.url))
+        yield opened, faults
 
 
 @pytest.fixture
-def page(browser):
+def page(window):
     """A laptop's window. The test fails if the page raises an error or asks for anything from elsewhere."""
-    opened, faults = browser.new_page(viewport={"width": 1280, "height": 720}), []
-    opened.on("pageerror", faults.append)
-    opened.on("request", lambda request: urlsplit(request.url).hostname == "127.0.0.1" or faults.append(request.url))
+    opened, faults = window
+    faults.clear()
+    opened.set_viewport_size({"width": 1280, "height": 720})
     yield opened
-    opened.close()
     assert faults == []
 
 

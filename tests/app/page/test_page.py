@@ -1,9 +1,6 @@
 import http.client
-import json
 import re
 import shutil
-import subprocess
-import sys
 import threading
 from contextlib import closing
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -17,9 +14,7 @@ from eyewrite.app.page.opening import PAGE, open_page
 from eyewrite.app.page.state import PageState
 from eyewrite.grammars import InputError, load_grammar
 
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
-expect.set_options(timeout=20_000)
+expect = pytest.importorskip("playwright.sync_api").expect
 UPGRADE = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "13"}
 UPGRADE["Sec-WebSocket-Key"] = "AAAAAAAAAAAAAAAAAAAAAA=="
 
@@ -87,9 +82,9 @@ def test_text_appears_first_as_provisional_and_the_keyboard_alone_can_correct_it
 
     def press(name):
         for _ in range(30):
-            page.keyboard.press("Tab")
             if page.evaluate("document.activeElement.textContent") == name:
                 return page.keyboard.press("Enter")
+            page.keyboard.press("Tab")
         pytest.fail(f"Tab does not reach {name}")
 
     press("Delete")
@@ -221,7 +216,7 @@ def test_the_page_fits_laptops_and_tablets_with_high_contrast_and_named_parts(pa
         ]
         expect(page.locator("#tiles li").last).to_be_in_viewport(ratio=0.9)
         assert min(page.evaluate(CONTRASTS)) >= 7
-        assert all(button.bounding_box()["height"] >= 44 for button in page.get_by_role("button").all())
+        assert min(page.get_by_role("button").evaluate_all("all => all.map(button => button.offsetHeight)")) >= 44
     for name in ("Writing", "Gaze", "Signal", "Alphabet"):
         expect(page.get_by_role("region", name=name)).to_be_visible()
     assert "i: up, down" in page.locator("#tiles").aria_snapshot()
@@ -235,11 +230,3 @@ def test_the_prompt_page_puts_the_dot_where_the_eyes_should_go(page):
         expect(page.locator("#words")).to_have_text("Down right")
         box = page.locator("#dot").bounding_box()
         assert box["x"] > 1100 and box["y"] > 600
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium on the PATH")
-def test_the_live_recipe_sees_its_symbols_in_the_browser(tmp_path):
-    command = [sys.executable, "-m", "eyewrite.app", "recipe", "live", "--symbols", "2", "--hours", "0.01"]
-    subprocess.run([*command, "-o", str(tmp_path)], check=True, capture_output=True, timeout=300)
-    values = {row["measure"]: row["value"] for row in json.loads((tmp_path / "live.json").read_text())["rows"]}
-    assert (values["Symbols misread"], values["The journal decodes to the same text"]) == ("0 of 2", "yes")

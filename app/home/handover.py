@@ -10,7 +10,7 @@ BEAT_SECONDS = 60.0
 FRESH_SECONDS = 900.0  # after a longer break the electrodes have probably been off, so the nine looks come first
 
 
-class Memory:
+class Handover:
     def __init__(self) -> None:
         self._stored = Stored(user_folder() / "home.json", VERSION)
 
