@@ -1,6 +1,6 @@
 """One person's way from the device, through the nine looks, to writing."""
 
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 
 from ...base.errors import InputError
@@ -121,10 +121,7 @@ class Day:
         assert person.profile
         known, alphabet = person.profile.map_for(source.names), person.alphabet
         done: Calibration | None = None
-        if known:
-            with prompter.skippable("Use the last calibration"):
-                done = fit_looks(prompter, person.profile, alphabet, report)
-        else:
+        with prompter.skippable("Use the last calibration") if known else nullcontext():
             done = fit_looks(prompter, person.profile, alphabet, report)
         self._failures, self._calls_only = 0, False
         if done is None:

@@ -27,7 +27,6 @@ class Journal:
     """The log of one run.
 
     Attributes:
-        began: Seconds since 1970.
         text: The text at its end, draft included.
         finished: False if the run was killed or crashed.
         actions: The log's entries for them, in order.
@@ -36,8 +35,6 @@ class Journal:
     """
 
     folder: Path
-    user: str
-    began: float
     settings: Settings
     text: str
     finished: bool
@@ -94,10 +91,9 @@ def read_journal(path: str | os.PathLike[str]) -> Journal:
         actions = tuple({"at": int(e["at"]), "do": e["do"], "value": e["value"]} for e in entries if "do" in e)
         events = tuple(Event(**entry["event"]) for entry in entries if "event" in entry)
         has_hole = any("hole" in entry or entry.get("do") == "restart" for entry in entries)
-        run = folder, header["user"], header["began"], settings
         spoken = next((int(entry["spoken"]) for entry in reversed(entries) if "spoken" in entry), None)
         finished = any("end" in entry for entry in entries)
-        return Journal(*run, text + draft, finished, actions, events, has_hole, header["journal"], spoken)
+        return Journal(folder, settings, text + draft, finished, actions, events, has_hole, header["journal"], spoken)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError) as error:

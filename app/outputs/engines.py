@@ -5,8 +5,8 @@ import re
 import shutil
 import subprocess
 import sys
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Protocol
 
 LISTING_SECONDS = 20.0  # PowerShell can take several to start
 QUIET_PERCENT = 35
@@ -31,17 +31,23 @@ class Call:
     prelude: str = ""
 
 
-class Engine(Protocol):
+class Engine(ABC):
     """One speech program. `getting_voices` tells a carer where more voices come from."""
 
     getting_voices: str
 
+    def __init__(self, program: str) -> None:
+        self._program = program
+
+    @abstractmethod
     def voices(self) -> list[InstalledVoice]:
         """All that are installed, the better ones of a language first."""
 
     def voice_for(self, language: str) -> str | None:
         """None if there is none."""
+        return next((voice.name for voice in self.voices() if voice.language == language), None)
 
+    @abstractmethod
     def call(self, voice: str | None, speed: float, quietly: bool = False) -> Call:
         """`voice` None is the system's own, and `speed` 1 the usual one."""
 
@@ -56,18 +62,11 @@ def _listing(*arguments: str) -> str:
     return done.stdout.decode("utf-8-sig", "replace")
 
 
-def _first_for(voices: list[InstalledVoice], language: str) -> str | None:
-    return next((voice.name for voice in voices if voice.language == language), None)
-
-
-class Espeak:
+class Espeak(Engine):
     """espeak-ng, or the older espeak. All its voices come with it."""
 
     getting_voices = "Install espeak-ng."
     WORDS_A_MINUTE = 155  # its own 175 is hard to follow
-
-    def __init__(self, program: str) -> None:
-        self._program = program
 
     def voices(self) -> list[InstalledVoice]:
         rows = re.findall(r"(?m)^\s*(\d+)\s+(\S+)\s+\S+\s+(\S+)", _listing(self._program, "--voices"))
@@ -84,7 +83,7 @@ class Espeak:
         return Call([self._program, "-v", voice or "en", "-s", pace, *volume, "-b", "1", "--stdin"])
 
 
-class Say:
+class Say(Engine):
     """macOS."""
 
     getting_voices = "Add one in System Settings, under Accessibility, Spoken Content."
@@ -92,16 +91,10 @@ class Say:
     # By the alphabet, joke voices such as Albert and Bad News would come first.
     USUAL = ("Samantha", "Daniel", "Alex", "Kyoko", "Anna", "Mónica", "Monica", "Paulina", "Thomas", "Amélie")
 
-    def __init__(self, program: str) -> None:
-        self._program = program
-
     def voices(self) -> list[InstalledVoice]:
         rows = re.findall(r"(?m)^(\S.*?)\s+([a-z]{2,3})[_-](\w+)\s+#", _listing(self._program, "-v", "?"))
         rows.sort(key=lambda row: row[0].partition(" (")[0] not in self.USUAL)
         return [InstalledVoice(name, language, f"{name}, {language}-{region}") for name, language, region in rows]
-
-    def voice_for(self, language: str) -> str | None:
-        return _first_for(self.voices(), language)
 
     def call(self, voice: str | None, speed: float, quietly: bool = False) -> Call:
         pace = [] if speed == 1 else ["-r", str(round(self.WORDS_A_MINUTE * speed))]
@@ -109,7 +102,7 @@ class Say:
         return Call([self._program, *(["-v", voice] if voice else []), *pace, "-f", "-"], prelude=volume)
 
 
-class Sapi:
+class Sapi(Engine):
     """Windows, through PowerShell. The voice and the rate travel in the environment, so they are no code either."""
 
     getting_voices = "Add one in Settings, under Time & language, Speech."
@@ -131,9 +124,6 @@ class Sapi:
     def voices(self) -> list[InstalledVoice]:
         rows = re.findall(r"(?m)^(([a-z]{2,3})(?:-\S+)?) (.+?)\s*$", _listing(*self._shell, self._START + self._LIST))
         return [InstalledVoice(name, language, f"{name}, {culture}") for culture, language, name in rows]
-
-    def voice_for(self, language: str) -> str | None:
-        return _first_for(self.voices(), language)
 
     def call(self, voice: str | None, speed: float, quietly: bool = False) -> Call:
         rate = round(10 * math.log(speed, 3))  # SAPI's 10 is three times as fast, and -10 a third

@@ -22,11 +22,10 @@ def plain(text: str) -> str:
     return " ".join("".join(" " if c in "[]<>" or unicodedata.category(c)[0] == "C" else c for c in text).split())
 
 
-def list_voices(language: str | None = None) -> list[InstalledVoice]:
-    """The installed voices of one language, or of all `LANGUAGES`; the more usual first. It may take seconds."""
+def list_voices(language: str) -> list[InstalledVoice]:
+    """The installed voices of a language, the more usual first. It may take seconds."""
     engine = find_engine()
-    voices = engine.voices() if engine else []
-    return [voice for code in ([language] if language else LANGUAGES) for voice in voices if voice.language == code]
+    return [voice for voice in engine.voices() if voice.language == language] if engine else []
 
 
 class Voice:

@@ -48,7 +48,7 @@ def computer(tmp_path, monkeypatch):
 def test_a_mac_gets_a_usual_voice_of_the_language(computer):
     heard = computer("darwin", "say", MAC)
     assert [voice.name for voice in list_voices("en")] == ["Samantha (Enhanced)", "Albert", "Bad News"]
-    assert [voice.language for voice in list_voices()] == ["en"] * 3 + ["ja", "de", "es"]
+    assert [len(list_voices(language)) for language in ("ja", "de", "es", "fr")] == [1, 1, 1, 0]
     voice = Voice()
     voice.say("hi")
     voice.say("ハイ")
@@ -66,7 +66,7 @@ def test_a_mac_gets_a_usual_voice_of_the_language(computer):
 
 def test_windows_gets_a_japanese_voice_and_is_told_of_one_that_is_lacking(computer):
     heard = computer("win32", "powershell", WINDOWS)
-    assert [voice.name for voice in list_voices()] == ["Microsoft Zira Desktop", "Microsoft Haruka Desktop"]
+    assert [voice.name for voice in list_voices("en")] == ["Microsoft Zira Desktop"]
     voice = Voice()
     voice.say("ハイ")
     voice.choose("it's $(mine)", "en", 0.5)
