@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-LANDMARKS = 478
 # A row for the person's right eye, and one for their left.
 CORNERS = np.array([[33, 133], [263, 362]])  # outer, inner
 IRISES = np.array([468, 473])

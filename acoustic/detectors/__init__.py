@@ -1,4 +1,4 @@
-"""Streaming detectors that need no grammar: a one-movement switch, rapid eye movement and lucid signs."""
+"""Streaming detectors that need no grammar: a one-movement switch and call, rapid eye movement and lucid signs."""
 
 from .detection import Detection
 from .export import write_annotations, write_csv

@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .detection import Detection
-from .sign_shape import edges
-from .smoothing import DELAY, FRAME_RATE, Smoother
+from .smoothing import DELAY, FRAME_RATE, Smoother, edges
 from .weights import Weights, shipped
 
 LOOKS = (5, 6, 8, 10)  # the more of them, the less tidy they need be

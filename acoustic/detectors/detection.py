@@ -8,7 +8,7 @@ class Detection:
     """One finding. Times are seconds of signal.
 
     Attributes:
-        kind: "switch", "rem" or "lucid-sign".
+        kind: "switch", "call", "rem" or "lucid-sign".
         emitted: How much signal had been seen when the detector decided.
         strength: The size of the movement in the units of the signal; for "rem", the largest inverse dot product.
     """

@@ -9,7 +9,7 @@ from ...base.errors import InputError
 from ...sensors.files.reader import Reader
 from .detection import Detection
 from .lucid import LucidSettings, LucidSigns
-from .montage import Source, open_sleep, open_switch
+from .montage import FilePath, open_sleep, open_switch
 from .neighbours import SwitchExamples
 from .rem import RemPeriods, RemSettings
 from .switch import Switch, SwitchSettings
@@ -31,7 +31,7 @@ def _findings(reader: Reader, found: list[Detection], *warnings: str) -> Finding
 
 
 def scan_sleep(
-    source: Source,
+    source: FilePath,
     rate: float | None = None,
     channels: str | None = None,
     *,
@@ -56,13 +56,13 @@ def scan_sleep(
 
 
 def scan_switch(
-    source: Source,
+    source: FilePath,
     rate: float | None = None,
     channels: str | None = None,
     *,
     settings: SwitchSettings | None = None,
-    presses: Sequence[Source] = (),
-    rests: Sequence[Source] = (),
+    presses: Sequence[FilePath] = (),
+    rests: Sequence[FilePath] = (),
 ) -> Findings:
     """Presses of the switch. The k-NN learns from `presses`, files of one press each, and `rests`, files of none."""
     examples = None

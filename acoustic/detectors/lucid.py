@@ -10,8 +10,7 @@ import numpy as np
 from ...base.errors import InputError
 from . import sign_shape
 from .detection import Detection
-from .sign_shape import edges
-from .smoothing import DELAY, FRAME_RATE, Smoother
+from .smoothing import DELAY, FRAME_RATE, Smoother, edges
 from .weights import Weights, shipped
 
 PACES = (9, 12, 16, 21, 28, 37, 49, 65, 85)  # frames a look: 0.18 to 1.7 s

@@ -11,9 +11,9 @@ from ...sensors.files.contents import Channel
 from ...sensors.files.formats import open_contents
 from ...sensors.files.names import mentions_eog, part_of
 from ...sensors.files.reader import Reader
-from ...sensors.files.selection import Derivation, by_part, choose_any, choose_pair, listed
+from ...sensors.files.selection import Derivation, by_part, choose_any, choose_pair, menu
 
-Source = str | os.PathLike[str]
+FilePath = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -56,11 +56,12 @@ def _lone(channels: tuple[Channel, ...], file: str) -> list[Derivation]:
 
 
 def _ask(channels: tuple[Channel, ...], file: str, what: str, form: str) -> InputError:
-    names = ", ".join(channels[index].name for index in listed(channels)[:40])
-    return InputError(f"{file}: it is not clear which is {what}; pass --channels {form}, choosing from {names}")
+    return InputError(
+        f"{file}: it is not clear which is {what}; pass --channels {form}, choosing from {menu(channels)}"
+    )
 
 
-def open_sleep(source: Source, rate: float | None = None, channels: str | None = None) -> Night:
+def open_sleep(source: FilePath, rate: float | None = None, channels: str | None = None) -> Night:
     """Open a night. `channels` is "LEFT,RIGHT" or one horizontal channel; by default they are found by name."""
     contents, file = open_contents(source, rate)
     there = contents.channels
@@ -81,7 +82,7 @@ def open_sleep(source: Source, rate: float | None = None, channels: str | None =
     return Night(Reader(contents, file, chosen, rate).require_decodable())
 
 
-def open_switch(source: Source, rate: float | None = None, channels: str | None = None) -> Reader:
+def open_switch(source: FilePath, rate: float | None = None, channels: str | None = None) -> Reader:
     """Open the one channel for the switch: that which `channels` names, or the vertical, or the only one."""
     contents, file = open_contents(source, rate)
     there = contents.channels

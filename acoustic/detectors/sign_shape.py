@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .smoothing import FRAME_RATE
+from .smoothing import FRAME_RATE, edges
 
 STEPS = np.array([-1, 2, -2, 2, -1])  # centre to left is half as far as left to right
 SHARP = 4  # frames on each side of an edge that hold a saccade and little else
@@ -33,14 +33,6 @@ class Traits(NamedTuple):
     size: float  # log of the swing over this sleeper's recent large movements
     beyond: float  # log of the smallest swing over what dreams reach, if it is above that
     centred: float  # minus how far the middle of the swings lies from the level before, as a share of a swing
-
-
-def edges(frames: np.ndarray, width: int) -> np.ndarray:
-    """At each frame, the mean of `width` frames from there on, less the mean of the `width` before it."""
-    sums = np.concatenate([[0.0], np.cumsum(frames)])
-    found = np.zeros(len(frames))
-    found[width : len(sums) - width] = (sums[2 * width :] - 2 * sums[width:-width] + sums[: -2 * width]) / width
-    return found
 
 
 def is_possible(sizes: np.ndarray) -> bool:

@@ -80,3 +80,11 @@ class Smoother:
 def frames_of(samples: np.ndarray, rate: float) -> np.ndarray:
     """All the frames of a short recording."""
     return np.concatenate([np.empty(0), *Smoother(rate, mark_gaps=True).feed(samples)])
+
+
+def edges(frames: np.ndarray, width: int) -> np.ndarray:
+    """At each frame, the mean of `width` frames from there on, less the mean of the `width` before it."""
+    sums = np.concatenate([[0.0], np.cumsum(frames)])
+    found = np.zeros(len(frames))
+    found[width : len(sums) - width] = (sums[2 * width :] - 2 * sums[width:-width] + sums[: -2 * width]) / width
+    return found

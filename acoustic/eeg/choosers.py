@@ -17,10 +17,7 @@ from .ssvep import SsvepModel
 from .storage import EegModel
 
 KEPT_SECONDS = 20.0  # the longest trial, and time for an onset to be reported late
-FIRST_LOOK, STEP = (
-    2.0,
-    0.5,
-)  # seconds of a flicker's response before it is first judged, and from then to each next time
+FIRST_LOOK, STEP = 2.0, 0.5  # seconds of a flicker's response before it is first judged, and between judgements
 
 
 @dataclass(frozen=True)

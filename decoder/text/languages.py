@@ -78,9 +78,9 @@ def word_model(grammar: Grammar) -> LanguageModel | None:
     if grammar.lm in LANGUAGES.values():
         return load_lm(f"{grammar.lm}-words")
     path = language_file(grammar)
-    return _own_words(path, path.stat().st_mtime_ns) if path else None
+    return _words_in(path, path.stat().st_mtime_ns) if path else None
 
 
 @lru_cache(maxsize=2)
-def _own_words(path: Path, changed: int) -> LanguageModel:
+def _words_in(path: Path, changed: int) -> LanguageModel:
     return load_lm(f"{path}{WORDS}")

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..units import SECONDS, is_electrode_unit
 from .contents import Channel
-from .names import fold, is_auxiliary, is_counter, is_time, mentions_eog, part_of
-from .timing import Counter
+from .names import is_auxiliary, is_counter, is_time, mentions_eog, part_of, squash
+from .timing import SampleCounter
 
 # Stamps may repeat, being coarse or made for a packet. A target or a trial number holds for far more rows than this.
 _LONGEST_REPEAT = 12
@@ -39,7 +39,7 @@ def _rises(values: np.ndarray) -> bool:
 
 
 def _counts(values: np.ndarray) -> bool:
-    return Counter.of(values) is not None or (len(values) > 1 and bool(np.all(np.diff(values) == 1)))
+    return SampleCounter.of(values) is not None or (len(values) > 1 and bool(np.all(np.diff(values) == 1)))
 
 
 def _ticks(values: np.ndarray, rate: float | None) -> bool:
@@ -81,8 +81,8 @@ def _guess_roles(
 
 def _channels(labels: list[str], units: Sequence[str], places: list[int]) -> dict[int, Channel]:
     """By column: the signals, numbered where they have no names, and then the rest."""
-    positions = {"x", "y", "z"} if sum(fold(labels[place]) not in ("x", "y", "z") for place in places) >= 2 else set()
-    extra = [place for place in places if is_auxiliary(labels[place]) or fold(labels[place]) in positions]
+    positions = {"x", "y", "z"} if sum(squash(labels[place]) not in ("x", "y", "z") for place in places) >= 2 else set()
+    extra = [place for place in places if is_auxiliary(labels[place]) or squash(labels[place]) in positions]
     channels = {}
     for rank, place in enumerate((place for place in places if place not in extra), 1):
         electrode = is_electrode_unit(units[place]) or mentions_eog(labels[place]) or part_of(labels[place]) in _AXES

@@ -41,7 +41,7 @@ _PARTS = {
 _ONLY_BESIDE = {"hr": {"hl"}, "so2": {"so1", "io", "io1", "io2"}, "vt": {"vb", "vd"}}
 
 
-def fold(name: str) -> str:
+def squash(name: str) -> str:
     """A name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).lower())
 
@@ -53,8 +53,8 @@ def split_unit(label: str) -> tuple[str, str]:
         return label[:120], ""
     if (match := _BRACKETED.fullmatch(label)) and match[1] and (unit := unit_named(match[2])):
         # "EOG (V)" and "EOG_V" are the vertical channel, not one in volts.
-        return (label, "") if unit == "V" and fold(match[1]) == "eog" else (match[1], unit)
-    if match and fold(match[2]) in _NO_VOLTAGES:
+        return (label, "") if unit == "V" and squash(match[1]) == "eog" else (match[1], unit)
+    if match and squash(match[2]) in _NO_VOLTAGES:
         return match[1], match[2]
     if match and part_of(match[1]) and not part_of(label):  # "HEOG (ADC counts)"
         return match[1], next(filter(None, map(unit_named, match[2].split())), "")
@@ -69,37 +69,37 @@ def split_unit(label: str) -> tuple[str, str]:
 
 def is_time(name: str) -> bool:
     bare = _BRACKETED.fullmatch(name[:120])
-    return bool(_TIME.fullmatch(fold(bare[1] if bare else name))) or unit_named(name) in SECONDS
+    return bool(_TIME.fullmatch(squash(bare[1] if bare else name))) or unit_named(name) in SECONDS
 
 
 def is_counter(name: str) -> bool:
-    return bool(_COUNTER.fullmatch(fold(name))) or name.strip() == "#"
+    return bool(_COUNTER.fullmatch(squash(name))) or name.strip() == "#"
 
 
 def is_auxiliary(name: str) -> bool:
     """Whether the name says that this is no voltage from an electrode."""
-    return bool(_NOT_VOLTAGE.fullmatch(fold(name)))
+    return bool(_NOT_VOLTAGE.fullmatch(squash(name)))
 
 
 def is_anonymous(name: str) -> bool:
     """Whether a name only numbers its channel, as "ch1" and "EOG 2" do."""
-    return bool(re.fullmatch(r"(eog|exg)?(channel|chan|ch|col|column|signal|var|a|v|c)?\d+|[abxy]", fold(name)))
+    return bool(re.fullmatch(r"(eog|exg)?(channel|chan|ch|col|column|signal|var|a|v|c)?\d+|[abxy]", squash(name)))
 
 
 def mentions_eog(name: str) -> bool:
-    return bool(_EYE.search(fold(name)))
+    return bool(_EYE.search(squash(name)))
 
 
 def is_gaze(name: str) -> bool:
     """Whether the name is that of an eye tracker's axis, as "gaze_x" and "Gaze point Y (px)" are."""
-    return bool(_GAZE.fullmatch(fold(name)))
+    return bool(_GAZE.fullmatch(squash(name)))
 
 
 def _spelling(name: str) -> tuple[str | None, str]:
     """The part that a name stands for, and its spelling of it unless "EOG" or "gaze" puts that beyond doubt."""
-    if gaze := _GAZE.fullmatch(fold(name)):
+    if gaze := _GAZE.fullmatch(squash(name)):
         return "horizontal" if gaze[1] == "x" else "vertical", ""
-    rest, marked = _EYE.subn("", fold(_REFERENCE.sub("", name.lower())))
+    rest, marked = _EYE.subn("", squash(_REFERENCE.sub("", name.lower())))
     for part, (alone, beside) in _PARTS.items():
         spellings = f"{alone}|{beside}" if marked else alone
         if match := re.fullmatch(f"{_FILLER}({spellings}){_FILLER}", rest):
@@ -117,6 +117,6 @@ def parts_among(names: Sequence[str]) -> list[str | None]:
     found = [_spelling(name) for name in names]
     spellings = {spelling for _, spelling in found}
     misleading = {spelling for spelling, partners in _ONLY_BESIDE.items() if not spellings & partners}
-    if "e3" in map(fold, names):  # E1 and E2 are eye electrodes in a sleep montage, but not in a cap that goes on
+    if "e3" in map(squash, names):  # E1 and E2 are eye electrodes in a sleep montage, but not in a cap that goes on
         misleading |= {"e1", "e2"}
     return [None if spelling in misleading else part for part, spelling in found]

@@ -18,8 +18,8 @@ from .formats import open_contents
 from .gaze import GazeColumns
 from .mending import Mender, averaged
 from .names import is_gaze
-from .selection import Derivation, choose_any, choose_pair
-from .timing import Clock, Counter, find_losses, join, read_clock
+from .selection import Derivation, choose_any, choose_pair, columns_of, derive
+from .timing import Clock, SampleCounter, find_losses, join, read_clock
 
 _HEAD_ROWS, _HEAD_VALUES = 1 << 16, 1 << 21  # the rate and the unit are judged from this much, whichever is less
 _MAX_HELD_SAMPLES = 200_000_000  # 3.2 GB as two channels; 24 hours at 2 kHz is 173 million
@@ -50,10 +50,10 @@ class Reader:
             raise InputError(f"{file}: {rate:g} is no sampling rate; give --rate in Hz, such as 250")
         self.contents, self.file, self._derivations, self._pair = contents, file, derivations, pair
         self.names = tuple(derivation.spelled(contents.channels) for derivation in derivations)
-        self.columns = sorted({index for derivation in derivations for index, _ in derivation.terms})
+        self.columns = columns_of(derivations)
         self.warnings = [*contents.warnings, *warnings]
         head = self._read_head()
-        self._counter = Counter.of(head.counter)
+        self._counter = SampleCounter.of(head.counter)
         stated = max(filter(None, (contents.channels[index].rate for index in self.columns)), default=contents.rate)
         self._clock = read_clock(head, contents.time_unit, rate or stated, file)
         self.file_rate, self.rate_origin = self._settle_rate(rate, stated, self._clock, head)
@@ -166,14 +166,6 @@ class Reader:
         even = averaged(even, self._stride) if self._stride > 1 else even
         return even if self.contents.verbatim else self.mender.bridge(even)
 
-    def _derive(self, values: np.ndarray) -> np.ndarray:
-        # Not a matrix product, in which one channel's NaN would spread to all.
-        derived = np.zeros((len(values), len(self._derivations)))
-        for place, derivation in enumerate(self._derivations):
-            for index, sign in derivation.terms:
-                derived[:, place] += sign * values[:, self.columns.index(index)]
-        return derived
-
     def chunks(self) -> Iterator[np.ndarray]:
         """Yield (n, len(names)) microvolts from the start of the file. NaN marks a missing sample."""
         mender = self.mender = Mender(self.rate)
@@ -188,7 +180,7 @@ class Reader:
             if mender.samples > MAX_SECONDS * self.rate:
                 raise InputError(f"{self.file}: lasts more than {MAX_SECONDS // 86400} days; split it")
             monitor.feed(values)
-            derived = self._derive(values)
+            derived = derive(self._derivations, values, self.columns)
             if self._pair and all(derivation.terms for derivation in self._derivations):
                 blinks += count_blinks(derived, self.rate)
             yield derived

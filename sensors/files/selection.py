@@ -5,9 +5,11 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...base.errors import InputError
 from .contents import Channel
-from .names import fold, is_anonymous, mentions_eog, part_of, parts_among, split_unit
+from .names import is_anonymous, mentions_eog, part_of, parts_among, split_unit, squash
 
 _LONGEST_EXPRESSION = 200  # characters
 _NO_VERTICAL = "there is no vertical channel, so only looks to the left and right can be told"
@@ -28,12 +30,28 @@ class Derivation:
         return text.removeprefix("+") or "none"
 
 
+def columns_of(derivations: Sequence[Derivation]) -> list[int]:
+    """The indices of the channels that they are made of."""
+    return sorted({index for derivation in derivations for index, _ in derivation.terms})
+
+
+def derive(derivations: Sequence[Derivation], values: np.ndarray, columns: Sequence[int]) -> np.ndarray:
+    """From (n, len(columns)) values of the channels with those indices to (n, len(derivations))."""
+    # Not a matrix product, in which one channel's NaN would spread to all.
+    derived = np.zeros((len(values), len(derivations)))
+    for place, derivation in enumerate(derivations):
+        for index, sign in derivation.terms:
+            derived[:, place] += sign * values[:, columns.index(index)]
+    return derived
+
+
 def listed(channels: Sequence[Channel]) -> list[int]:
     """The indices of the channels that `check` shows, and that --channels counts from 1."""
     return [index for index, channel in enumerate(channels) if channel.kind != "extra"]
 
 
-def _menu(channels: Sequence[Channel]) -> str:
+def menu(channels: Sequence[Channel]) -> str:
+    """The names from which a message asks the user to choose."""
     names = [channels[index].name for index in listed(channels)]
     return ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
 
@@ -41,8 +59,8 @@ def _menu(channels: Sequence[Channel]) -> str:
 def _look_up(word: str, channels: Sequence[Channel], file: object) -> int | None:
     word = word.strip()
     tests = [lambda name: name == word, lambda name: name.lower() == word.lower()]
-    if not re.search("[-+]", word) and fold(word):
-        tests.append(lambda name: fold(name) in (fold(word), fold(split_unit(word)[0])))
+    if not re.search("[-+]", word) and squash(word):
+        tests.append(lambda name: squash(name) in (squash(word), squash(split_unit(word)[0])))
     for test in tests:
         found = [index for index, channel in enumerate(channels) if test(channel.name)]
         if len(found) > 1:
@@ -79,7 +97,7 @@ def _parse_one(text: str, channels: Sequence[Channel], file: object) -> Derivati
             word = re.split("[-+]", rest)[0].strip()
             raise InputError(
                 f"{file}: has no channel {word!r}; --channels takes numbers from 1 to {len(listed(channels))}"
-                f" or the names {_menu(channels)}"
+                f" or the names {menu(channels)}"
             )
     return Derivation(tuple(terms))
 
@@ -91,7 +109,7 @@ def parse_channels(text: str, channels: Sequence[Channel], file: object) -> list
         raise InputError(f"{file}: --channels is too long to be a list of channels; give it as H,V")
     derivations = [_parse_one(entry, channels, file) for entry in entries]
     if not any(derivation.terms for derivation in derivations):
-        raise InputError(f"{file}: --channels names no channel; choose from {_menu(channels)}")
+        raise InputError(f"{file}: --channels names no channel; choose from {menu(channels)}")
     return derivations
 
 
@@ -140,7 +158,7 @@ def choose_pair(text: str | None, channels: Sequence[Channel], file: object) -> 
         return [across, Derivation()], [_NO_VERTICAL + advice]
     if len(signals) == 2 and not upright and all(map(is_anonymous, names)):
         note = f"{names[0]} is taken as horizontal and {names[1]} as vertical; if that is wrong, pass --channels H,V"
-        conventional = [fold(name) for name in names] in (["1", "2"], ["x", "y"])
+        conventional = [squash(name) for name in names] in (["1", "2"], ["x", "y"])
         return [Derivation(((index, 1),)) for index in signals], [] if conventional else [note]
     if upright:
         cause = "has a vertical EOG channel but none named as horizontal"
@@ -148,7 +166,7 @@ def choose_pair(text: str | None, channels: Sequence[Channel], file: object) -> 
         cause = "does not say which of its EOG channels are horizontal and vertical"
     else:
         cause = "has no channels named as horizontal and vertical EOG"
-    raise InputError(f"{file}: {cause}; pass --channels H,V, choosing from {_menu(channels)}")
+    raise InputError(f"{file}: {cause}; pass --channels H,V, choosing from {menu(channels)}")
 
 
 def choose_any(text: str | None, channels: Sequence[Channel], file: object) -> list[Derivation]:

@@ -22,14 +22,14 @@ _FASTEST_STEP = 1 / (1.001 * DECODABLE_RATES[1])
 
 
 @dataclass(frozen=True)
-class Counter:
+class SampleCounter:
     """A sample counter that rises by `step`, and wraps at `modulus` unless that is 0."""
 
     step: int
     modulus: int
 
     @staticmethod
-    def of(values: np.ndarray | None) -> "Counter | None":
+    def of(values: np.ndarray | None) -> "SampleCounter | None":
         """None unless the values really count: on some boards each number comes twice."""
         if values is None or len(values := values[np.isfinite(values)]) < 8:
             return None
@@ -38,7 +38,7 @@ class Counter:
         if step not in (1, 2) or np.mean(steps == step) < 0.85 or np.abs(values).max() > 1e15:
             return None
         modulus = int(values.max() - values.min() + step)
-        return Counter(int(step), modulus if modulus in (16, 128, 256, 65536) and steps.min() < 0 else 0)
+        return SampleCounter(int(step), modulus if modulus in (16, 128, 256, 65536) and steps.min() < 0 else 0)
 
     def skipped(self, values: np.ndarray) -> np.ndarray:
         """Samples lost between each row and the next."""
@@ -211,7 +211,7 @@ def read_clock(head: Block, unit: str, expected: float | None, file: object) -> 
     unit = (fitting or usual or plausible or units)[0]
     if not 1e-7 < periods[unit] < 1e7:
         return None
-    counter = Counter.of(head.counter)
+    counter = SampleCounter.of(head.counter)
     counted = counter.skipped(head.counter) if counter and head.counter is not None else np.zeros(len(head.times) - 1)
     if counter and not counter.modulus:  # rows that were cut from a table show in the times anyway
         counted[:] = 0
@@ -231,7 +231,7 @@ def join(blocks: list[Block]) -> Block:
     )
 
 
-def _lost(rows: Block, clock: Clock | None, counter: Counter | None, warnings: list[str]) -> np.ndarray:
+def _lost(rows: Block, clock: Clock | None, counter: SampleCounter | None, warnings: list[str]) -> np.ndarray:
     counted = np.zeros(len(rows.values) - 1)
     if counter and rows.counter is not None and (counter.modulus or not clock):
         counted = counter.skipped(rows.counter)
@@ -249,7 +249,7 @@ def _lost(rows: Block, clock: Clock | None, counter: Counter | None, warnings: l
 
 
 def find_losses(
-    blocks: Iterable[Block], clock: Clock | None, counter: Counter | None, warnings: list[str]
+    blocks: Iterable[Block], clock: Clock | None, counter: SampleCounter | None, warnings: list[str]
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Yield (n, channels) values with, for each row, the number of samples that were lost just before it."""
     ahead = _look_ahead(clock.rate) if clock else 0

@@ -8,9 +8,9 @@ from collections import deque
 import numpy as np
 
 from .link import PULL_SECONDS, missing
+from .protocol import LONGEST_READ_SECONDS
 
 KEPT_SECONDS = 120.0  # a reader further behind than this finds NaN in place of the oldest samples
-LONGEST_READ_SECONDS = 1.0
 FILL_LAG_SECONDS = 0.3  # left unfilled while a device is away, for the samples that its first packets will hold
 
 

@@ -11,12 +11,13 @@ import numpy as np
 
 from ...base.errors import InputError
 from ..files.contents import Channel
+from ..files.selection import columns_of, derive
 from ..units import MICROVOLTS, settle_units, stated_unit
-from . import farewell
+from . import at_exit
 from .arrival_clock import GapFinder, arrival_rate
 from .backlog import Backlog
 from .link import Layout, Link
-from .protocol import Status
+from .protocol import Status, as_notes
 from .selection import select
 
 log = logging.getLogger(__name__)
@@ -63,14 +64,14 @@ class DeviceSource:
         self._thread = threading.Thread(target=self._run, args=(rate, channels), name=link.title, daemon=True)
         self._thread.start()
         try:
-            farewell.promise(self._let_go)
+            at_exit.register(self._let_go)
             while not self._opened.wait(0.2):  # in steps, or Ctrl-C is not heard on Windows
                 pass
         except BaseException:  # Ctrl-C, or an exit from a signal's handler
             self._let_go()
             raise
         if self._failure:
-            farewell.release(self._let_go)
+            at_exit.unregister(self._let_go)
         if isinstance(self._failure, InputError):
             raise self._failure
         if self._failure:
@@ -105,7 +106,7 @@ class DeviceSource:
         if interrupt := getattr(self._link, "interrupt", None):
             interrupt()
         self._thread.join(self._patience.closing)
-        farewell.release(self._let_go)
+        at_exit.unregister(self._let_go)
 
     def _run(self, rate: float | None, channels: str | None) -> None:
         try:
@@ -146,18 +147,18 @@ class DeviceSource:
         self.rate = float(known or self._measured(arrivals, layout.nominal_rate))
         first = np.concatenate(blocks)
         self._scales, guesses = self._settle_units(layout, first)
-        self.notes, self.electrodes = (*layout.notes, *self._selection.notes, *guesses), layout.electrodes
+        self.notes, self.electrodes = (*layout.notes, *self._selection.notes, *as_notes(guesses)), layout.electrodes
         self._backlog = Backlog(self.rate, len(self.names))
         self._put(first)
         self._status = Status(True, f"Connected to {self._link.title}.")
         return layout
 
     def _settle_units(self, layout: Layout, first: np.ndarray) -> tuple[np.ndarray, list[str]]:
-        """The microvolts in one unit of each channel, judged as for a file by those in use, and notes on guesses."""
+        """The microvolts in one unit of each channel, judged as for a file by those in use, and the guesses made."""
         scales = np.ones(len(layout.names))
         if not layout.units:
             return scales, []
-        used = sorted({index for derivation in self._selection.derivations for index, _ in derivation.terms})
+        used = columns_of(self._selection.derivations)
         stated = [stated_unit(layout.units[index]) for index in used]
         taken, guesses = settle_units(stated, first[:, used], self.rate)
         if ("µV", "nV") in zip(stated, taken, strict=True):
@@ -165,10 +166,10 @@ class DeviceSource:
             unjudged = ["counts" if unit == "µV" else unit for unit in stated]
             taken, guesses = settle_units(unjudged, first[:, used], self.rate)
         scales[used] = [MICROVOLTS.get(unit, 1.0) for unit in taken]
-        return scales, [f"{guess[0].upper()}{guess[1:]}." for guess in guesses]
+        return scales, guesses
 
     def _put(self, samples: np.ndarray) -> None:
-        self._backlog.put(self._selection.apply(samples * self._scales))
+        self._backlog.put(derive(self._selection.derivations, samples * self._scales, range(len(self._scales))))
 
     def _listen(self, seconds: float) -> tuple[list[np.ndarray], list[tuple[float, int]]]:
         """The samples of the first `seconds`, at least one block, and when each block came."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.errors import InputError
 
-PULL_SECONDS = 0.04  # one frame of the decoder
+PULL_SECONDS = 0.04  # one frame of the decoder: waking more often costs processor time and shows nothing sooner
 
 
 @dataclass(frozen=True)

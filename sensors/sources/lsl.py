@@ -108,10 +108,10 @@ class LslLink:
         self._width = len(entries)
         self._inlet.open_stream(SEARCH_SECONDS)
         is_tracker = stream.type().lower() in lsl_gaze.TYPES
-        self._columns = lsl_gaze.gaze_columns(entries) if is_tracker and not self._raw else None
-        if self._columns:
+        self._channels = lsl_gaze.gaze_channels(entries) if is_tracker and not self._raw else None
+        if self._channels:
             self.advice = "Check that the tracker sees the eyes, and the program that sends the stream."
-            self._gaze = TimedGaze(self.title, self._columns.look)
+            self._gaze = TimedGaze(self.title, self._channels.look)
             return LAYOUT
         rate = stream.nominal_srate() or None
         self._gaps = StampGaps(rate) if rate else None
@@ -121,8 +121,8 @@ class LslLink:
     def pull(self) -> np.ndarray:
         rows, stamps = self._inlet.pull_chunk(timeout=PULL_SECONDS)
         samples = np.array(rows, dtype=float).reshape(-1, self._width)
-        if self._columns:
-            return self._gaze.feed(stamps, self._columns.gaze(samples))
+        if self._channels:
+            return self._gaze.feed(stamps, self._channels.gaze(samples))
         return with_losses(samples, self._gaps.lost_before(stamps)) if self._gaps else samples
 
     def interrupt(self) -> None:

@@ -5,9 +5,8 @@ import threading
 import time
 
 from ...base.errors import InputError
-
-BLOCK_SECONDS = 0.04  # one frame of the decoder: waking more often costs processor time and shows nothing sooner
-LONGEST_READ_SECONDS = 1.0
+from .link import PULL_SECONDS
+from .protocol import LONGEST_READ_SECONDS
 
 
 class Pacer:
@@ -18,7 +17,7 @@ class Pacer:
             raise InputError(f"a speed of {speed:g} plays nothing; give a number above 0, where 1 is real time")
         self._per_second = rate * speed
         self._most = math.ceil(rate * LONGEST_READ_SECONDS)
-        self._block = math.ceil(min(self._most, self._per_second * BLOCK_SECONDS))
+        self._block = math.ceil(min(self._most, self._per_second * PULL_SECONDS))
         self._began: float | None = None
         self._taken = 0
         self._closed = threading.Event()

@@ -10,6 +10,14 @@ if TYPE_CHECKING:
     from ...grammars import Glyph
 
 
+LONGEST_READ_SECONDS = 1.0  # of signal, in one `read`
+
+
+def as_notes(warnings: Sequence[str]) -> tuple[str, ...]:
+    """Warnings about a file, which follow its name, as sentences for `Source.notes`."""
+    return tuple(f"{text[0].upper()}{text[1:]}." for text in warnings)
+
+
 @dataclass(frozen=True)
 class Status:
     """Whether samples are arriving, and one plain sentence about it, fit to show and to say to the carer."""

@@ -7,7 +7,7 @@ import numpy as np
 from ..files.formats import open_contents
 from ..files.reader import Reader
 from .pacing import Pacer
-from .protocol import Status
+from .protocol import Status, as_notes
 from .selection import select
 
 
@@ -22,7 +22,7 @@ class ReplaySource:
         self.rate = float(self._file.rate)
         self.look_size = self._file.look_size
         self.names, self.is_gaze = selection.names, selection.is_gaze
-        self.notes = (*selection.notes, *(f"{text[0].upper()}{text[1:]}." for text in self._file.warnings))
+        self.notes = (*selection.notes, *as_notes(self._file.warnings))
         self.status = Status(True, f"Replaying {self._name}.")
         self._pacer = Pacer(self.rate, speed)
         self._chunks = iter(self._file.chunks())

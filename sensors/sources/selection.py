@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ...base.errors import InputError
 from ..files.contents import Channel
 from ..files.selection import Derivation, choose_any, choose_pair
+from .protocol import as_notes
 
 ONE_CHANNEL = (
-    "There is only one channel. It can work the switch, for yes or to call the carer, and find lucid signs. "
-    "It cannot type: that needs a horizontal and a vertical channel."
+    "There is only one channel, so it cannot type letters. It can answer by looks along its axis, as in the alphabet "
+    "sideways, work the switch, call the carer and find lucid signs."
 )
 
 
@@ -24,14 +23,6 @@ class Selection:
     is_gaze: bool
     notes: tuple[str, ...]
 
-    def apply(self, samples: np.ndarray) -> np.ndarray:
-        """(n, all channels) to (n, len(names))."""
-        chosen = np.zeros((len(samples), len(self.derivations)))
-        for column, derivation in zip(chosen.T, self.derivations, strict=True):
-            for index, sign in derivation.terms:
-                column += sign * samples[:, index]
-        return chosen
-
 
 def select(channels: Sequence[Channel], wanted: str | None, title: str) -> Selection:
     """What `--channels` names; else horizontal and vertical gaze, if the names tell them; else every signal."""
@@ -43,5 +34,5 @@ def select(channels: Sequence[Channel], wanted: str | None, title: str) -> Selec
         except InputError:
             if wanted:
                 raise
-    notes = [ONE_CHANNEL] if len(chosen) == 1 else [f"{warning[0].upper()}{warning[1:]}." for warning in warnings]
-    return Selection(tuple(chosen), tuple(each.spelled(channels) for each in chosen), is_gaze, tuple(notes))
+    notes = (ONE_CHANNEL,) if len(chosen) == 1 else as_notes(warnings)
+    return Selection(tuple(chosen), tuple(each.spelled(channels) for each in chosen), is_gaze, notes)

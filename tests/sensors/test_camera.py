@@ -21,7 +21,7 @@ MP4 = b"\0\0\0\x18ftypmp42" + bytes(40)
 
 def made(right=0.0, down=0.0, gap=9.0, turn=(0, 0, 0), scale=2.0, at=(320, 240, 0)):
     """A face in millimetres that looks into the camera, so that its right is -x, and then turned and placed."""
-    points = np.zeros((face.LANDMARKS, 3))
+    points = np.zeros((478, 3))
     points[10], points[2] = (0, -60, 0), (0, 45, 0)
     pupil = 12 * np.array([-np.sin(np.radians(right)), np.sin(np.radians(down)), -0.3])
     for eye, side in enumerate((-1, 1)):

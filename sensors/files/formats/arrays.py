@@ -13,7 +13,7 @@ from ....base.errors import InputError
 from ...units import SECONDS, stated_unit, unit_named
 from ..columns import assign_columns
 from ..contents import BLOCK_VALUES, MAX_CHANNELS, Block, Blocks, Contents, check_size, reading
-from ..names import fold, is_time, part_of, split_unit
+from ..names import is_time, part_of, split_unit, squash
 
 _MAX_UNPACKED_BYTES = 64 << 30  # 24 hours of 64 channels at 1 kHz are 44 GB
 _HELD_BYTES = 1 << 22  # a larger member of an archive is unpacked to disk
@@ -67,7 +67,7 @@ def _load_archive(path: Path, file: str, scratch: Path) -> dict[str, Any]:
 
 
 def _find(variables: dict[str, Any], names: Sequence[str]) -> list[np.ndarray]:
-    return [np.asarray(value) for name in names for key, value in variables.items() if fold(key) == name]
+    return [np.asarray(value) for name in names for key, value in variables.items() if squash(key) == name]
 
 
 def _choose(variables: dict[str, Any], file: str) -> dict[str, np.ndarray]:
@@ -87,7 +87,7 @@ def _choose(variables: dict[str, Any], file: str) -> dict[str, np.ndarray]:
     matrices = [name for name, value in series.items() if value.squeeze().ndim == 2]
     if named or not matrices:
         return {name: value for name, value in series.items() if name not in matrices}
-    usual = [name for wanted in _DATA_NAMES for name in matrices if fold(name) == wanted]
+    usual = [name for wanted in _DATA_NAMES for name in matrices if squash(name) == wanted]
     if len(matrices) > 1 and not usual:
         raise InputError(f"{file}: holds several matrices ({', '.join(matrices)}); name the recording's one 'data'")
     matrix = (usual or matrices)[0]

@@ -10,8 +10,8 @@ import numpy as np
 from ...units import unit_named
 from ..columns import Columns
 from ..contents import Block, Blocks, Channel, Contents
-from ..names import fold
-from ..timing import Counter
+from ..names import squash
+from ..timing import SampleCounter
 from .cells import number
 from .dialect import Dialect
 from .header import split_cells
@@ -79,11 +79,11 @@ def _opensignals(dialect: Dialect, export: Export) -> Export:
 def _eeg_droid(dialect: Dialect, export: Export) -> Export:
     columns = export.columns
     keys, values, *_ = (split_cells(line, dialect.separator) for line in (*dialect.preamble, "", ""))
-    facts = {fold(key): value for key, value in zip(keys, values, strict=False)}
+    facts = {squash(key): value for key, value in zip(keys, values, strict=False)}
     unit = unit_named(facts.get("unitmeasure", facts.get("unit", ""))) or "µV"
     # "Resolution (Hz)" is left aside: it is a count of packets made on the phone, and the time column is a better one.
     rate = number(facts.get("samplingrate", "")) if facts.get("samplingrate", "").strip().isdigit() else None
-    named = sum(bool(re.fullmatch(r"ch\d+", fold(name))) for name in dialect.names or ())
+    named = sum(bool(re.fullmatch(r"ch\d+", squash(name))) for name in dialect.names or ())
     held = sum(channel.kind == "signal" for channel in columns.channels)
     warnings = (f"the header names {named} channels, but the rows hold only {held}",) if named > held else ()
     # The later versions write a row of NaN for each lost packet, so their packet numbers would count it twice.
@@ -106,7 +106,7 @@ def _is_brainflow(dialect: Dialect, columns: Columns, sample: np.ndarray) -> boo
         dialect.names is None
         and columns.time in (width - 1, width - 2)
         and bool(np.nanmax(sample[:, columns.time]) > 1e9)
-        and (width in _BRAINFLOW_ELECTRODES or width > 6 and Counter.of(sample[:, 0]) is not None)
+        and (width in _BRAINFLOW_ELECTRODES or width > 6 and SampleCounter.of(sample[:, 0]) is not None)
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...files.names import fold
+from ...files.names import squash
 from .timed_gaze import SCREEN_LOOK, on_screen
 
 TYPES = ("gaze", "eyetracker", "eyetracking")  # XDF's convention is the first; the Tobii Pro app has the second
@@ -28,7 +28,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class GazeColumns:
+class GazeChannels:
     """Where the gaze is. `x` and `y` have one column for each eye."""
 
     x: list[int]
@@ -51,10 +51,10 @@ class GazeColumns:
         return mean * (1, -1) + (0, 1) if self.y_is_up else mean
 
 
-def gaze_columns(entries: Sequence[Entry]) -> GazeColumns | None:
+def gaze_channels(entries: Sequence[Entry]) -> GazeChannels | None:
     """By the channels' types, or else their labels, or else because there are just two. None if it cannot be told."""
-    by_type = [{"screenx": "x", "screeny": "y"}.get(fold(entry.kind)) for entry in entries]
-    by_label = [match["axis"] if (match := _LABEL.fullmatch(fold(entry.label))) else None for entry in entries]
+    by_type = [{"screenx": "x", "screeny": "y"}.get(squash(entry.kind)) for entry in entries]
+    by_label = [match["axis"] if (match := _LABEL.fullmatch(squash(entry.label))) else None for entry in entries]
     for axes in (by_type, by_label, ["x", "y"] if len(entries) == 2 else []):
         x, y = ([column for column, axis in enumerate(axes) if axis == wanted] for wanted in "xy")
         if len(x) == len(y) > 0:
@@ -62,10 +62,10 @@ def gaze_columns(entries: Sequence[Entry]) -> GazeColumns | None:
     else:
         return None
     first = entries[x[0]]
-    in_shares, in_world = fold(first.unit) in ("normalized", "screencoords"), fold(first.frame) == "world"
+    in_shares, in_world = squash(first.unit) in ("normalized", "screencoords"), squash(first.frame) == "world"
     look = SCREEN_LOOK if in_shares else None
-    if in_world and (in_shares or fold(first.unit) == "pixels"):
+    if in_world and (in_shares or squash(first.unit) == "pixels"):
         look = WORLD_LOOK_SHARE if in_shares else WORLD_LOOK_PIXELS
-    confidence = [column for column, entry in enumerate(entries) if "confidence" in fold(entry.kind + entry.label)]
+    confidence = [column for column, entry in enumerate(entries) if "confidence" in squash(entry.kind + entry.label)]
     # Pupil Capture counts from the bottom left corner, and all others from the top left.
-    return GazeColumns(x, y, confidence, look, in_shares, y_is_up="normpos" in fold(first.label))
+    return GazeChannels(x, y, confidence, look, in_shares, y_is_up="normpos" in squash(first.label))

@@ -29,7 +29,7 @@ REFUSE_AFTER = 10
 HEAD = struct.Struct("<IQ")
 TWO_ELECTRODES = (
     "A standard TS2607 has two electrodes, so only one of its channels is live. "
-    "That can work the switch and find lucid signs, but typing needs a unit with more electrodes."
+    "That can answer, call the carer and find lucid signs, but typing letters needs a unit with more electrodes."
 )
 
 

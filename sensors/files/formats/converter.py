@@ -1,4 +1,4 @@
-"""Convert a file through another library: `python converting.py KIND SOURCE TARGET`. Warnings go to standard output.
+"""Convert a file through another library: `python converter.py KIND SOURCE TARGET`. Warnings go to standard output.
 
 This runs as a process of its own, because a bad file can crash a compiled reader outright or make it take all memory,
 and one bad file must not end a batch. It imports nothing from eyewrite. A workbook becomes a table with tabs, and

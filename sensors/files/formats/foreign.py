@@ -1,4 +1,4 @@
-"""The formats that converting.py turns into one of our own: MATLAB, BIOPAC, WAV and workbooks."""
+"""The formats that converter.py turns into one of our own: MATLAB, BIOPAC, WAV and workbooks."""
 
 import subprocess
 import sys
@@ -13,7 +13,7 @@ _SECONDS, _SECONDS_A_BYTE = 60, 5e-6  # allowed for a conversion; a workbook, th
 
 
 class Foreign(NamedTuple):
-    """A format: its key in converting.py, its name, and the library of the `formats` extra that it needs."""
+    """A format: its key in converter.py, its name, and the library of the `formats` extra that it needs."""
 
     kind: str
     format: str
@@ -35,7 +35,7 @@ def foreign_format(name: str, start: bytes) -> Foreign | None:
     return None
 
 
-def open_converted(foreign: Foreign, path: Path, file: str, scratch: Path, rate: float | None = None) -> Contents:
+def open_foreign(foreign: Foreign, path: Path, file: str, scratch: Path, rate: float | None = None) -> Contents:
     from ..tables import open_table
     from .arrays import open_arrays
 
@@ -43,7 +43,7 @@ def open_converted(foreign: Foreign, path: Path, file: str, scratch: Path, rate:
         require(foreign.library, "formats", f"{file}: reading a {foreign.format} file")
     target = scratch / "converted"
     # -P keeps this folder's modules from hiding the standard library's.
-    script = [sys.executable, "-P", "-X", "utf8", "-W", "ignore", str(Path(__file__).with_name("converting.py"))]
+    script = [sys.executable, "-P", "-X", "utf8", "-W", "ignore", str(Path(__file__).with_name("converter.py"))]
     with reading(file, f"a {foreign.format} file"):
         child = subprocess.run(
             [*script, foreign.kind, str(path), str(target)],

@@ -10,27 +10,27 @@ _FATAL = tuple(getattr(signal, name) for name in ("SIGHUP", "SIGTERM") if hasatt
 _pending: set[Callable[[], None]] = set()
 
 
-def promise(let_go: Callable[[], None]) -> None:
+def register(let_go: Callable[[], None]) -> None:
     """Have `let_go` called at exit, or at a fatal signal for which the program has no handler of its own."""
     _pending.add(let_go)
     _swap_handlers(signal.SIG_DFL, _die)
 
 
-def release(let_go: Callable[[], None]) -> None:
-    """Undo `promise`."""
+def unregister(let_go: Callable[[], None]) -> None:
+    """Undo `register`."""
     _pending.discard(let_go)
     if not _pending:
         _swap_handlers(_die, signal.SIG_DFL)
 
 
 @atexit.register
-def _keep_promises() -> None:
+def _let_go_of_all() -> None:
     while _pending:
         _pending.pop()()
 
 
 def _die(number: int, frame: object) -> None:
-    _keep_promises()
+    _let_go_of_all()
     signal.signal(number, signal.SIG_DFL)
     signal.raise_signal(number)
 
