@@ -27,8 +27,8 @@ _NONE, _FLAT, _RAILED, _DEAD, _LOOSE, _POPPING, _JAW = range(-1, 6)
 # hum, and the largest step that was too abrupt for an eye.
 _MEAN, _CHANGE, _SAME, _ROUGH, _JUMP = range(5)
 # What is known of the last seconds: the largest change, how many tenths had one near it, whether all were flat, the
-# most abrupt step, the noise, and the last verdict.
-_LARGEST, _BUSY, _STILL, _SHARPEST, _NOISE, _BEFORE = range(6)
+# most abrupt step, the noise, the last verdict, and whether that was blinding.
+_LARGEST, _BUSY, _STILL, _SHARPEST, _NOISE, _BEFORE, _BLINDED = range(7)
 # What is usual: the largest change of a second, the noise, the share of flat tenths, the last level, the seconds
 # learnt from, and how many of those remembered held a movement.
 _LOOK, _QUIET, _FLATNESS, _LEVEL, _LEARNT, _MOVED = range(6)
@@ -82,37 +82,36 @@ class FaultWatch:
         self.tenth = self._size / rate  # seconds
         self.lasting: dict[int, Fault] = {}
         self.tenths = np.empty((0, channels))
-        self._rate, self._microvolts, self._seen = float(rate), microvolts, 0
+        self._sharp, self._microvolts, self._seen = bool(rate >= _SHARP_RATE), microvolts, 0
         self._reach = max(1, round(0.008 * rate))
         self._waiting = np.full((3 * self._reach + 2, channels), np.nan)  # begins with the end of the last tenth
         self._recent = np.zeros((channels, 5, _TENTHS))
         self._past = np.zeros((channels, 3, _SECONDS))
         self._usual = np.zeros((channels, 6))
-        self._lately = np.full((channels, 6), float(_NONE))
-        self._verdicts = np.tile([_NONE, 0], (channels, 1))
+        self._lately = np.zeros((channels, 7))
+        self._lately[:, _BEFORE] = _NONE
 
     def feed(self, samples: np.ndarray) -> list[Fault]:
         """Take (n, channels) samples, NaN where missing. Returns the faults that were noticed in them."""
-        held, before = np.concatenate([self._waiting, samples]), 3 * self._reach + 2
-        count = (len(held) - before) // self._size
-        self._waiting, self.tenths = held[count * self._size :].copy(), np.empty((count, held.shape[1]))
+        held = np.concatenate([self._waiting, samples])
+        count = (len(held) - 3 * self._reach - 2) // self._size
+        self.tenths = np.empty((count, held.shape[1]))
         if not count:
+            self._waiting = held
             return []
-        verdicts = np.empty((count, held.shape[1], 3), dtype=np.int64)
+        self._waiting, changes = held[count * self._size :].copy(), np.empty((self.tenths.size, 5), dtype=np.int64)
+        settings = self._size, self._reach, self._seen, self._sharp, self._microvolts
         memory = self._recent, self._past, self._usual, self._lately
-        sharp = self._rate >= _SHARP_RATE
-        _watch(held, self._size, self._reach, self._seen, sharp, self._microvolts, *memory, self.tenths, verdicts)
-        states = np.concatenate([self._verdicts[None], verdicts[:, :, :2]])
+        changed = _watch(np.ascontiguousarray(held), *settings, *memory, self.tenths, changes)
+        self._seen += count
         found = []
-        for tenth, channel in np.argwhere((states[1:] != states[:-1]).any(axis=2)).tolist():
-            kind, blinding, age = verdicts[tenth, channel].tolist()
-            now = (self._seen + tenth + 1) * self.tenth
+        for seen, channel, kind, blinding, age in changes[:changed].tolist():
+            now = seen * self.tenth
             if channel in self.lasting:
                 self.lasting.pop(channel).end = now
             if kind != _NONE:
                 found.append(Fault(channel, KINDS[kind], max(0.0, now - age * self.tenth), now, bool(blinding)))
                 self.lasting[channel] = found[-1]
-        self._seen, self._verdicts = self._seen + count, states[-1]
         return found
 
 
@@ -260,9 +259,11 @@ def _watch(
     usual: np.ndarray,
     lately: np.ndarray,
     means: np.ndarray,
-    verdicts: np.ndarray,
-) -> None:
-    for tenth in range(len(verdicts)):
+    changes: np.ndarray,
+) -> int:
+    """Fill `means`, and a row of `changes` for each new verdict. Returns how many rows that is."""
+    changed = 0
+    for tenth in range(len(means)):
         now = seen + tenth + 1
         for channel in range(len(recent)):
             _measure(held[tenth * size : (tenth + 1) * size + 3 * reach + 2, channel], reach, sharp, recent[channel])
@@ -272,9 +273,12 @@ def _watch(
             _sum_up(recent[channel], now, lately[channel])
         for channel in range(len(recent)):
             kind, blinding, age = _judge(channel, now, microvolts, recent[channel], lately, usual)
-            verdicts[tenth, channel, 0], verdicts[tenth, channel, 1], verdicts[tenth, channel, 2] = kind, blinding, age
-            lately[channel, _BEFORE] = kind
+            if kind != lately[channel, _BEFORE] or blinding != lately[channel, _BLINDED]:
+                row, changed = changes[changed], changed + 1
+                row[0], row[1], row[2], row[3], row[4] = now, channel, kind, blinding, age
+                lately[channel, _BEFORE], lately[channel, _BLINDED] = kind, blinding
             # What is usual is learnt from seconds that are old enough for a fault in them to have shown.
             older = recent[channel, :, _FLAT_TENTHS if usual[channel, _LEARNT] >= 3 else 0 :]
             if now % 10 == 0 and not blinding and kind != _POPPING and abs(older[_MEAN, 0]) < 1e30:
                 _remember(older, past[channel], usual[channel])
+    return changed
