@@ -3,7 +3,7 @@
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
@@ -13,6 +13,8 @@ from .errors import InputError
 def replacing(path: str | os.PathLike[str], fault: type[InputError] = InputError) -> Iterator[Path]:
     """Yield a scratch path beside `path`, and move it into place only if the block ends well."""
     target = Path(path)
+    if os.path.exists(target) and not os.path.isfile(target):  # moving a file there would do away with a device or pipe
+        raise fault(f"{target}: cannot be written (it is a folder, a device or a pipe); choose another place")
     scratch = target.parent / f".{secrets.token_hex(4)}.{target.name}"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -21,7 +23,7 @@ def replacing(path: str | os.PathLike[str], fault: type[InputError] = InputError
             os.fsync(written.fileno())
         os.replace(scratch, target)
     except OSError as error:
-        raise fault(f"{target}: cannot be written ({error.strerror}); choose another place") from error
+        raise fault(f"{target}: cannot be written ({error.strerror or error}); choose another place") from error
     finally:
-        if scratch.exists():
+        with suppress(OSError):  # it was moved, or could never be made
             scratch.unlink()
