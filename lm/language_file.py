@@ -1,6 +1,7 @@
 """A whole language in one file: a character model, with its word model and its spelling as further parts."""
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,7 +49,9 @@ def read_code(path: Path) -> str:
             raise LanguageModelError("it is some other kind of file")
         header = read_part(path, "language").header
         check_version(header, VERSION)
-        return str(header["code"])
+        if not re.fullmatch(r"[A-Za-z][\w-]{1,15}", header["code"]):  # no checksum covers it, and a voice is given it
+            raise LanguageModelError("its language code is damaged")
+        return header["code"]
 
 
 def read_spelling(path: Path) -> SpellingModel:

@@ -14,6 +14,9 @@ VERSION = 1
 MAX_WORDS = 5000  # more than anyone says in a year of messages; past it, the oldest of the rarest go
 _MAX_BYTES = 1 << 20
 _HEADER = "# eyewrite words, version {}. A line is a word and how often it was used. Delete the line to forget it."
+_LONGEST_LINE = 1000
+_ENTRY = re.compile(r"([^#].*?)(?:[ ,;]+(\d{1,3}(?:[.,]\d{3}){1,2}|\d{1,9})(?:[.,]0{1,2})?)?")
+_NO_TEXT = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1f]")  # a terminal's colours, and control characters
 # A first use counts as one word in a thousand, and all uses together as a tenth of the text at the most.
 _FIRST_USE, _SHARE = 1e-3, 0.1
 
@@ -41,8 +44,9 @@ class OwnWords:
         counts = dict(self.counts)
         for word in words:
             counts[word] = counts.pop(word, 0) + 1
-        while len(counts) > MAX_WORDS:
-            del counts[min(list(counts)[: MAX_WORDS // 2], key=counts.__getitem__)]
+        if (excess := len(counts) - MAX_WORDS) > 0:
+            for word in sorted(list(counts)[: -MAX_WORDS // 2], key=counts.__getitem__)[:excess]:
+                del counts[word]
         self.counts = counts
 
     def unlearn(self, word: str) -> None:
@@ -69,7 +73,8 @@ class OwnWords:
         if version and int(version[1]) > VERSION:
             raise InputError(f"{path}: its format {version[1]} is newer than this eyewrite reads; upgrade eyewrite")
         counts: Counter[str] = Counter()
-        for line in map(normalise, text.split("\n")):
-            if entry := re.fullmatch(r"([^#].*?)(?:[ ,;]+(\d{1,9}))?", line):
-                counts[entry[1]] += int(entry[2] or 1)
+        for line in text.split("\n"):
+            row = normalise(_NO_TEXT.sub("", line)).replace('"', "").strip(" ,;")  # as a spreadsheet may save it
+            if entry := _ENTRY.fullmatch(row[:_LONGEST_LINE]):
+                counts[entry[1]] += int(re.sub("[.,]", "", entry[2] or "1"))
         return cls(counts)
