@@ -62,9 +62,9 @@ class DeviceSource:
         self._opened, self._closing = threading.Event(), threading.Event()
         self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._run, args=(rate, channels), name=link.title, daemon=True)
-        self._thread.start()
         try:
             at_exit.register(self._let_go)
+            self._thread.start()  # on a busy computer, the device may be open before this returns
             while not self._opened.wait(0.2):  # in steps, or Ctrl-C is not heard on Windows
                 pass
         except BaseException:  # Ctrl-C, or an exit from a signal's handler
@@ -105,7 +105,8 @@ class DeviceSource:
         self._closing.set()
         if interrupt := getattr(self._link, "interrupt", None):
             interrupt()
-        self._thread.join(self._patience.closing)
+        if self._thread.is_alive():
+            self._thread.join(self._patience.closing)
         at_exit.unregister(self._let_go)
 
     def _run(self, rate: float | None, channels: str | None) -> None:

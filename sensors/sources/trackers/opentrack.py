@@ -3,6 +3,7 @@
 import socket
 import struct
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -38,11 +39,20 @@ def _direction(datagram: bytes) -> tuple[float, float] | None:
     return (yaw, -pitch) if abs(yaw) <= 360 and abs(pitch) <= 360 else None
 
 
+def _poses(receiver: socket.socket, seconds: float) -> Iterator[tuple[float, float, float]]:
+    """The time and direction of each pose that comes within `seconds`. A datagram has no time of its own."""
+    until = time.perf_counter() + seconds
+    while (left := until - time.perf_counter()) > 0:
+        receiver.settimeout(left)
+        with suppress(TimeoutError):
+            if direction := _direction(receiver.recv(1 << 16)):
+                yield time.perf_counter(), *direction
+
+
 def find(seconds: float) -> list[Found]:
     """opentrack, if it is sending to this computer. It only listens."""
     with suppress(OSError), _bound(LOOPBACK, PORT) as receiver:
-        receiver.settimeout(min(seconds, FIND_SECONDS))
-        if _direction(receiver.recv(2048)):
+        if next(_poses(receiver, min(seconds, FIND_SECONDS)), None):
             return [Found("opentrack", "head pose, for writing with the head")]
     return []
 
@@ -70,15 +80,8 @@ class OpentrackLink:
         return LAYOUT
 
     def pull(self) -> np.ndarray:
-        """A datagram has no time of its own, so each is timed as it comes."""
         assert self._socket
-        rows, until = [], time.perf_counter() + PULL_SECONDS
-        while (left := until - time.perf_counter()) > 0:
-            self._socket.settimeout(left)
-            with suppress(TimeoutError):
-                if direction := _direction(self._socket.recv(1 << 16)):
-                    rows.append((time.perf_counter(), *direction))
-        samples = np.array(rows).reshape(-1, 3)
+        samples = np.array([*_poses(self._socket, PULL_SECONDS)]).reshape(-1, 3)
         return self._gaze.feed(samples[:, 0], samples[:, 1:])
 
     def disconnect(self) -> None:

@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from contextlib import closing, suppress
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -152,6 +153,20 @@ def test_a_device_that_falls_silent_or_comes_back_changed_is_waited_for(read_unt
         link.names, link.silent = Flaky.names, False
         samples = read_until(source, lambda samples: np.isfinite(samples).any())
         assert np.isnan(samples[0]).all() and source.status.connected
+
+
+def test_ctrl_c_while_the_thread_starts_lets_the_device_go(monkeypatch):
+    start, link = threading.Thread.start, Mock(title="the mask")
+
+    def interrupted(thread):
+        start(thread)
+        raise KeyboardInterrupt
+
+    link.connect.return_value, link.pull.return_value = Layout(("heog", "veog"), 250), np.empty((0, 2))
+    monkeypatch.setattr(threading.Thread, "start", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        DeviceSource(link)
+    link.disconnect.assert_called_once()
 
 
 def test_a_device_that_never_sends_is_an_error():

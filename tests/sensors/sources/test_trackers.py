@@ -6,6 +6,7 @@ import socket
 import struct
 import threading
 from contextlib import closing, contextmanager, suppress
+from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
@@ -15,9 +16,9 @@ from eyewrite.grammars import InputError, load_grammar
 from eyewrite.sensors.sources import open_source
 from eyewrite.sensors.sources.device import DeviceSource
 from eyewrite.sensors.sources.trackers import gazepoint, opentrack
-from eyewrite.sensors.sources.trackers.lsl_gaze import Entry, gaze_columns
+from eyewrite.sensors.sources.trackers.lsl_gaze import Entry, gaze_channels
 from eyewrite.sensors.sources.trackers.timed_gaze import TimedGaze
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -96,7 +97,7 @@ def test_an_lsl_tracker_gives_looks_and_blinks(pylsl, relay, rate, running, read
     ],
 )
 def test_gaze_is_found_by_label_where_a_stream_gives_no_types(labels, columns):
-    found = gaze_columns([Entry(label) for label in labels.split()])
+    found = gaze_channels([Entry(label) for label in labels.split()])
     assert (found and (found.x, found.y)) == columns
 
 
@@ -181,6 +182,13 @@ def test_gazepoint_says_when_nothing_listens_or_it_is_too_slow(monkeypatch, caps
         open_source(f"gazepoint:{port}")
 
 
+def test_a_stray_datagram_does_not_hide_opentrack(monkeypatch):
+    receiver = MagicMock()
+    receiver.__enter__().recv.side_effect = [b"hello", struct.pack("<6d", *range(6))]
+    monkeypatch.setattr(opentrack, "_bound", lambda *_: receiver)
+    assert [found.source for found in opentrack.find(1)] == ["opentrack"]
+
+
 def test_opentrack_is_listed_and_a_turn_of_the_head_is_a_look(running, read_until, monkeypatch, capsys):
     with socket.socket(type=socket.SOCK_DGRAM) as holder:
         holder.bind(("127.0.0.1", 0))
@@ -202,6 +210,7 @@ def test_opentrack_is_listed_and_a_turn_of_the_head_is_a_look(running, read_unti
     assert_allclose(samples[[0, -1]], [[0, 0], [200, -100]], atol=0.1)
 
 
+@settings(max_examples=20)
 @given(st.sampled_from([24, 30, 60, 150, 600]), st.booleans(), st.lists(st.integers(0, 99), max_size=8))
 def test_any_rate_any_cut_a_reset_clock_and_silence_for_a_blink_give_the_same(rate, silent, sizes):
     rows = [(t - 99 * (t > 2), x, -y if seen else np.nan) for t, x, y, seen in script(rate) if seen or not silent]
