@@ -27,6 +27,7 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _SPACED = re.compile(r"[-+]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
+_AS_ONES = str.maketrans("23456789", "11111111")  # leaves a column of numbers few forms to judge
 _LONGEST = 64  # characters
 
 
@@ -98,7 +99,7 @@ def decimal_style(columns: Iterable[Iterable[str]], separator: str) -> Decimals:
     proven, seen, grouping = set(), set(), set()
     for column in columns:
         doubtful, whole = set[str](), False
-        for cell in column:
+        for cell in {cell.translate(_AS_ONES) for cell in column}:
             if (value := number(cell)) is None or math.isnan(value):
                 continue
             text = re.sub(r"^[^\d.,]+|[^\d.,]+$", "", _tidy(cell))
