@@ -56,9 +56,7 @@ def _lone(channels: tuple[Channel, ...], file: str) -> list[Derivation]:
 
 
 def _ask(channels: tuple[Channel, ...], file: str, what: str, form: str) -> InputError:
-    return InputError(
-        f"{file}: it is not clear which is {what}; pass --channels {form}, choosing from {menu(channels)}"
-    )
+    return InputError(f"{file}: does not say which is {what}; pass --channels {form}, choosing from {menu(channels)}")
 
 
 def open_sleep(source: FilePath, rate: float | None = None, channels: str | None = None) -> Night:

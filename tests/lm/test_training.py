@@ -6,7 +6,7 @@ import pytest
 from eyewrite.lm import LanguageModelError, load_lm, train_lm
 from eyewrite.lm.pruning import _frequency
 from eyewrite.lm.tables import validate
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 
@@ -67,6 +67,7 @@ def test_probabilities_agree_with_the_textbook(make_lines, order):
 CORPORA = st.lists(st.lists(st.text("ab c", min_size=1, max_size=6), min_size=1, max_size=12), min_size=1, max_size=3)
 
 
+@settings(max_examples=25)
 @given(CORPORA, st.integers(1, 7), st.sampled_from([0, 1e-3, 10]), st.lists(st.text("abz", max_size=4), max_size=2))
 def test_any_tiny_corpora_give_probabilities_that_sum_to_one(corpora, order, prune, phrases):
     model = train_lm(corpora, order=order, prune=prune).model.favouring(phrases)

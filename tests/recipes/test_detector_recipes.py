@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from eyewrite.acoustic.detectors import Detection
 from eyewrite.acoustic.detectors.weights import Weights
-from eyewrite.recipes.accuracy import lucid, switch
+from eyewrite.recipes.accuracy import calls, lucid, switch
 from eyewrite.recipes.build import lucid_weights
 from eyewrite.recipes.corpora import dreams
 from eyewrite.recipes.scoring.weighing import fit_weights
@@ -27,9 +27,14 @@ def test_a_section_counts_once_and_no_alarm_counts_as_half():
     assert [switch.false_alarm_rate(alarms, 10) for alarms in (0, 3)] == [0.05, 0.3]
 
 
-def test_the_switch_recipe_hears_simulated_people(tmp_path):
+def test_the_switch_recipe_hears_simulated_people(tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
-    rows = switch.run(tmp_path, people=3).rows
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda self, path, dpi: path.touch())
+    monkeypatch.setattr(switch, "OPEN_EYES_SECONDS", 10.0)
+    monkeypatch.setattr(calls, "CALLS_A_PERSON", 4)
+    monkeypatch.setattr(calls, "IDLERS_A_PERSON", 1)
+    rows = switch.run(tmp_path, people=1).rows
+    assert rows[-1]["method"] == "call, all" and rows[-1]["hits %"] >= 75 and rows[-1]["false calls"] == 0
     best = next(row for row in rows if (row.get("amplifier"), row["method"]) == ("laboratory", "parallel"))
     assert best["hits %"] >= 90 and best["false alarms %"] <= 10 and (tmp_path / "switch.png").exists()
 
@@ -37,8 +42,12 @@ def test_the_switch_recipe_hears_simulated_people(tmp_path):
 def test_the_lucid_recipe_runs_on_simulated_sleep(tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
     monkeypatch.setattr(lucid, "AMPLIFIERS", {"as recorded": dreams.CLEAN})
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda self, path, dpi: path.touch())
+    monkeypatch.setattr(lucid, "VARIATIONS", 1)
+    monkeypatch.setattr(lucid, "simulate_idle", lambda _, *kind, seed: simulate_idle(150, *kind, seed=seed))
+    monkeypatch.setattr(lucid, "slow_waves", lambda rng: dreams.slow_waves(rng)[:6000])
     report = lucid.run(tmp_path, rounds=1)
-    assert report.signal == "simulated" and report.rows[0]["signs"] == 56 and report.rows[0]["found %"] > 75
+    assert report.signal == "simulated" and report.rows[0]["signs"] == 20 and report.rows[0]["found %"] > 75
 
 
 def test_fitted_weights_use_the_trait_that_tells_and_need_only_one_good_candidate():

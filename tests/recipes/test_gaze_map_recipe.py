@@ -1,7 +1,8 @@
 from eyewrite.recipes.accuracy.gaze_map import run
 
 
-def test_the_map_follows_the_dot_on_real_runs_and_the_dead_vertical_channel_is_reported(shared, tmp_path):
+def test_the_map_follows_the_dot_on_real_runs_and_the_dead_vertical_channel_is_reported(shared, tmp_path, monkeypatch):
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda self, path, dpi: path.touch())
     report = run(tmp_path, shared / "recordings" / "traumschreiber")
     rows = {(row["run"], row["channels"], row["looks fitted"] > 16): row for row in report.rows}
     assert rows["run0.csv", "all", True]["r horizontal"] >= 0.95

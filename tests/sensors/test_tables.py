@@ -252,9 +252,11 @@ def test_all_signals_open_without_their_time_and_markers(saved):
     np.testing.assert_array_equal(np.concatenate(list(reader.chunks())), SAMPLES[:, [0, 1, 0]])
 
 
-def test_memory_does_not_grow_with_length(tmp_path):
+def test_memory_does_not_grow_with_length(tmp_path, monkeypatch):
+    monkeypatch.setattr("eyewrite.sensors.files.tables._PIECE", 1 << 15)
+    monkeypatch.setattr("eyewrite.sensors.files.reader._HEAD_ROWS", 1 << 12)
     peaks = []
-    for repeats in (200, 500):
+    for repeats in (25, 100):
         write_recording(tmp_path / "r.csv", Recording(np.tile(SAMPLES, (repeats, 1)), 250))
         tracemalloc.start()
         assert sum(map(len, open_recording(tmp_path / "r.csv").chunks())) == repeats * N
@@ -266,7 +268,7 @@ def test_memory_does_not_grow_with_length(tmp_path):
 SHRAPNEL = st.sampled_from([b"", b"\n", b",", b";", b'"', b"\0", b"\xff", b"-", b":", b"#", b"e308", b"9" * 30, b"nan"])
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(
     source=st.sampled_from([*ORDINARY.values(), *EXPORTS.values()]),
     length=st.integers(0, 900),

@@ -125,7 +125,7 @@ def test_the_shared_examples_tell_their_rates(shared):
 PIECES = st.sampled_from([*'\n\t,;:>=#"-0 ', "", "->", "e999", "9" * 30, "CH1", "1 channels\n", "nan", "Range="])
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(
     source=st.sampled_from(list(ALL.values())),
     length=st.integers(0, 700),

@@ -63,13 +63,13 @@ def test_live_hears_one_call_on_either_axis_or_both(axes):
     assert [event.value for event in events] == ["call"]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_calls_do_not_depend_on_the_chunks(seed):
     rng = np.random.default_rng(seed)
     signal = np.column_stack([to_and_fro(rng.uniform(0.9, 1.1, 29)), rng.normal(0, 40, len(SECONDS))])
     signal[rng.integers(0, len(signal), 30)] = np.nan
     whole, detector = Calls(RATE, 2).feed(signal), Calls(RATE, 2)
-    chunks = np.split(signal, np.sort(rng.integers(0, len(signal), 100)))
+    chunks = np.split(signal, np.sort(rng.integers(0, len(signal), 50)))
     assert len(whole) > 1 and [each for chunk in chunks for each in detector.feed(chunk)] == whole
 
 

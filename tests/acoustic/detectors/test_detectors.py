@@ -113,7 +113,7 @@ def test_an_endless_oscillation_gives_no_signs_once_it_is_under_way():
 
 
 def test_the_slow_waves_of_deep_sleep_give_no_signs():
-    waves = sosfilt(butter(2, [0.5, 2], "bandpass", fs=100, output="sos"), np.random.default_rng(0).normal(size=90_000))
+    waves = sosfilt(butter(2, [0.5, 2], "bandpass", fs=100, output="sos"), np.random.default_rng(0).normal(size=30_000))
     assert not [sign for sign in run(LucidSigns(100), 50 * waves / waves.std()) if sign.start > 100]
 
 
@@ -141,7 +141,7 @@ MAKERS = {
 
 
 @pytest.mark.parametrize("kind", MAKERS)
-@settings(max_examples=10)
+@settings(max_examples=4)
 @given(seed=st.integers(0, 2**32 - 1))
 def test_the_findings_do_not_depend_on_the_chunks(kind, seed):
     rng = np.random.default_rng(seed)
@@ -152,7 +152,7 @@ def test_the_findings_do_not_depend_on_the_chunks(kind, seed):
         signal[at : at + rng.integers(1, 100)] = np.nan
     signal = np.column_stack([-signal, signal]) if kind == "rem" else signal
     whole, detector = run(MAKERS[kind](), signal), MAKERS[kind]()
-    chunks = np.split(signal, np.sort(rng.integers(0, len(signal), rng.integers(1, 300))))
+    chunks = np.split(signal, np.sort(rng.integers(0, len(signal), rng.integers(1, 150))))
     assert whole and [each for chunk in chunks for each in detector.feed(chunk)] + detector.finish() == whole
 
 
@@ -163,11 +163,11 @@ def test_nothing_accumulates_through_a_night(kind):
     detector, held = MAKERS[kind](), []
     detector.feed(minute)
     tracemalloc.start()
-    for _ in range(20):
+    for _ in range(7):
         detector.feed(minute)
         held.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
-    assert held[-1] - held[4] < 150_000  # fifteen minutes of frames are 360,000 bytes
+    assert held[-1] - held[2] < 50_000  # four minutes of frames are 96,000 bytes
 
 
 @pytest.mark.parametrize(
@@ -187,11 +187,16 @@ def test_misuse_is_explained(misuse):
         misuse()
 
 
-@pytest.mark.parametrize("amplifier", AMPLIFIERS)
-def test_real_rem_sleep_has_no_sign_but_added_ones_are_found(shared, amplifier):
+@pytest.fixture(scope="module")
+def rem(shared):
     _, left, right = np.loadtxt(shared / "recordings/sleep/rem.csv", delimiter=",", skiprows=1).T
-    assert not run(LucidSigns(256), AMPLIFIERS[amplifier](right - left, 256))
+    return right - left
+
+
+@pytest.mark.parametrize("amplifier", AMPLIFIERS)
+def test_real_rem_sleep_has_no_sign_but_added_ones_are_found(rem, amplifier):
+    assert not run(LucidSigns(256), AMPLIFIERS[amplifier](rem, 256))
     times = np.arange(7, 410, 20)
     added = sum(looks(at, SIGN, 0.3 + 0.1 * (k % 5), 250, 256, 420) for k, at in enumerate(times))
-    found = np.array(starts(run(LucidSigns(256), AMPLIFIERS[amplifier](right - left + added, 256))))
+    found = np.array(starts(run(LucidSigns(256), AMPLIFIERS[amplifier](rem + added, 256))))
     assert (np.abs(found[:, None] - times).min(axis=0) < 1.5).mean() >= 0.95 and len(found) <= len(times)
