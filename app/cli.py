@@ -14,9 +14,11 @@ from ..base.errors import InputError
 from ..grammars import encodings
 
 COMMANDS = {
+    "start": "Open the one page that does everything.",
     "demo": "Watch a simulated sentence being decoded.",
     "live": "Type by eye from a device.",
     "calibrate": "Fit eyewrite to one person and save a profile.",
+    "learn": "Go on fitting a person from their journals, or undo that.",
     "record": "Record a prompted training corpus with its manifest.",
     "devices": "List the devices and streams that are there.",
     "decode": "Turn recordings into text.",
@@ -146,7 +148,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         print(version("eyewrite"))
         return 0
-    if name not in (*COMMANDS, START):
+    if name not in COMMANDS:
         print(f"eyewrite: there is no command '{name}'; choose from {', '.join(COMMANDS)}", file=sys.stderr)
         return BAD_INPUT
     try:

@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import unicodedata
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -18,6 +19,7 @@ from ..acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap
 from ..base.errors import InputError
 from ..base.storage import replacing
 from ..grammars import load_grammar
+from ..grammars.loading import BUILT_IN
 from ..grammars.text import read_phrases, read_text
 from ..sensors.files import open_channels, open_recording
 
@@ -122,6 +124,20 @@ def _is_mapped(path: str | os.PathLike[str]) -> bool:
         return False
     with open(path, "rb") as file:
         return MAPPED_MARK.encode() in file.read(200)
+
+
+def own_alphabet_file(name: str, grammar: str) -> Path:
+    """Where a person's own shapes for a grammar are kept: a whole grammar file, which they may edit or delete."""
+    plain = grammar if grammar in BUILT_IN else f"{Path(grammar).stem}-{zlib.crc32(os.fsencode(grammar)):08x}"
+    return profile_folder(name) / f"own-{plain}.toml"
+
+
+def own_alphabet(name: str, grammar: str) -> str:
+    """What to load for a grammar: the file with this person's own shapes if there is a sound one, or else itself."""
+    with suppress(InputError):
+        if (path := own_alphabet_file(name, grammar)).is_file() and load_grammar(path):
+            return str(path)
+    return grammar
 
 
 def has_profile(name: str) -> bool:

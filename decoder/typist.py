@@ -74,6 +74,11 @@ class Typist:
         self.grammar, self._phrases, self._lm = grammar, list(phrases), None if own_lm else self.settings.lm
         self._restart(text, asleep)
 
+    def read_with(self, model: str | None) -> None:
+        """Go on with another model, from the committed text."""
+        self.settings, self._model = replace(self.settings, model=model), model
+        self._restart(self.text, self.asleep)
+
     def _restart(self, text: str, asleep: bool) -> None:
         settings = self.settings
         self._began = self.position / settings.rate

@@ -77,6 +77,21 @@ class LanguageModel:
             state = int(backoff_state[state])
         return paid + float(cost[token_index]), int(target[token_index])
 
+    def chances(self, state: int) -> np.ndarray:
+        """The probability of every token in a state."""
+        first, token, cost, _, backoff_state, backoff_cost = self.tables
+        if not state:
+            return self._unigram.copy()
+        table = self.chances(backoff_state[state])
+        table *= np.exp(-backoff_cost[state])
+        listed = slice(first[state], first[state + 1])
+        table[token[listed]] = np.exp(-cost[listed])
+        return table
+
+    @cached_property
+    def _unigram(self) -> np.ndarray:
+        return np.exp(-self.tables.cost[: len(self.tokens)], dtype=float)
+
     def state_after(self, tokens: Sequence[str]) -> int:
         """The state after a sentence that begins with these tokens."""
         state = self.start

@@ -22,20 +22,28 @@ class ConvLstmScorer:
     kind = "tcn"
     lookahead = LOOKAHEAD
 
-    def stream(self) -> ScoreFrames:
-        def layer(name: str) -> tuple[np.ndarray, np.ndarray]:
-            return self.tensors[f"{name}.weight"], self.tensors[f"{name}.bias"]
+    def _layer(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        return self.tensors[f"{name}.weight"], self.tensors[f"{name}.bias"]
 
-        entry = Convolution(*layer("entry"))
-        blocks = [Convolution(*layer(f"block{i}"), dilation) for i, dilation in enumerate(DILATIONS)]
-        feedback = self.tensors["feedback.weight"]
-        state = np.zeros((2, len(feedback)), dtype=np.float32)
+    def shapes(self) -> ScoreFrames:
+        """As `stream`, but only as far as the convolutions."""
+        entry = Convolution(*self._layer("entry"))
+        blocks = [Convolution(*self._layer(f"block{i}"), dilation) for i, dilation in enumerate(DILATIONS)]
 
-        def score(frames: np.ndarray) -> np.ndarray:
+        def convolve(frames: np.ndarray) -> np.ndarray:
             shape = relu(entry(frames))
             for block in blocks:
                 shape += relu(block(shape))
-            memory = np.empty((len(frames), len(feedback)), dtype=np.float32)
+            return shape
+
+        return convolve
+
+    def stream(self) -> ScoreFrames:
+        convolve, layer, feedback = self.shapes(), self._layer, self.tensors["feedback.weight"]
+        state = np.zeros((2, len(feedback)), dtype=np.float32)
+
+        def score(frames: np.ndarray) -> np.ndarray:
+            shape, memory = convolve(frames), np.empty((len(frames), len(feedback)), dtype=np.float32)
             _recur(dense(shape, *layer("gates")), feedback, state, memory)
             return dense(relu(dense(np.concatenate([shape, memory], axis=1), *layer("hidden"))), *layer("output"))
 
@@ -59,7 +67,7 @@ def load(tensors: Mapping[str, np.ndarray], dimension: int, pdfs: int) -> ConvLs
 
 @njit(inline="always")
 def _sigmoid(value: float) -> float:
-    """Within a few millionths. It takes e^x as the 32nd power of a short series, which a CPU can do eight at a time."""
+    """Within a millionth. It takes e^x as the 32nd power of a short series, which a CPU can do eight at a time."""
     x, one = min(max(value, np.float32(-17)), np.float32(17)) * np.float32(-1 / 32), np.float32(1)  # type: ignore[call-overload]
     power = one + x * (one + x * (np.float32(1 / 2) + x * (np.float32(1 / 6) + x * np.float32(1 / 24))))
     for _ in range(5):

@@ -3,17 +3,21 @@
 import itertools
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
+from ...acoustic import load_model
 from ...acoustic.frontend.gaze_map import GazeMap
 from ...decoder.adaptation import choice
+from ...decoder.adaptation.handwriting import with_paths
+from ...decoder.adaptation.misreadings import read_take, suspects
 from ...grammars import Grammar, InputError
 from ...sensors.manifest import Utterance
 from ...sensors.recording import Recording
 from ..lessons.curriculum import easiest_first
+from ..lessons.own_way import EXAMPLES, Paths, can_be_own, own_paths
 from ..page.alphabet import as_keys
 from .coverage import covering
 from .prompter import Prompter, Skipped
@@ -22,6 +26,7 @@ PROMPTING_SECONDS = 130.0  # no prompt starts later, which leaves time for the l
 MOST_SYMBOLS = 16
 FEWEST_SYMBOLS = 4  # the easiest come first; the rest are chosen to cover the motions
 _FAIR_SYMBOLS = 20  # of the easiest, among which those are chosen
+_MOST_UNASKED = 2  # symbols that are asked for in the person's own hand unprompted; each takes half a minute
 
 
 def _prompts(grammar: Grammar) -> Iterator[str]:
@@ -46,6 +51,25 @@ def prompted_symbols(prompter: Prompter, grammar: Grammar, gaze_map: GazeMap, us
     if len(takes) < FEWEST_SYMBOLS:
         raise InputError("The signal broke off too often. Move the device nearer, charge it, and start again.")
     return takes
+
+
+def own_shapes(
+    prompter: Prompter, grammar: Grammar, takes: list[Utterance], wanted: Sequence[str], gaze_map: GazeMap
+) -> Paths:
+    """Ask how the person writes the `wanted` symbols by hand, and those few whose takes are plainly another shape."""
+    readings = {take: read_take(load_model(), take) for take in takes}
+    odd = [take.grammar.symbols[take.text] for take in takes if take in suspects(readings)]
+    odd = odd[:_MOST_UNASKED] if 2 * len(odd) < len(takes) else []  # or else it is the signal
+    labels, paths = {glyph: name for name, glyph in as_keys(grammar).symbols.items()}, Paths()
+    for glyph in dict.fromkeys([*(grammar.symbols[name] for name in wanted), *odd]):
+        if can_be_own(grammar, glyph):
+            words = f"Write {labels[glyph]} your own way"
+            examples = [prompter.own_take(words, glyph, gaze_map) for _ in range(EXAMPLES)]
+            recordings = [Recording(gaze, prompter.source.rate) for gaze in examples]
+            found, verdict = own_paths(with_paths(grammar, paths), glyph, recordings, None)
+            prompter.tell(verdict)
+            paths |= found
+    return paths
 
 
 def adapt_meanwhile(prompter: Prompter, takes: list[Utterance]) -> choice.Adaptation:

@@ -1,22 +1,26 @@
 """From electrodes just put on to a stored profile."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from ...acoustic import load_model
 from ...acoustic.frontend.gaze_map import GazeFit, fit_gaze_map
 from ...decoder.adaptation.choice import UNCHANGED
+from ...decoder.adaptation.handwriting import with_paths
 from ...grammars import Grammar, InputError, load_grammar
+from ...grammars.saving import save_alphabet
 from ...recipes.accuracy.gaze_map import TargetRun, has_target
 from ..live.fitting import as_carried, axes_for
 from ..live.health import faults_at_rest
-from ..live.options import source_flags
-from ..profiles import Profile, has_profile, save_profile, usable_profile
-from .adapting import adapt_meanwhile, prompted_symbols
+from ..live.options import Options, source_flags
+from ..outputs.narration import symbol_name
+from ..profiles import Profile, has_profile, own_alphabet, own_alphabet_file, save_profile, usable_profile
+from .adapting import adapt_meanwhile, own_shapes, prompted_symbols
 from .idling import caution_for, record_idling
 from .looks import REST_SECONDS, check_signal, nine_looks, usable_channels, writable_map
-from .prompter import Prompter, Setting, open_prompter
+from .prompter import Prompter, open_prompter
+from .takes import keep_takes
 
 ROUGH_CORRELATION = 0.9  # the sound Traumschreiber runs give 0.97 and more
 
@@ -85,15 +89,26 @@ def fit_looks(prompter: Prompter, profile: Profile, alphabet: Grammar, report: C
 
 
 def learn_shapes(
-    prompter: Prompter, so_far: Calibration, alphabet: Grammar, report: Callable[[str], None]
+    prompter: Prompter, so_far: Calibration, alphabet: Grammar, report: Callable[[str], None], own: Sequence[str] = ()
 ) -> Calibration:
-    """Adapt the model and save it, unless that is skipped. With one axis there is too little to adapt to."""
+    """Adapt the model and save it, unless that is skipped. With one axis there is too little to adapt to.
+
+    Args:
+        own: Symbols to learn as this person writes them by hand.
+    """
     profile = so_far.profile
     if profile.gaze_map.weights.any(axis=0).all():
         with prompter.skippable("Skip this step"):
             takes = prompted_symbols(prompter, alphabet, profile.gaze_map, profile.name)
+            if paths := own_shapes(prompter, alphabet, takes, own, profile.gaze_map):
+                usual = load_grammar(own_alphabet(profile.name, profile.grammar))
+                save_alphabet(with_paths(usual, paths), own_alphabet_file(profile.name, profile.grammar))
+                report(f"Learnt in this person's own hand: {', '.join(map(symbol_name, paths))}.")
+                replaced = {alphabet.symbols[name] for name in paths}
+                takes = [take for take in takes if take.grammar.symbols[take.text] not in replaced] or takes
             so_far = replace(so_far, seconds=prompter.seconds)
             adaptation = adapt_meanwhile(prompter, takes)
+            keep_takes(profile.name, [take for take in takes if take.name not in adaptation.set_aside])
             if adaptation.set_aside:
                 report(f"Left out, as they did not match their prompts: {', '.join(adaptation.set_aside)}.")
             # With no copy of an unchanged model, this user gets the better one that an upgrade ships.
@@ -124,28 +139,33 @@ def calibrate(
     channels: str | None = None,
     full: bool = False,
     idle: bool = False,
-    setting: Setting | None = None,
+    options: Options | None = None,
+    own: str = "",
 ) -> Calibration:
     """Check the signal and fit the gaze map. Adapt the model too, if the user is new or `full` is set.
 
-    With `idle`, also record a minute of not writing. Each step is stored as soon as it has gone well.
+    With `idle`, also record a minute of not writing, and with `own` learn those symbols in the person's own hand.
+    Each step is stored as soon as it has gone well.
     """
     earlier = usable_profile(user, report) if has_profile(user) else None
     flags = source_flags(earlier, source, rate, channels)
     profile = earlier or Profile.uncalibrated(user)
     grammar = grammar or profile.grammar
-    alphabet = load_grammar(grammar)
     grammar = os.path.abspath(grammar) if os.path.isfile(grammar) else grammar
+    alphabet = load_grammar(own_alphabet(user, grammar))
+    symbols = [name for name in alphabet.split(own.replace(",", " ")) if name.strip()]
+    if alphabet.words and symbols or not set(symbols) <= set(alphabet.symbols):
+        raise InputError(f"only the symbols of an alphabet can have own shapes, and not {own!r}; try --own eot")
     profile = replace(profile, source=flags[0], rate=flags[1], channels=flags[2], grammar=grammar)
     kind, _, path = profile.source.partition(":")
     if kind == "replay" and has_target(path, profile.rate):
         return _from_target_run(profile, path, report)
 
-    with open_prompter(flags, alphabet, setting or Setting(), report) as prompter:
+    with open_prompter(flags, alphabet, options or Options(), report) as prompter:
         calibration = fit_looks(prompter, profile, alphabet, report)
         save_profile(calibration.profile)
-        if full or not profile.gaze_map.used.any():
-            calibration = learn_shapes(prompter, calibration, alphabet, report)
+        if full or symbols or not profile.gaze_map.used.any():
+            calibration = learn_shapes(prompter, calibration, alphabet, report, symbols)
         if idle:
             calibration = learn_idling(prompter, calibration, alphabet)
         prompter.show("Finished. Thank you.", stage="Finished", done=1, total=1, advice=calibration.summary)

@@ -8,16 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.storage import replacing
 from ...grammars import InputError, load_grammar
 from ...sensors.manifest import Take, read_manifest, write_manifest
-from ..journal.writing import signal_header, signal_rows
-from ..live.options import source_flags
+from ...sensors.recording import Recording
+from ..live.options import Options, source_flags
 from ..outputs.narration import symbol_name
-from ..profiles import load_profile, profile_folder
+from ..profiles import load_profile, own_alphabet, profile_folder
 from .coverage import corpus_candidates, covering, tri_motions
 from .looks import check_signal, nine_looks, writable_map
-from .prompter import Setting, open_prompter
+from .prompter import open_prompter
+from .takes import write_take
 
 MANIFEST = "manifest.csv"
 REST_EVERY = 10  # takes
@@ -44,12 +44,12 @@ def record_corpus(
     grammar: str | None = None,
     rate: float | None = None,
     channels: str | None = None,
-    setting: Setting | None = None,
+    options: Options | None = None,
 ) -> Recorded:
     """Add takes to the corpus in `folder`, after the nine looks. The manifest is whole after every take."""
     profile = load_profile(user) if (profile_folder(user) / "profile.json").exists() else None
     flags = source_flags(profile, source, rate, channels)
-    grammar = grammar or (profile.grammar if profile else "latin")
+    grammar = grammar or (own_alphabet(user, profile.grammar) if profile else "latin")
     grammar = os.path.abspath(grammar) if os.path.isfile(grammar) else grammar
     alphabet = load_grammar(grammar)
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -60,7 +60,7 @@ def record_corpus(
     paths = (manifest.parent / f"{profile_folder(user).name}-{number:04d}.csv" for number in itertools.count(1))
     free = (path for path in paths if not path.exists())
 
-    with open_prompter(flags, alphabet, setting or Setting(), report) as prompter:
+    with open_prompter(flags, alphabet, options or Options(), report) as prompter:
         if len(prompter.source.names) < 2:
             raise InputError("One channel cannot show both directions of gaze; a corpus needs two or more")
         faults = check_signal(prompter, report)
@@ -74,9 +74,7 @@ def record_corpus(
                 prompter.listen(REST_SECONDS)
             while np.isfinite(gaze := prompter.take(symbol_name(text), alphabet.glyphs(text), gaze_map)).mean() < 0.9:
                 prompter.tell("The signal broke off. Once more.")
-            with replacing(path := next(free)) as scratch:
-                sample_rate = prompter.source.rate
-                scratch.write_bytes(signal_header(sample_rate) + signal_rows(gaze, 0, sample_rate)[0])
+            write_take(path := next(free), Recording(gaze, prompter.source.rate))
             takes.append(Take(path, text, user, grammar))
             texts.append(text)
             write_manifest(manifest, takes)

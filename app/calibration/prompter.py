@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,11 @@ from ...acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap
 from ...decoder import Event
 from ...grammars import Glyph, Grammar, InputError, Motion
 from ...sensors.sources import Performer, Source, open_source
+from ..lessons.own_way import TAKE_SECONDS
 from ..live.bell import Bell
+from ..live.call_listener import CallListener
+from ..live.options import Options
 from ..live.signal_notices import is_complaint
-from ..live.watch import Watch
 from ..outputs.speech import Voice
 from ..page.alphabet import DIRECTIONS, directions, dot, tiles
 from ..page.opening import PAGE, has_screen, open_page
@@ -34,28 +35,6 @@ _BLANK: dict[str, Any] = {"place": None, "tiles": [], "dot": None, "looking": Fa
 
 class Skipped(Exception):
     """The step that is going on is not wanted."""
-
-
-@dataclass(frozen=True)
-class Setting:
-    """How prompts are given.
-
-    Attributes:
-        pace: Every wait is this many times as long.
-        speed: Of a replay or the simulator. Nothing is spoken unless it is 1, as speech could not keep up.
-    """
-
-    pace: float = 1.0
-    speed: float = 1.0
-    page: bool = True
-    port: int | None = None
-    browser: bool = True
-    speech: bool = True
-    voice: str | None = None
-
-    def __post_init__(self) -> None:
-        if not 0.5 <= self.pace <= 5:
-            raise InputError(f"a pace of {self.pace:g} is not possible; give 0.5 to 5, where 2 is twice the time")
 
 
 class Prompter:
@@ -90,8 +69,8 @@ class Prompter:
 
     def hear_calls(self, grammar: Grammar, gaze_map: GazeMap, model: os.PathLike[str] | None) -> None:
         """From now on the gesture `call` rings, and `wake` stops that or else skips a step."""
-        watch = Watch(grammar, self.source.rate, model)
-        self._hear = lambda raw: watch.feed(gaze_map.apply(raw))
+        listener = CallListener(grammar, self.source.rate, model)
+        self._hear = lambda raw: listener.feed(gaze_map.apply(raw))
 
     def hear_rhythm(self) -> None:
         """From now on the call by one movement rings. It needs no map, and the nine looks could pass for it."""
@@ -198,6 +177,12 @@ class Prompter:
             gaze = np.concatenate([gaze, gaze_map.apply(self.listen(0.2))])
         return gaze
 
+    def own_take(self, words: str, glyph: Glyph, gaze_map: GazeMap) -> np.ndarray:
+        """The same with no shape to follow. A simulator writes `glyph`."""
+        self.tell(f"{words}, from the centre.")
+        self.show(f"Now: {words}", aloud="Now.", writing=True)
+        return gaze_map.apply(self.listen(max(self.pace * TAKE_SECONDS, self._have_simulator_write([glyph]))))
+
     def _is_moving(self, gaze: np.ndarray) -> bool:
         recent = gaze[-round(STILL_SECONDS * self.pace * self.source.rate) :]
         means = np.array([part.mean(axis=0) for part in np.array_split(recent, 8)])
@@ -214,26 +199,26 @@ class Prompter:
 
 @contextmanager
 def open_prompter(
-    source: tuple[str, float | None, str | None], grammar: Grammar, setting: Setting, report: Callable[[str], None]
+    source: tuple[str, float | None, str | None], grammar: Grammar, options: Options, report: Callable[[str], None]
 ) -> Iterator[Prompter]:
     """Open the source that (--source, --rate, --channels) name, the voice and the page. A failure is also said."""
     spec, rate, channels = source
     page_state = PageState()
     with ExitStack() as stack:
-        opened = open_source(spec, rate=rate, channels=channels, speed=setting.speed, grammar=grammar, text="")
+        opened = open_source(spec, rate=rate, channels=channels, speed=options.speed, grammar=grammar, text="")
         stack.callback(opened.close)
         for note in (opened.status.message, *opened.notes):
             report(note)
-        if setting.page:
-            stack.enter_context(open_page(page_state, PAGE, grammar, setting.port, setting.browser, report))
+        if options.page:
+            stack.enter_context(open_page(page_state, PAGE, grammar, options.port, options.browser, report))
         voice = None
-        if setting.speech and math.isclose(setting.speed, 1):
-            voice = Voice(setting.voice)
+        if options.speech and math.isclose(options.speed, 1):
+            voice = Voice(options.voice)
             stack.callback(voice.close, LONGEST_SAYING_SECONDS)
-        prompter = Prompter(opened, grammar, page_state, report, voice, setting.pace)
+        prompter = Prompter(opened, grammar, page_state, report, voice, options.pace)
         try:
             while (
-                setting.page and setting.browser and has_screen() and not page_state.viewers and prompter.seconds < 10
+                options.page and options.browser and has_screen() and not page_state.viewers and prompter.seconds < 10
             ):
                 prompter.listen(0.2)
             yield prompter

@@ -5,10 +5,10 @@ from typing import Annotated
 from typer import Option
 
 from ..calibration.calibrate import calibrate
-from ..calibration.prompter import Setting
+from ..live.options import Options
 from . import live
 
-PaceFlag = Annotated[float, Option(help="More time for each prompt: 1.5 is half as much again.")]
+PaceFlag = Annotated[float, Option(min=0.5, max=5, help="More time for each prompt: 1.5 is half as much again.")]
 
 
 def command(
@@ -19,6 +19,7 @@ def command(
     idle: Annotated[
         bool, Option("--idle", help="Also record a minute of not writing, to type less by mistake.")
     ] = False,
+    own: Annotated[str, Option(metavar="SYMBOLS", help="Learn these as the person writes them by hand: eot.")] = "",
     pace: PaceFlag = 1.0,
     speech: live.SpeechFlag = True,
     voice: live.VoiceFlag = None,
@@ -30,8 +31,17 @@ def command(
     speed: live.SpeedFlag = 1.0,
 ) -> None:
     """Fit eyewrite to one person, in three minutes at most. With a profile already there, it is nine looks only."""
-    setting = Setting(pace, speed, page, port, browser, speech, voice)
+    options = Options.from_flags(locals())
     result = calibrate(
-        user, source, live.report, grammar=grammar, rate=rate, channels=channels, full=full, idle=idle, setting=setting
+        user,
+        source,
+        live.report,
+        grammar=grammar,
+        rate=rate,
+        channels=channels,
+        full=full,
+        idle=idle,
+        options=options,
+        own=own,
     )
     print("\n".join(result.summary))

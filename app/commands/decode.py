@@ -18,8 +18,9 @@ from ...grammars import InputError
 from ...grammars.text import read_phrases
 from ..batch import Job, Outcome, decode_files
 from ..cli import BAD_INPUT
+from ..person.learning import Learning
 from ..person.person import preferences_of
-from ..profiles import load_profile
+from ..profiles import load_profile, own_alphabet
 from ..progress import announcing_compilation
 
 
@@ -86,7 +87,7 @@ def command(
         raise InputError("an n-best list does not fit on a line of text; add --json")
     profile = load_profile(user) if user else None
     spoken = language or (preferences_of(profile.name).language if profile else None)
-    writer = in_language(grammar or (profile.grammar if profile else "latin"), spoken)
+    writer = in_language(grammar or (own_alphabet(profile.name, profile.grammar) if profile else "latin"), spoken)
     given = read_phrases(phrases) if phrases else []
     names = (profile.phrases if profile else []) + given
     doubts = [f"{phrases}: {warning}" for warning in phrase_warnings(given, writer)] if phrases else []
@@ -97,7 +98,7 @@ def command(
     speller = Speller(writer, names) if spelling else None
     options = {
         "grammar": writer,
-        "model": load_model(model or (profile.model if profile else None)),
+        "model": load_model(model or (Learning(profile).model if profile else None)),
         "lm": lm,
         # Readings differ only in what is not yet committed, so a list of them needs an unbounded delay.
         "max_delay": DEFAULT_MAX_DELAY if max_delay is None and nbest == 1 else max_delay,

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..calibration.corpus import record_corpus
-from ..calibration.prompter import Setting
+from ..live.options import Options
 from . import live
 from .calibrate import PaceFlag
 
@@ -28,7 +28,7 @@ def command(
     speed: live.SpeedFlag = 1.0,
 ) -> None:
     """Record a corpus for `train` and `adapt`, with prompts chosen to cover the tri-motions. Ctrl-C loses one take."""
-    setting = Setting(pace, speed, page, port, browser, speech, voice)
+    options = Options.from_flags(locals())
     corpus = record_corpus(
         folder,
         user,
@@ -38,6 +38,6 @@ def command(
         grammar=grammar,
         rate=rate,
         channels=channels,
-        setting=setting,
+        options=options,
     )
     print(f"{corpus.manifest}: {corpus.takes} takes, with {corpus.covered} of {corpus.possible} tri-motions")

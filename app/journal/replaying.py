@@ -3,7 +3,7 @@
 import itertools
 import os
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -38,6 +38,17 @@ def _signal(journal: Journal) -> Iterator[np.ndarray]:
                     yield np.full((min(_BLOCK_ROWS, int(hole) - start), 2), np.nan)
                 yield table[run, 1:]
                 position += int(hole) + len(run)
+
+
+def signal_between(journal: Journal, spans: Sequence[tuple[float, float]]) -> list[np.ndarray]:
+    """The (n, 2) samples from the start to the end of each span, in seconds. A day's signal is never held whole."""
+    edges = np.rint(np.reshape(spans, (-1, 2)) * journal.settings.rate).astype(int)
+    parts, position = [[np.empty((0, 2))] for _ in spans], 0
+    for block in _signal(journal) if spans else ():
+        for part, (start, end) in zip(parts, (edges - position).clip(0), strict=True):
+            part.append(block[start:end].copy())
+        position += len(block)
+    return [np.concatenate(part) for part in parts]
 
 
 def _replayed(journal: Journal) -> Transcript:

@@ -1,6 +1,7 @@
 """A lesson as it goes on: a dot traces a shape, the writer follows, and sees what was read."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -9,16 +10,18 @@ import numpy as np
 from ...decoder import Event
 from ...decoder.typist import Settings
 from ...grammars import Glyph, Grammar
-from ..live.watch import Watch
+from ..live.call_listener import CallListener
 from ..page.alphabet import as_keys, directions, dot, tiles
 from .attempt import Attempt, Reader
 from .curriculum import Lesson, curriculum
+from .own_way import EXAMPLES, Examples, Paths, can_be_own, own_paths
 from .progress import Progress
 
 LEAD_SECONDS, LOOK_SECONDS = 2.5, 0.75  # of the dot: at the centre while the prompt is heard, and at each place
 VERDICT_SECONDS = 3.5  # in which the eyes may study their trace, and nothing is read
 PATIENCE_SECONDS = 8.0  # from the dot's last place until nothing counts as having come
 MOST_SILENCES, MOST_MISSES = 3, 8  # in a row: the writer is resting, or is not writing at all
+OWN_WAY_AFTER = 3  # misses of one symbol
 
 
 class Practice:
@@ -27,6 +30,7 @@ class Practice:
     Args:
         say: Takes a sentence in English.
         perform: Takes the glyphs of each prompt, for the simulator.
+        adopt: Takes the writer's own paths for some symbols. Without it, those are never asked for.
 
     Attributes:
         ended: Why it is over, as a sentence; None until then.
@@ -40,12 +44,16 @@ class Practice:
         say: Callable[[str], None],
         perform: Callable[[Sequence[Glyph]], object],
         pace: float = 1.0,
+        adopt: Callable[[Paths], None] | None = None,
     ) -> None:
+        self._adopt = adopt
+        self._examples: Examples | None = None  # while the writer shows their own way
+        self._missed: Counter[str] = Counter()
         self.ended: str | None = None
         self._grammar, self._keys, self._tiles = grammar, as_keys(grammar), tiles(grammar)
         self._settings, self._progress, self._say, self._perform, self._pace = settings, progress, say, perform, pace
         self._lessons = curriculum(grammar)
-        self._watch = Watch(grammar, settings.rate, settings.model)
+        self._listener = CallListener(grammar, settings.rate, settings.model)
         self._readers: dict[bool, Reader] = {}
         self._deck: list[str] = []
         self._seconds = 0.0
@@ -76,11 +84,15 @@ class Practice:
     def feed(self, samples: np.ndarray, ringing: bool = False) -> list[Event]:
         """Judge what is written. Returns each `call` and `wake`; while the bell rings, `wake` only stops that."""
         self._seconds += len(samples) / self._settings.rate
-        heard = self._watch.feed(samples)
+        heard = self._listener.feed(samples)
         if any(event.value == "wake" for event in heard) and not (ringing or self._wake_is_asked):
             self.ended = "The lesson is over."
         attempt = self._reader.feed(samples, 1 if self._grammar.words or not self._lesson.words else len(self._wanted))
-        if self._seconds >= self._next_at:
+        if self._examples:
+            self._take_example(self._examples, samples)
+        elif self._seconds >= self._next_at and self._missed[self._wanted] == OWN_WAY_AFTER and self._may_be_own:
+            self.ask_own_way()
+        elif self._seconds >= self._next_at:
             self._ask() if self._silences else self.skip()
         elif self._next_at == math.inf and attempt:
             self._judge(attempt)
@@ -90,6 +102,33 @@ class Practice:
         if self._silences >= MOST_SILENCES or self._misses >= MOST_MISSES:
             self.ended = "That is enough for now. The lesson is over."
         return heard
+
+    def ask_own_way(self) -> None:
+        """Ask for a few examples of the present symbol, with no dot to follow."""
+        if self._may_be_own:
+            self._missed[self._wanted] = OWN_WAY_AFTER + 1  # it is not asked for again unprompted
+            self._examples, self._next_at = Examples(self._settings.rate, self._pace), math.inf
+            self._dot = dot([], self._turn, 0, 0)
+            self._say(f"Write {self._wanted} your own way, from the centre. Now.")
+            self._perform(self._glyphs)
+
+    def _take_example(self, examples: Examples, samples: np.ndarray) -> None:
+        if not examples.feed(samples):
+            return
+        if len(examples.takes) < EXAMPLES:
+            self._say("Again.")
+            self._perform(self._glyphs)
+            return
+        paths, verdict = own_paths(self._grammar, self._glyphs[0], examples.takes, self._settings.model)
+        self._say(verdict)
+        self._misses = 0
+        self.skip()
+        if paths and self._adopt:
+            self._adopt(paths)
+
+    @property
+    def _may_be_own(self) -> bool:
+        return bool(self._adopt) and not self._lesson.words and can_be_own(self._grammar, self._glyphs[0])
 
     @property
     def _reader(self) -> Reader:
@@ -113,7 +152,7 @@ class Practice:
         return next((lesson for lesson in self._lessons if not self._progress.is_done(lesson)), None) or self._review()
 
     def _ask(self) -> None:
-        grammar, wanted = self._grammar, self._wanted
+        grammar, wanted, self._examples = self._grammar, self._wanted, None
         if self._lesson.words:
             self._glyphs = grammar.glyphs(wanted) + [grammar.symbols[" "]] * grammar.words
         else:
@@ -136,6 +175,7 @@ class Practice:
             read = self._wanted
         self._tries, self._right = self._tries + 1, self._right + right
         self._silences, self._misses = 0, 0 if right else self._misses + 1
+        self._missed[self._wanted] += not right
         self._progress.record(self._wanted, right)
         self._give_verdict(read, attempt.trace, f"{read}. Right." if right else f"{self._wanted} was read as {read}.")
 
@@ -161,6 +201,7 @@ class Practice:
             "right": self._right,
             "tries": self._tries,
             "perMinute": round(60 * self._right / max(self._seconds, 1)),
+            "mayBeOwn": self._may_be_own and not self._examples,
             "lesson": self._lessons.index(lesson) if lesson in self._lessons else -1,
             "lessons": [{"title": each.title, "done": self._progress.is_done(each)} for each in self._lessons],
             "weak": self._weak,

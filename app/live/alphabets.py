@@ -68,7 +68,7 @@ class Alphabets:
 
     def _basis(self) -> object:
         person = self._person
-        return person.grammar, person.preferences.language, person.phrases, person.forgettings
+        return person.grammar, person.preferences.language, person.phrases, person.renewals
 
     def _make_modes(self) -> list[Mode]:
         grammar = as_carried(self._person.alphabet, self._gaze_map)

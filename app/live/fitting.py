@@ -56,7 +56,7 @@ def on_one_axis(grammar: Grammar, axis: int) -> Grammar:
     readable = readable_on(grammar, axis)
     symbols: Mapping[str, Glyph] = {name: _flattened(glyph, axis) for name, glyph in grammar.symbols.items()}
     commands = {name: glyph for name, glyph in grammar.commands.items() if glyph in readable}
-    flat = replace(grammar, symbols=symbols, commands=commands)
+    flat = replace(grammar, symbols=symbols, commands=commands, other_paths={})
     if unclear := _unclear(grammar, flat, axis):
         some = ", ".join(map(repr, unclear[:3])) + (" and more" if unclear[3:] else "")
         raise InputError(

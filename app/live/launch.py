@@ -27,6 +27,7 @@ from ..outputs.speech import Voice
 from ..page.opening import PAGE, open_page
 from ..page.state import PageState
 from ..person.desk import Desk
+from ..person.learning import Learning
 from ..person.person import Person
 from ..profiles import has_profile, is_sound_model, load_profile
 from ..progress import announcing_compilation
@@ -94,7 +95,7 @@ def _what_to_listen_for(options: Options, person: Person, source: Source, notes:
 
 
 def _model(options: Options, person: Person) -> Path | None:
-    own = person.profile.model if person.profile else None
+    own = person.model
     if options.model and options.model.is_file() and not is_sound_model(options.model):
         spare = "this person's own" if own else "the shipped one"
         person.warnings.append(f"The model {options.model.name} cannot be read, so {spare} is used.")
@@ -107,7 +108,7 @@ def _settings(options: Options, person: Person, source: Source, writing: bool, p
     caution = profile.caution if profile else 0.0
     return Settings(
         source.rate,
-        _absolute(person.grammar) if writing else None,
+        _absolute(person.alphabet_source) if writing else None,
         _absolute(_model(options, person)),
         _absolute(options.lm),
         options.max_delay,
@@ -182,6 +183,8 @@ def open_session(
 
         journal, earlier = _open_journal(options, person, settings, notes)
         stack.callback(sweep, journal.folder.parent)
+        if profile and person.preferences.learning == "on":
+            Learning(profile).start(journal.folder.parent)
         audience.remember = lambda message: person.history.add(message, journal.folder)
         try:
             for note in notes:

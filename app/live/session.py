@@ -1,5 +1,6 @@
 """The live loop: read, journal, decode, tell. One thread does all of it; whatever may block has its own."""
 
+import os
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -15,6 +16,7 @@ from ...sensors.sources import Performer, Source
 from ...sensors.sources.pointer import PointerSource
 from ..journal.recovery import Earlier
 from ..journal.writing import JournalWriter
+from ..lessons.own_way import Paths
 from ..lessons.practice import Practice
 from ..lessons.progress import Progress
 from ..page.state import Request
@@ -118,11 +120,20 @@ class Session:
         self._practice = None
         if wanted:
             progress, pace = Progress(self.person.lessons, grammar.name), self.person.preferences.pace
+            is_own = self.person.name and self.alphabets.number == 0 and self.gaze_map.weights.any(axis=0).all()
+            adopt = self._adopt if is_own else None
             self._practice = Practice(
-                grammar, self.typist.settings, progress, self.audience.notify, self._act_out, pace
+                grammar, self.typist.settings, progress, self.audience.notify, self._act_out, pace, adopt
             )
         elif isinstance(self.source, Performer):
             self.source.resume()
+
+    def _adopt(self, paths: Paths) -> None:
+        """Go on with the lesson in the writer's own shapes."""
+        self.person.keep_shapes(paths)
+        self._follow_person()
+        self.journal.write_action("mode", "own shapes")
+        self.practise(True)
 
     def _act_out(self, glyphs: Sequence[Glyph]) -> None:
         if isinstance(self.source, Performer):
@@ -142,7 +153,7 @@ class Session:
         self.audience.page_state.draw(gaze, self.source.rate)
         if self._practice:
             self._hear(self._practice.feed(gaze, self._bell.ringing))
-            if ending := self._practice.ended:
+            if ending := self._practice and self._practice.ended:
                 self.audience.announce(ending)
                 self.practise(False)
         for event in self.listener.feed(gaze) if self.listener else ():
@@ -190,6 +201,8 @@ class Session:
                 self.practise(wanted)
             case {"do": "skip"} if self._practice:
                 self._practice.skip()
+            case {"do": "own"} if self._practice:
+                self._practice.ask_own_way()
             case {"do": "lesson", "value": int(number)} if self._practice:
                 self._practice.choose(number)
             case {"do": "restore", "value": bool(wanted)}:
@@ -214,6 +227,9 @@ class Session:
                 self.practise(False)
                 self.sheet.settle()
             self.alphabets.renew(self.source)
+            if (model := self.typist.settings.model) and not os.path.exists(model):  # a learning was undone
+                self.sheet.settle()
+                self.typist.read_with(str(own) if (own := person.model) else None)
             self.sheet.commit([])
         person.keep_words()
         while person.warnings:

@@ -38,7 +38,8 @@ def as_keys(grammar: Grammar) -> Grammar:
     for name, glyph in grammar.commands.items():
         if glyph not in grammar.keys:
             symbols[f"{name} (command)" if name in symbols else name] = glyph
-    return Grammar(name=grammar.name, symbols=symbols, separator=" ")
+    others = {_label(grammar.keys[grammar.symbols[name]]): paths for name, paths in grammar.other_paths.items()}
+    return Grammar(name=grammar.name, symbols=symbols, separator=" ", other_paths=others)
 
 
 def directions(glyph: Glyph) -> str:

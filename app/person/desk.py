@@ -66,7 +66,7 @@ class Desk:
                 self._person.prefer({"view": view})
             case {"do": "history" | "again" | "erase"} if self._open:
                 self._answer_history(request)
-            case {"do": "settings" | "prefer" | "alphabet" | "phrases" | "forget" | "sample"} if self._open:
+            case {"do": "settings" | "prefer" | "alphabet" | "phrases" | "forget" | "sample" | "unlearn"} if self._open:
                 self._answer_settings(request)
             case _:
                 return
@@ -85,6 +85,10 @@ class Desk:
                 person.set_phrases(text)
             case {"do": "forget", "value": str(word)}:
                 person.forget([word] if word else list(person.words.counts))
+            case {"do": "unlearn", "value": "shapes"}:
+                person.keep_shapes({})
+            case {"do": "unlearn"}:
+                person.undo_learning()
             case {"do": "sample"} if self._voice:
                 self._voice.say(SAMPLES.get(language or "en", SAMPLES["en"]))
         if self._language != language:  # a voice speaks one language
@@ -99,6 +103,8 @@ class Desk:
             if person.phrases and person.alphabet.lm
             else [],
             "words": words[:SHOWN_WORDS],
+            "hasLearnt": bool(person.profile and person.model != person.profile.model),
+            "hasShapes": person.alphabet_source != person.grammar,
         }
         self._page_state.show(settings=settings)
 

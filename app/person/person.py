@@ -1,6 +1,6 @@
 """One person's folder, open for as long as they are writing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -8,15 +8,27 @@ from typing import Any
 
 from ...base.errors import InputError
 from ...base.storage import replacing
+from ...decoder.adaptation.handwriting import with_paths
 from ...decoder.text.languages import in_language
 from ...decoder.text.own_words import OwnWords
-from ...grammars import Grammar
+from ...grammars import Glyph, Grammar, load_grammar
+from ...grammars.saving import save_alphabet
 from ...grammars.text import read_phrases, read_text
 from ..lessons import progress
 from ..locks import Lock
-from ..profiles import Profile, has_profile, profile_folder, save_profile, usable_profile, user_folder
+from ..profiles import (
+    Profile,
+    has_profile,
+    own_alphabet,
+    own_alphabet_file,
+    profile_folder,
+    save_profile,
+    usable_profile,
+    user_folder,
+)
 from . import preferences
 from .history import History
+from .learning import Learning
 from .preferences import Preferences
 from .stored import Stored
 
@@ -42,7 +54,7 @@ class Person:
 
     Attributes:
         warnings: What was done without, until someone takes these sentences to tell them.
-        changes: Counts the changes of all that a session is built on, and `forgettings` those of the words.
+        changes: Counts the changes of all that a session is built on, and `renewals` those of words and shapes.
 
     Raises:
         InputError: The person is already writing in another program.
@@ -55,7 +67,7 @@ class Person:
         if self._lock and self._lock.refused:
             raise InputError(f"{self.name.title()} is already writing in another eyewrite; use that, or end it first")
         self.warnings: list[str] = []
-        self.changes = self.forgettings = 0
+        self.changes = self.renewals = 0
         known = name and has_profile(name)
         self.profile = usable_profile(self.name, self.warnings.append) if known else None
         self.grammar = self.profile.grammar if self.profile else "latin"
@@ -64,7 +76,9 @@ class Person:
         self.lessons = Stored(self._file(LESSONS), progress.VERSION)
         self.history = History(self._file(HISTORY))
         self.phrases: list[str] = self._read(PHRASES, read_phrases) or []
-        self.words: OwnWords = self._read(WORDS, OwnWords.load) or OwnWords()
+        words, path = self._read(WORDS, OwnWords.load), self._file(WORDS)
+        self.words: OwnWords = words or OwnWords()
+        self._words_file = path if words is not None or not (path and path.exists()) else None  # never write over one
         self._saved_words = self.words.counts
         self.warnings += filter(None, (self._preferences.fault, self.lessons.fault))
         if ignored := preferences.impossible(self._preferences.content):
@@ -84,8 +98,18 @@ class Person:
         return self.preferences.title or self.name.title()
 
     @property
+    def alphabet_source(self) -> str:
+        """`grammar`, or the file that has it in this person's own shapes."""
+        return own_alphabet(self.name, self.grammar) if self.name else self.grammar
+
+    @property
     def alphabet(self) -> Grammar:
-        return in_language(self.grammar, self.preferences.language)
+        return in_language(self.alphabet_source, self.preferences.language)
+
+    @property
+    def model(self) -> Path | None:
+        """The best that there is of this person; None for the shipped one."""
+        return Learning(self.profile).model if self.profile else None
 
     @property
     def phrases_text(self) -> str:
@@ -105,6 +129,17 @@ class Person:
         self.changes += 1
         if self.profile:
             self.keep(replace(self.profile, grammar=grammar))
+
+    def keep_shapes(self, paths: Mapping[str, Sequence[Glyph]]) -> None:
+        """Write these symbols so from now on. With none, go back to the usual shapes of all."""
+        file, own = own_alphabet_file(self.name, self.grammar), with_paths(load_grammar(self.alphabet_source), paths)
+        self._save(lambda: save_alphabet(own, file) if paths else file.unlink(missing_ok=True))
+        self.changes, self.renewals = self.changes + 1, self.renewals + 1
+
+    def undo_learning(self) -> None:
+        if self.profile:
+            self._save(Learning(self.profile).undo)
+            self.changes += 1
 
     def keep(self, profile: Profile) -> None:
         self.profile = profile
@@ -126,11 +161,11 @@ class Person:
         for word in words:
             self.words.forget(word)
         self.keep_words()
-        self.changes, self.forgettings = self.changes + 1, self.forgettings + 1
+        self.changes, self.renewals = self.changes + 1, self.renewals + 1
 
     def keep_words(self) -> None:
         """Save the learnt words, if they have changed."""
-        if self.words.counts is not self._saved_words and (path := self._file(WORDS)):
+        if self.words.counts is not self._saved_words and (path := self._words_file):
             self._saved_words = self.words.counts
             self._save(lambda: self.words.save(path))
 

@@ -20,6 +20,7 @@ class Preferences:
         speed, size, pace: Of speech, of the text and of the dot that leads the eyes; 1 is the usual.
         view: "chart" has the alphabet beside the text, and "targets" the text amid the nine places.
         signal: One movement that is listened for in place of writing.
+        learning: "on" or "off": whether the model goes on learning from spoken messages.
     """
 
     title: str | None = None
@@ -31,6 +32,7 @@ class Preferences:
     echo: str = Echo.WORDS
     view: str = "chart"
     signal: str | None = None
+    learning: str = "on"
 
     def changed(self, changes: dict[str, Any]) -> "Preferences":
         """With those of the changes that are possible."""
@@ -55,6 +57,7 @@ _POSSIBLE: dict[str, Callable[[Any], bool]] = {
     "echo": lambda value: value in [*Echo],
     "view": lambda value: value in ("chart", "targets"),
     "signal": lambda value: value in (None, *Signal),
+    "learning": lambda value: value in ("on", "off"),
 }
 
 

@@ -11,19 +11,19 @@ from ...acoustic.hmm.evidence import motion_count
 from ...acoustic.model import Model, load_model
 from ...acoustic.training.channels import ChannelSearch
 from ...acoustic.training.gmm.adaptation import adapt_map, adapt_mllr
-from ...acoustic.training.network.adapter import adapt_last_layer
+from ...acoustic.training.network.adapter import adapt_layers
 from ...base.errors import InputError, require
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
-from .misreadings import Reading, Readings, error_rate, read_take, suspects
-from .trials import idle_events, joined_sentences, sentence_errors
+from .misreadings import Reading, Readings, read_take, suspects
+from .trials import JOINS, idle_events, joined_sentences, sentence_errors
 
-METHODS = ("auto", "channels", "mllr", "map", "layer", "finetune")
+METHODS = ("auto", "channels", "mllr", "map", "layers", "finetune")
 UNCHANGED = "none"
 _FOLDS = 3
 _ENOUGH_MOTIONS = 20  # for more than the channel map's three numbers; one take of each Katakana stroke has 32
 _STEPS = (60, 300)  # of the default network's fine-tuning, between which it takes one for each motion
-_FOLD_STEPS = 0.5  # the share of those that a fold gets
+_FOLD_STEPS = 0.6  # the share of those that a fold gets
 
 Methods = tuple[str, ...]  # the methods that follow the channel map
 
@@ -35,7 +35,7 @@ class Adaptation:
     Attributes:
         model: The adapted model, or the one that it started from if nothing measured better.
         method: What was applied, such as "channels+finetune"; "none" if nothing was.
-        error_before: Errors for each symbol, over the takes that were kept.
+        error_before: Errors for each symbol, over the takes that were kept and the sentences joined from them.
         error_after: The same, with each take read by a model that was adapted without it.
         set_aside: Names of the takes that do not match their prompts.
         held_out: False if there were too few takes to hold any out, so that `error_after` is a hope.
@@ -63,7 +63,7 @@ def adapt(
     then fitted to all of them. It must do better than the model as it was, and type no more while the eyes idle.
 
     Args:
-        method: "channels" for the map alone; "mllr" or "map" for a GMM; "layer" for the last layer of the default
+        method: "channels" for the map alone; "mllr" or "map" for a GMM; "layers" for the upper layers of the default
             network; "finetune" for all of a network, which needs torch and minutes; "auto" tries those that suit the
             model and the amount of data.
     """
@@ -78,37 +78,44 @@ def adapt(
 
     held_out = len(takes) >= _FOLDS
     after: dict[Methods, dict[Utterance, Reading]] = {plan: {} for plan in plans}
-    gained = dict.fromkeys(plans, 0)  # fewer errors than before in sentences joined from held-out takes
+    joined: dict[Methods | None, np.ndarray] = {plan: np.zeros(len(JOINS), int) for plan in (None, *plans)}
+    symbols = 0  # in the sentences that are joined from held-out takes; `joined` has their errors by the way of joining
     for done, fold in enumerate(_folds(takes) if held_out else [takes]):
         report("Trying it on held-out takes", done, _FOLDS if held_out else 1)
         learnt = [take for take in takes if take not in doubtful and not (held_out and take in fold)]
         fitted = search.fit(learnt) if learnt else start
-        sentences = joined_sentences([take for take in fold if take not in doubtful], fitted, seed) if plans[-1] else []
-        errors = sentence_errors(start, sentences)
+        sentences = joined_sentences([take for take in fold if take not in doubtful], fitted, seed)
+        joined[None] += (errors := sentence_errors(start, sentences))
+        symbols += sum(len(sentence.symbols) for sentence in sentences)
         for plan in plans:
             candidate = apply_methods(fitted, plan, learnt, seed, effort=_FOLD_STEPS)
             after[plan] |= {take: before[take] for take in fold} if candidate is start else _read(candidate, fold)
-            gained[plan] += 0 if candidate is start else errors - sentence_errors(candidate, sentences)
+            joined[plan] += errors if candidate is start else sentence_errors(candidate, sentences)
 
     # A take is cleared if the model as it was, or any that was adapted without it, finds its prompt in it.
     aside = [take for take in takes if all(seen[take].unmatched for seen in (first_look, *after.values()))]
     kept = [take for take in takes if take not in aside]
-    names = tuple(take.name for take in aside)
-    error_before = error_rate(before[take] for take in kept or takes)
-    if 2 * len(kept) >= len(takes):  # or those that match may do so by chance
+    names, judged = tuple(take.name for take in aside), kept or takes
+    symbols = max(1, symbols + sum(before[take].length for take in judged))
+    old = np.append(joined[None], _errors(before, judged))
+    new = {plan: np.append(joined[plan], _errors(after[plan], judged)) for plan in plans}
+    error_before = float(old.sum() / symbols)
+    hopeful = [plan for plan in plans if _is_better(new[plan], old)] if 2 * len(kept) >= len(takes) else []
+    for plan in sorted(hopeful, key=lambda plan: new[plan].sum()):  # between equals, the simplest
         mapped = search.fit(kept)
-        fewer = {plan: _errors(before, kept) - _errors(after[plan], kept) for plan in plans}
-        for plan in sorted(plans, key=lambda plan: -fewer[plan] - gained[plan]):  # between equals, the simplest
-            if min(fewer[plan], gained[plan]) < 0 or fewer[plan] + gained[plan] == 0:
-                continue
-            adapted = apply_methods(mapped, plan, kept, seed, progress=progress)
-            noisier = plan and start.scorer.kind == "tcn" and idle_events(adapted) > idle_events(start)
-            if adapted is not start and not noisier and _errors(_read(adapted, kept), kept) <= _errors(before, kept):
-                used = "+".join(("channels",) * (mapped is not start) + plan)
-                adapted = replace(adapted, description=f"{start.description} Adapted ({used}).".strip())
-                error_after = error_rate(after[plan][take] for take in kept)
-                return Adaptation(adapted, used, error_before, error_after, names, held_out)
+        adapted = apply_methods(mapped, plan, kept, seed, progress=progress)
+        noisier = plan and start.scorer.kind == "tcn" and idle_events(adapted) > idle_events(start)
+        if adapted is not start and not noisier and _errors(_read(adapted, kept), kept) <= _errors(before, kept):
+            used = "+".join(("channels",) * (mapped is not start) + plan)
+            adapted = replace(adapted, description=f"{start.description} Adapted ({used}).".strip())
+            return Adaptation(adapted, used, error_before, float(new[plan].sum() / symbols), names, held_out)
     return Adaptation(start, UNCHANGED, error_before, error_before, names, held_out)
+
+
+def _is_better(new: np.ndarray, old: np.ndarray) -> bool:
+    """Fewer errors over all tests, and in none of them more than a quarter of that gain is lost again."""
+    gain = old.sum() - new.sum()
+    return bool(gain > 0 and (new - old).max() <= gain / 4)
 
 
 def apply_methods(
@@ -122,8 +129,8 @@ def apply_methods(
     """Apply methods other than the channel map in the order given, with no checks. `effort` scales the work."""
     motions = sum(map(motion_count, utterances))
     for method in methods if motions else ():
-        if method == "layer":
-            model = adapt_last_layer(model, utterances, seed, effort, progress)
+        if method == "layers":
+            model = adapt_layers(model, utterances, seed, effort, progress)
         elif method != "finetune":
             model = {"mllr": adapt_mllr, "map": adapt_map}[method](model, utterances)
         elif model.scorer.kind == "tcn":
@@ -150,10 +157,10 @@ def _plans(model: Model, method: str, motions: int) -> list[Methods]:
     if method == "auto" and kind == "gmm":
         return [(), ("mllr",), ("mllr", "map")]
     if method == "auto" and kind == "tcn":
-        return [(), ("layer",)]
+        return [(), ("layers",)]
     if method == "auto":
         return [(), ("finetune",)] if _has_torch() else [()]
-    suitable = {"gmm": ("mllr", "map"), "tcn": ("layer", "finetune")}.get(kind, ("finetune",))
+    suitable = {"gmm": ("mllr", "map"), "tcn": ("layers", "finetune")}.get(kind, ("finetune",))
     if method not in suitable:
         raise InputError(f"{method} does not apply to a {kind} model; choose {', '.join(suitable)}, channels or auto")
     if method == "finetune":

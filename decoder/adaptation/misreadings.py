@@ -8,6 +8,7 @@ from rapidfuzz.distance import Levenshtein
 
 from ...acoustic.hmm.evidence import mismatch, motion_count
 from ...acoustic.model import Model
+from ...acoustic.replay import replaying
 from ...grammars import Glyph, Grammar
 from ...sensors.manifest import Utterance
 from ..recognizer import decode
@@ -40,12 +41,12 @@ class Reading(NamedTuple):
 Readings = Mapping[Utterance, Reading]
 
 
-def read_take(model: Model, utterance: Utterance) -> Reading:
-    """Decode it with the grammar's language model; as an isolated symbol, if that is what its prompt was."""
-    grammar, tokens = utterance.grammar, []
+def read_take(model: Model, utterance: Utterance, lm: str | None = None) -> Reading:
+    """Decode it, as an isolated symbol if that is what its prompt was. `lm` is as for `Recognizer`."""
+    grammar, tokens, model = utterance.grammar, [], replaying(model, utterance.recording)
     prompt = grammar.split(utterance.text)
     isolated = len(prompt) == 1 and prompt[0] in grammar.symbols and not grammar.words
-    for event in decode(utterance.recording, grammar, model=model, isolated=isolated).events:
+    for event in decode(utterance.recording, grammar, model=model, lm=lm, isolated=isolated).events:
         value = f"<{event.value}>" if event.kind == "command" else event.value
         tokens += [value] if value in grammar.symbols else grammar.split(value)
     written, read = _glyphs(grammar, prompt), _glyphs(grammar, tokens)
@@ -58,12 +59,6 @@ def _glyphs(grammar: Grammar, tokens: Iterable[str]) -> tuple[Glyph, ...]:
     """Word keys put out whole words, without the spaces between them."""
     kept = (token for token in tokens if token not in grammar.silent and not (grammar.words and token == " "))
     return tuple(map(grammar.glyph, kept))
-
-
-def error_rate(readings: Iterable[Reading]) -> float:
-    """Errors for each symbol written."""
-    errors, length = np.sum([(reading.errors, reading.length) for reading in readings], axis=0)
-    return float(errors / max(length, 1))
 
 
 def suspects(readings: Readings) -> set[Utterance]:

@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ...acoustic.model import Model
+from ...grammars import Grammar
 from ...sensors.manifest import Utterance
 from ...sensors.recording import Recording
 from ...sensors.simulation.gaze import Gaze
@@ -17,15 +19,20 @@ from ...sensors.simulation.splicer import Splicer
 from ...sensors.simulation.writer import Writer
 from ..recognizer import decode
 
-# The chance of going by the centre, the pace, and the seconds of a joining saccade.
-_JOINS = ((0.0, 1.0, 0.03), (0.0, 1.4, 0.15), (1.0, 1.2, 0.08))
+# The chance of going by the centre, the pace, the seconds of a joining saccade, and the stay that it leaps over.
+JOINS = ((0.0, 1.0, 0.03, 1.0), (0.0, 1.4, 0.15, 0.0), (1.0, 1.2, 0.08, 0.0))
 _STROKES = 24  # in each sentence
 
 
-def joined_sentences(
-    takes: Sequence[Utterance], mapping: Model, seed: int
-) -> list[tuple[Recording, Utterance, list[str]]]:
-    """The single strokes among the takes, run together in several ways: each signal, one of its takes, and its symbols.
+class Sentence(NamedTuple):
+    recording: Recording
+    grammar: Grammar
+    symbols: list[str]
+    join: int  # among `JOINS`
+
+
+def joined_sentences(takes: Sequence[Utterance], mapping: Model, seed: int) -> list[Sentence]:
+    """The single strokes among the takes, run together in each way.
 
     They are joined where the channel map of `mapping` has put the axes right, and then given their own channels back.
     """
@@ -42,22 +49,20 @@ def joined_sentences(
         splicer = Splicer(
             replace(t, recording=Recording(mapping.map_channels(t.recording.samples), t.recording.rate)) for t in group
         )
-        for join in _JOINS:
+        for number, join in enumerate(JOINS):
             symbols = [grammar.split(group[index].text)[0] for index in rng.integers(len(group), size=_STROKES)]
             made = splicer.join([grammar.symbols[symbol].strokes for symbol in symbols], rng, *join).recording
-            sentences.append(
-                (Recording(made.samples @ np.linalg.pinv(mapping.channel_map).T, made.rate), group[0], symbols)
-            )
+            unmapped = Recording(made.samples @ np.linalg.pinv(mapping.channel_map).T, made.rate)
+            sentences.append(Sentence(unmapped, grammar, symbols, number))
     return sentences
 
 
-def sentence_errors(model: Model, sentences: Sequence[tuple[Recording, Utterance, list[str]]]) -> int:
-    """Symbols that share a path count as the same."""
-    errors = 0
-    for recording, take, symbols in sentences:
-        events = decode(recording, take.grammar, model=model, lm="none").events
-        read = [take.grammar.symbols.get(event.value) for event in events]
-        errors += Levenshtein.distance([take.grammar.symbols[symbol] for symbol in symbols], read)
+def sentence_errors(model: Model, sentences: Sequence[Sentence]) -> np.ndarray:
+    """For each way of joining. Symbols that share a path count as the same."""
+    errors = np.zeros(len(JOINS), dtype=int)
+    for recording, grammar, symbols, join in sentences:
+        read = [grammar.symbols.get(event.value) for event in decode(recording, grammar, model=model, lm="none").events]
+        errors[join] += Levenshtein.distance([grammar.symbols[symbol] for symbol in symbols], read)
     return errors
 
 

@@ -11,6 +11,7 @@ from ...grammars import Grammar, InputError, Motion
 from ...grammars.grammar import MARKS
 from ...lm import LanguageModel, load_lm
 from ...lm.kenlm import KenLM, is_kenlm_binary
+from ...lm.neural import NEURAL, NeuralWords, shipped_network
 from ...lm.tokens import END_INDEX, UNKNOWN_INDEX
 from ..graph.vocabulary import Vocabulary, symbol_vocabulary
 from ..graph.word_tree import WordVocabulary, index_words, key_table, word_vocabulary
@@ -19,7 +20,7 @@ from .editor import Editor, Joint
 from .languages import word_model
 from .own_words import chances
 from .phrases import written_phrases
-from .suggestions import WORD, ContinuationSuggester, Suggester, WordSuggester, next_chances, sentence_words
+from .suggestions import WORD, ContinuationSuggester, Suggester, WordSuggester, sentence_words
 
 LanguageSource = LanguageModel | str | os.PathLike[str] | None
 _LOOK_ALIKES = 4
@@ -36,19 +37,21 @@ class Language:
     """Chooses the first-pass model, and a rescorer where the user's model cannot serve in the search.
 
     Args:
-        lm: None for the grammar's own, "none" for no model, or a model or its file. A KenLM binary, and a word model
-            with an alphabet, rescore the n-best list of the grammar's own.
+        lm: None for the grammar's own, "none" for no model, or a model or its file. "english-neural", a KenLM binary,
+            and a word model with an alphabet rescore the n-best list of the grammar's own.
     """
 
     def __init__(
         self, grammar: Grammar, lm: LanguageSource, phrases: Sequence[str], settings: SearchSettings, isolated: bool
     ) -> None:
         self.grammar, self._weight = grammar, settings.lm_weight
-        self.rescorer: KenLM | LanguageModel | None = None
+        self.rescorer: KenLM | NeuralWords | LanguageModel | None = None
         scored = lm != "none"
         model = None
         if lm is not None and scored:
-            if not isinstance(lm, LanguageModel) and is_kenlm_binary(lm):
+            if lm == NEURAL:
+                self.rescorer = shipped_network()
+            elif not isinstance(lm, LanguageModel) and is_kenlm_binary(lm):
                 self.rescorer = KenLM(lm)
             else:
                 model = lm if isinstance(lm, LanguageModel) else load_lm(lm)
@@ -80,7 +83,8 @@ class Language:
             return None
         given = own if grammar.words else self.rescorer
         if words := given if isinstance(given, LanguageModel) else word_model(grammar):
-            return WordSuggester(grammar, words, phrases)
+            is_shipped = words is load_lm("english-words") if str(grammar.lm).startswith("english") else False
+            return WordSuggester(grammar, shipped_network() if is_shipped else words, phrases)
         return ContinuationSuggester(grammar, own, phrases) if own else None
 
     def know(self, counts: Mapping[str, int]) -> np.ndarray | None:
@@ -111,9 +115,9 @@ class Language:
         if not self.lm:
             return False
         lm, token = self.lm, self.lm.index(symbol)
-        onward = next_chances(lm, self.history(editor.symbols()))
+        onward = lm.chances(self.history(editor.symbols()))
         ends = onward[END_INDEX] + sum(onward[lm.index(mark)] for mark in " " + MARKS if mark in self.grammar.symbols)
-        return bool(_NEW_MESSAGE_ODDS * ends * next_chances(lm, lm.start)[token] > onward[token])
+        return bool(_NEW_MESSAGE_ODDS * ends * lm.chances(lm.start)[token] > onward[token])
 
     def second_opinion(self, symbols: Sequence[str]) -> float:
         """What to add to a path's cost, to judge its text by the rescorer in place of the first-pass model."""

@@ -11,6 +11,7 @@ import numpy as np
 from ...grammars import Grammar
 from ...grammars.grammar import PICKS
 from ...lm import LanguageModel
+from ...lm.neural import NeuralWords
 from ..graph.word_tree import WordIndex, index_model, key_table
 from .editor import Editor, Joint
 from .own_words import chances
@@ -44,17 +45,6 @@ class Offer(NamedTuple):
     ending: str
 
 
-def next_chances(lm: LanguageModel, state: int) -> np.ndarray:
-    """The probability of every token after a history."""
-    first, token, cost, _, backoff_state, backoff_cost = lm.tables
-    if not state:
-        return np.exp(-cost[: len(lm.tokens)], dtype=float)
-    table = next_chances(lm, backoff_state[state]) * np.exp(-backoff_cost[state])
-    listed = slice(first[state], first[state + 1])
-    table[token[listed]] = np.exp(-cost[listed])
-    return table
-
-
 def sentence_words(text: str) -> list[str]:
     """The words since the last sentence ended."""
     return WORD.findall(_SENTENCE_END.split(text[-_LOOKED_BACK:])[-1])
@@ -68,8 +58,9 @@ def _sorted_index(codes: Sequence[str]) -> WordIndex:
 class WordSuggester:
     """Ranks the words that start with what was written, by a word model, the person's own use and their phrases."""
 
-    def __init__(self, grammar: Grammar, lm: LanguageModel, phrases: Sequence[str]) -> None:
-        self._grammar, self._lm, self._phrases = grammar, lm, phrases
+    def __init__(self, grammar: Grammar, model: LanguageModel | NeuralWords, phrases: Sequence[str]) -> None:
+        self._grammar, self._phrases = grammar, phrases
+        self._network, self._lm = (model, model.ngram) if isinstance(model, NeuralWords) else (None, model)
         self._table = key_table(grammar) if grammar.words else {}
         self._alphabet = set(grammar.symbols).union(grammar.silent) - {" "}
         self._phrase_chance = min(_PHRASE_CHANCE, _PHRASE_SHARE / max(1, len(phrases)))
@@ -105,7 +96,8 @@ class WordSuggester:
         self, before: Sequence[str], code: str, table: Mapping[int, int | None], counts: Mapping[str, int], most: int
     ) -> dict[str, float]:
         lm = self._lm
-        index, chance = index_model(lm, self._grammar, bool(table)), next_chances(lm, lm.state_after(before))
+        index = index_model(lm, self._grammar, bool(table))
+        chance = self._network.chances(before) if self._network else lm.chances(lm.state_after(before))
         tokens = index.numbers[index.starting(code)]
         if len(tokens) > most:
             tokens = np.sort(tokens[np.argpartition(-chance[tokens], most)[:most]])
@@ -191,7 +183,7 @@ class ContinuationSuggester:
         queue = [(-1.0, "", lm.state_after(before))]
         for _ in range(_EXPANSIONS):
             negated, run, state = heapq.heappop(queue)
-            chance = next_chances(lm, state) * self._writable * -negated
+            chance = lm.chances(state) * self._writable * -negated
             for token in np.argsort(-chance, kind="stable")[: 2 * len(PICKS)].tolist():
                 if chance[token]:
                     runs[longer := run + lm.tokens[token]] = float(chance[token])

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...acoustic import load_model
+from ...acoustic.replay import replaying
 from ...base.errors import InputError
 from ...base.progress import Progress
 from ...grammars import Motion, load_grammar
@@ -18,7 +19,6 @@ from ...sensors.simulation.simulator import Simulation
 from ..corpora.dots import dot_followers
 from ..corpora.sentences import load_sentences
 from ..corpora.work import Clip
-from ..runner.replay import replaying
 from ..runner.report import Report, plotting
 from ..runner.stages import cached, fingerprint, in_parallel
 from ..scoring.intent import errors_in, typed

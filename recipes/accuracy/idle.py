@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...acoustic import Model, load_model
+from ...acoustic.replay import replaying
 from ...base.progress import Progress
 from ...grammars import load_grammar
 from ...sensors.recording import Recording
@@ -18,7 +19,6 @@ from ...sensors.simulation.simulator import record, simulate_idle, write_glyph
 from ...sensors.simulation.writer import Writer
 from ..corpora.dots import DotFollower, dot_followers
 from ..corpora.work import MESSAGES, amid_work, with_fault, workers, written
-from ..runner.replay import replaying
 from ..runner.report import Report, plotting
 from ..runner.stages import cached, fingerprint, in_parallel
 from ..scoring.intent import errors_in, typed, were_meant

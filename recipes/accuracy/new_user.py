@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ...acoustic import Model, load_model
+from ...acoustic.replay import replaying
 from ...base.progress import Progress
 from ...decoder.adaptation.choice import adapt
 from ...sensors.manifest import Utterance
 from ..corpora.sentences import MANNERS, character_errors, load_sentences, splice_sentences, split_trials
 from ..corpora.strokes import TEST, by_participant
-from ..runner.replay import replaying
 from ..runner.report import Report, plotting
 from ..runner.stages import cached, cached_model, fingerprint, in_parallel
 from ..scoring.participants import accuracy_rows, error_summary

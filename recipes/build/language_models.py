@@ -73,7 +73,7 @@ def _fingerprint(sentence: str) -> str:
     return re.sub(r"[\W_]", "", fold(sentence).lower())
 
 
-def _without(lines: Iterable[str], dev: Iterable[str]) -> list[str]:
+def without_sentences(lines: Iterable[str], dev: Iterable[str]) -> list[str]:
     """The lines that hold none of the `dev` sentences, however they are spelt."""
     banned = {_fingerprint(sentence) for sentence in dev} - {""}
     return [line for line in lines if banned.isdisjoint(map(_fingerprint, [line, *re.split("[.?!]", line)]))]
@@ -189,15 +189,17 @@ def _make(name: str, path: Path, text: Path, scowl: Path, seed: int) -> tuple[di
             [kana for line in read_lines(text / f"ja-tanaka-{part}.txt") if (kana := "".join(writer.writable(line)))]
             for part in ("train", "dev")
         )
-        save_lm(model := katakana_characters(_without(train, dev), seed), path)
+        save_lm(model := katakana_characters(without_sentences(train, dev), seed), path)
         return {name: model}, dev
     code = _CODES[name]
     dev = read_prose(dev_file(text, code))
     if code == "en":
         files = (text / f"en-{part}.txt" for part in ("aac-train", "tanaka", "synthetic-chat"))
-        language = english([_without(read_prose(file), dev) for file in files], scowl, seed)
+        language = english([without_sentences(read_prose(file), dev) for file in files], scowl, seed)
     else:
-        language = build_language(code, _without(read_prose(text / f"{code}-tatoeba-train.txt"), dev), TATOEBA, seed)
+        language = build_language(
+            code, without_sentences(read_prose(text / f"{code}-tatoeba-train.txt"), dev), TATOEBA, seed
+        )
     save_language(language, path)
     save_lm(language.words, path.with_stem(f"{name}-words"))
     return {name: language.characters, f"{name}-words": language.words}, [*map(base_text, dev)]

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...acoustic import load_model
+from ...acoustic.replay import replaying
 from ...base.errors import InputError
 from ...base.progress import Progress
 from ...decoder import SearchSettings
@@ -14,7 +15,6 @@ from ...grammars import load_grammar
 from ..corpora.dots import dot_followers
 from ..corpora.sentences import load_sentences
 from ..corpora.work import workers
-from ..runner.replay import replaying
 from ..runner.report import Report, plotting
 from ..scoring.intent import typed
 from ..scoring.metrics import error_counts

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from ...acoustic.hmm.evidence import ACOUSTIC_SCALES
+from ...acoustic.replay import replaying
 from ...base.errors import InputError
 from ...base.progress import Progress
 from ..corpora.continuous import digest, load_corpus
 from ..corpora.sentences import character_errors
 from ..corpora.strokes import DEVELOPMENT
 from ..paper.bench import Bench, System
-from ..runner.replay import replaying
 from ..runner.report import Report, plotting
 from ..runner.stages import cached, in_parallel
 

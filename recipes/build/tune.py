@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ...acoustic import Model, load_model
+from ...acoustic.replay import replaying
 from ...base.progress import Progress
 from ...decoder import SearchSettings
 from ...decoder.events import lead_of
@@ -22,7 +23,6 @@ from ..corpora.dots import dot_followers
 from ..corpora.sentences import load_sentences, splice_sentences
 from ..corpora.strokes import DEVELOPMENT, by_participant
 from ..corpora.work import MESSAGES, Clip, amid_work, workers, written
-from ..runner.replay import replaying
 from ..runner.report import Report, plotting
 from ..runner.stages import cached, fingerprint, in_parallel
 from ..scoring.intent import errors_in, typed, were_meant

@@ -61,7 +61,7 @@ class Sentence(NamedTuple):
 
 
 Result = dict[str, list[Sentence]]  # by participant
-ADAPTED_DEFAULT = System("default", methods=("channels", "layer"))
+ADAPTED_DEFAULT = System("default", methods=("channels", "layers"))
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,8 @@ def fingerprint(model: Path | None) -> str:
 @cache
 def _shipped() -> str:
     root = Path(__file__).parents[2]
-    files = sorted(path for folder in ("grammars", "lm") for path in (root / folder / "data").glob("*.*"))
+    data = (path for folder in ("grammars", "lm") for path in (root / folder / "data").glob("*.*"))
+    files = sorted([*data, *(root / "decoder").rglob("*.py")])
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 
 
@@ -33,7 +34,7 @@ def _stage_path(out: Path, name: str, key: object, suffix: str) -> Path:
 def cached(out: Path, name: str, key: object, compute: Callable[[], Any]) -> Any:
     """The JSON result of `compute`, which runs only if no stage of this name and `repr(key)` has finished.
 
-    A result may depend on the search's costs and on the shipped alphabets and language models, so they join each key.
+    The decoder's code and costs, the shipped alphabets and the language models join each key.
     """
     path = _stage_path(out, name, (key, SearchSettings(), _shipped()), ".json")
     if not path.exists():

@@ -16,22 +16,12 @@ RATE = 250
 _LONGEST = 40  # tokens
 
 
-def _next_token(lm: LanguageModel, state: int, rng: np.random.Generator) -> int:
-    def chances(state: int) -> np.ndarray:
-        first, token, cost, _, backoff_state, backoff_cost = lm.tables
-        table = np.exp(-backoff_cost[state]) * chances(backoff_state[state]) if state else np.zeros(len(lm.tokens))
-        table[token[first[state] : first[state + 1]]] = np.exp(-cost[first[state] : first[state + 1]])
-        return table
-
-    table = chances(state)
-    return int(rng.choice(len(table), p=table / table.sum()))
-
-
 def _draw_sentence(grammar: Grammar, lm: LanguageModel, rng: np.random.Generator) -> str:
     state = lm.start
     tokens: list[str] = []
     for _ in range(_LONGEST):
-        token = _next_token(lm, state, rng)
+        table = lm.chances(state)
+        token = int(rng.choice(len(table), p=table / table.sum()))
         if token == END_INDEX and tokens:
             break
         if token >= len(SPECIAL):

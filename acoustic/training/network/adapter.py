@@ -1,9 +1,10 @@
-"""Fitting the default network to one person with numpy alone: only its last layer moves, and is held near its start.
+"""Fitting the default network to one person with numpy alone, in a few small steps that are pulled back to its start.
 
-The layers that see a saccade's shape stay as they are, so little can be learnt of how the takes were joined.
+The convolutions, which see a saccade's shape, and the LSTM's feedback stay as they are, so little can be learnt of how
+the takes were joined.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -11,66 +12,77 @@ import numpy as np
 
 from ....base.progress import Progress
 from ....sensors.manifest import Utterance
+from ....sensors.simulation.simulator import Simulation
 from ...frontend.features import Features
 from ...model import Model
-from ...scorers import Scorer
 from ...scorers.conv_lstm import ConvLstmScorer
+from .backward import forward
 from .labelling import Labelled, labelled
 from .lives import everyday_mix
 from .mmi import MARGIN, loss_and_gradient, margins
 from .sessions import SessionMaker
 from .takes import SAME_PERSON, TakeSessions
 
-_FRAMES = 200  # in a piece
-_OWN, _OTHERS = 90, 60  # pieces of the person's takes, and of simulated people, who keep other paths and idling in mind
-_BATCH = 12
-_STEPS = 80
-_RATE = 0.03  # the middle of a broad optimum on participants 001-003
-_PULL = 0.01  # the share of its change that the layer gives back at each step
+_FRAMES = 100  # in a piece
+_OWN, _OTHERS = 7, 3  # lanes: the person's takes, and simulated people, who keep other paths and idling in mind
+_PIECES = 22  # that are made for each lane; they are shown again and again
+_LONGEST = 6  # pieces of one session
+# Chosen on participants 001-003, as read by a network that had seen the simulator alone.
+_STEPS, _RATE = 60, 2e-3
+_PULL = 0.01  # the share of its change that a weight gives back at each step
 
 
-def _pieces(scorer: Scorer, features: Features, maker: SessionMaker, count: int, rng: np.random.Generator) -> Labelled:
-    """What reaches the last layer, with a 1 for its bias: (count, frames, inputs). And the (count, frames) labels."""
-    size = len(scorer.tensors["output.weight"])
-    laid_open = {"output.weight": np.eye(size, size + 1, dtype="f4"), "output.bias": np.eye(size + 1, dtype="f4")[size]}
-    trunk = ConvLstmScorer({**scorer.tensors, **laid_open})
-    inputs: list[np.ndarray] = []
-    labels: list[np.ndarray] = []
-    while sum(map(len, labels)) < count * _FRAMES:
-        frames, own = labelled(maker, features, _FRAMES, rng)
-        inputs.append(trunk.stream()(frames))
-        labels.append(own)
-    return np.concatenate(inputs).reshape(-1, _FRAMES, size + 1)[:count], np.concatenate(labels).reshape(-1, _FRAMES)[
-        :count
-    ]
+def _sessions(
+    scorer: ConvLstmScorer, features: Features, maker: SessionMaker, pieces: float, rng: np.random.Generator
+) -> list[Labelled]:
+    """So many pieces in all, as the convolutions put them out."""
+
+    def brief(rng: np.random.Generator, seconds: float) -> Simulation:
+        return maker(rng, min(seconds, _LONGEST * _FRAMES * features.frame_seconds))
+
+    sessions: list[Labelled] = []
+    while sum(len(labels) for _, labels in sessions) < pieces * _FRAMES:
+        frames, labels = (part[: _LONGEST * _FRAMES] for part in labelled(brief, features, _FRAMES, rng))
+        sessions.append((scorer.shapes()(frames), labels))
+    return sessions
 
 
 @lru_cache(maxsize=1)
 def _others(scorer: ConvLstmScorer, features: Features, seed: int) -> list[Labelled]:
-    rng = np.random.default_rng([seed, 1])
-    return [_pieces(scorer, features, maker, round(share * _OTHERS), rng) for maker, share in everyday_mix(1)]
+    rng, mix = np.random.default_rng([seed, 1]), everyday_mix(2 * _OTHERS * _PIECES)
+    return [session for maker, pieces in mix for session in _sessions(scorer, features, maker, pieces, rng)]
 
 
-def adapt_last_layer(
+def _lane(sessions: Sequence[Labelled], rng: np.random.Generator) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
+    while True:
+        shapes, labels = sessions[rng.integers(len(sessions))]
+        for start in range(0, len(labels), _FRAMES):
+            yield shapes[start : start + _FRAMES], labels[start : start + _FRAMES], start == 0
+
+
+def adapt_layers(
     model: Model, utterances: Sequence[Utterance], seed: int = 0, effort: float = 1.0, progress: Progress = None
 ) -> Model:
-    """By Adam on the sequence loss. `effort` scales the amount of signal that is made from the takes."""
-    assert isinstance(model.scorer, ConvLstmScorer)
-    rng, tensors = np.random.default_rng(seed), model.scorer.tensors
-    own = _pieces(model.scorer, model.features, TakeSessions(model, utterances, SAME_PERSON), round(effort * _OWN), rng)
-    inputs, labels = map(np.concatenate, zip(own, *_others(model.scorer, model.features, seed), strict=True))
-    start = np.vstack([tensors["output.weight"], tensors["output.bias"]])
-    change, mean, square = np.zeros((3, *start.shape), dtype=np.float32)
-    for step in range(1, _STEPS + 1):
-        split = len(own[0])
-        batch = np.append(rng.integers(split, size=_BATCH * 2 // 3), rng.integers(split, len(inputs), _BATCH // 3))
-        scores = inputs[batch] @ (start + change) + MARGIN * margins(labels[batch])
-        gradient = np.tensordot(inputs[batch], loss_and_gradient(scores, labels[batch])[1], axes=([0, 1], [0, 1]))
-        mean, square = 0.8 * mean + 0.2 * gradient, 0.95 * square + 0.05 * gradient**2
-        # One size for all weights keeps those of motions that were not seen from moving as far as the others.
-        size = np.sqrt((square + square.mean()) / (1 - 0.95**step))
-        change = (1 - _PULL) * change - _RATE * min(1, 2 - 2 * step / _STEPS) * mean / (size + 1e-12)
+    """By Adam on the sequence loss. `effort` scales the steps, and the signal that is made from the takes."""
+    assert isinstance(scorer := model.scorer, ConvLstmScorer)
+    rng, steps = np.random.default_rng(seed), round(effort * _STEPS)
+    own = _sessions(scorer, model.features, TakeSessions(model, utterances, SAME_PERSON), effort * _OWN * _PIECES, rng)
+    lanes = [_lane(sessions, rng) for sessions in [own] * _OWN + [_others(scorer, model.features, seed)] * _OTHERS]
+    tensors, moments = dict(scorer.tensors), dict[str, np.ndarray]()
+    state = np.zeros((2, len(lanes), len(tensors["feedback.weight"])), dtype=np.float32)
+    for step in range(1, steps + 1):
+        shapes, labels, fresh = (np.stack(column) for column in zip(*map(next, lanes), strict=True))
+        state[:, fresh] = 0
+        scores, backward = forward(tensors, np.ascontiguousarray(shapes.swapaxes(0, 1)), state)
+        _, of_scores = loss_and_gradient(np.ascontiguousarray(scores.swapaxes(0, 1)) + MARGIN * margins(labels), labels)
+        rate = _RATE * min(1, step / 4, 2 - 2 * step / (steps + 1))
+        for name, gradient in backward(np.ascontiguousarray(of_scores.swapaxes(0, 1))).items():
+            mean, square = moments.setdefault(name, np.zeros((2, *gradient.shape), dtype=np.float32))
+            mean += 0.2 * (gradient - mean)
+            square += 0.05 * (gradient**2 - square)
+            # The floor keeps the weights of motions that were not seen from moving as far as the others.
+            size = np.sqrt((square + 0.1 * square.mean()) / (1 - 0.95**step)) + 1e-12
+            tensors[name] = tensors[name] - _PULL * (tensors[name] - scorer.tensors[name]) - rate * mean / size
         if progress:
-            progress("Learning this writer", step, _STEPS)
-    layer = (start + change).astype(np.float32)
-    return replace(model, scorer=ConvLstmScorer({**tensors, "output.weight": layer[:-1], "output.bias": layer[-1]}))
+            progress("Learning this writer", step, steps)
+    return replace(model, scorer=ConvLstmScorer(tensors))

@@ -49,7 +49,7 @@ class Schedule:
         return self.learning_rate * min(1, (step + 1) / min(50, 0.1 * self.steps + 1), falling)
 
 
-class _Muon(torch.optim.Optimizer):
+class Muon(torch.optim.Optimizer):
     """Momentum made orthogonal (Jordan et al. 2024), which needs far fewer steps than Adam on these matrices.
 
     torch's own works in bfloat16, which is very slow on a CPU without instructions for it.
@@ -106,7 +106,7 @@ def train_network(
     network = ConvLstm.of(start.scorer)
     matrices = [p for name, p in network.named_parameters() if p.ndim == 2 and not name.startswith("output")]
     others = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
-    optimisers = [_Muon(matrices), torch.optim.Adam(others, betas=(0.9, 0.98))]
+    optimisers = [Muon(matrices), torch.optim.Adam(others, betas=(0.9, 0.98))]
 
     rng = np.random.default_rng(schedule.seed)
     shares = np.cumsum([share for _, share in makers])

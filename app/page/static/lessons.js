@@ -23,6 +23,7 @@ function showWaysOut(alphabet) {
 
 export function showLesson(state, news) {
   if (!("practice" in news)) return;
+  byId("own-way").hidden = !state.practice?.mayBeOwn;
   const { prompt, dot, judged, last, right, tries, lesson, lessons, weak } = state.practice;
   const entered = news === state;
   if (entered) showWaysOut(state.alphabet);

@@ -10,6 +10,7 @@ from eyewrite.app.calibration.calibrate import calibrate
 from eyewrite.app.calibration.coverage import corpus_candidates, covering, tri_motions
 from eyewrite.app.cli import main
 from eyewrite.app.live.health import faults_at_rest
+from eyewrite.app.live.options import Options
 from eyewrite.app.profiles import load_profile, profile_folder
 from eyewrite.decoder import decode
 from eyewrite.decoder.adaptation import choice
@@ -48,15 +49,15 @@ def test_a_first_calibration_takes_under_three_minutes_and_the_next_day_only_the
         return replace(adapt(takes, method="channels", progress=progress), method="channels")
 
     monkeypatch.setattr(choice, "adapt", adapt_quickly)
-    setting, said = prompter.Setting(speed=np.inf, page=False), []
+    options, said = Options(speed=np.inf, page=False), []
     wire(CHAIN)
-    first = calibrate("anna", "simulate", said.append, setting=setting)
+    first = calibrate("anna", "simulate", said.append, options=options)
     assert first.seconds < 160 and first.errors[1] <= first.errors[0] and "before" in first.summary[1]
     assert any("in0 is flat" in sentence for sentence in said)
     model = first.profile.model.read_bytes()
 
     wire(moved := CHAIN[::-1])
-    second = calibrate("anna", None, said.append, setting=setting)
+    second = calibrate("anna", None, said.append, options=options)
     assert second.seconds < 50 and second.errors is None
     profile = load_profile("anna")
     assert profile.model.read_bytes() == model
@@ -127,7 +128,7 @@ def test_each_fault_at_rest_is_told_from_the_others():
 
 def test_prompts_are_spoken_as_well_as_shown(heard):
     grammar = load_grammar("latin")
-    with prompter.open_prompter(("simulate", None, None), grammar, prompter.Setting(page=False), print) as asking:
+    with prompter.open_prompter(("simulate", None, None), grammar, Options(page=False), print) as asking:
         asking.source = SimulatedSource(speed=np.inf, text="")
         asking.look(Motion.SW)
         asking.take("i", [grammar.symbols["i"]], type("Identity", (), {"apply": staticmethod(np.asarray)}))

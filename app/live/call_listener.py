@@ -8,7 +8,7 @@ from ...decoder import Event, Recognizer
 from ...grammars import Grammar
 
 
-class Watch:
+class CallListener:
     """Hears the gestures `call` and `wake`, if the grammar has them, and nothing else."""
 
     def __init__(self, grammar: Grammar, rate: float, model: str | os.PathLike[str] | None) -> None:

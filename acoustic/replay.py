@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...acoustic import Model
-from ...acoustic.scorers import ScoreFrames
-from ...sensors.recording import Recording
+from ..sensors.recording import Recording
+from .model import Model
+from .scorers import ScoreFrames
 
 
 @dataclass(frozen=True, eq=False)
