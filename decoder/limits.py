@@ -52,4 +52,5 @@ def search_limits(
         fresh=int(language.lm.start) if language.lm else -1,
         glance=round(_GLANCE / seconds) if not isolated and set(PICKS) & set(grammar.commands) else 0,
         steady=grammar.runs_on,
+        onset_beam=math.inf if isolated else settings.onset_share * settings.beam,
     )

@@ -10,6 +10,7 @@ class SearchSettings:
     Attributes:
         beam: Paths that cost this much more than the best are dropped.
         max_active: The most paths that go on from one frame to the next.
+        onset_share: No motion starts in a frame that scores it this share of `beam` below the best.
         lm_weight: Weight of the language model against the signal.
         symbol_cost: Added for each symbol.
         command_cost: What a command costs, in place of a language model's cost.
@@ -37,8 +38,8 @@ class SearchSettings:
         held_blink_cost: Added to that where a blink is also a stroke, since writers then hold natural ones back.
     """
 
-    beam: float = 22.0
-    max_active: int = 1000
+    beam: float = 18.0
+    max_active: int = 400
     lm_weight: float = 1.25
     symbol_cost: float = 0.5
     command_cost: float = 9.0
@@ -58,19 +59,20 @@ class SearchSettings:
     rhythm_cost: float = 2.5
     blink_cost: float = 3.0
     held_blink_cost: float = 3.0
-    pick_cost: float = 7.0
+    pick_cost: float = 4.0
     mark_cost: float = 3.0
     no_word_cost: float = 12.0
     running_look_cost: float = 4.0
     running_start_cost: float = 3.0
     running_lm_weight: float = 0.9
+    onset_share: float = 0.25
 
     def running(self) -> "SearchSettings":
         """The same for word keys of one look each. Every look opens seven more words, so fewer paths are kept.
 
         A pick saves little there, so it is dear; other commands are cheaper, since words also fit their looks.
         """
-        narrower = replace(self, beam=0.75 * self.beam, max_active=max(1, self.max_active // 5))
+        narrower = replace(self, beam=0.75 * self.beam, max_active=max(1, self.max_active // 3))
         start_cost = self.start_cost + self.running_start_cost
         return replace(
             narrower,

@@ -62,6 +62,7 @@ STATUS = record(
     cutoff="f4",  # no dearer path gets into the bank being filled
     margin="f4",  # of the cutoff over the cheapest path in that bank
     least="f4",  # the cost of that path
+    faintest="f4",  # no motion starts in this frame whose score is lower
     next_due="i8",  # no trace is due before this frame
     serial="i8",  # of the first token of the bank being filled; it only ever grows
     spent="f8",  # what has been taken out of the tokens' costs to keep them small

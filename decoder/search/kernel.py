@@ -119,13 +119,13 @@ def _expand(beam: Beam, space: Space, token: Record, behind: float, scores: np.n
         beam.offer[0] = token
         path.state, path.cost = state.own, cost
         _offer(beam, space.limits.nbest, path)
-    if behind + _cheapest_exit(beam.exits[token.state], status.serial, space.arcs, state, scores) > status.cutoff:
+    if behind + _cheapest_exit(beam.exits[token.state], status, space.arcs, state, scores) >= status.cutoff:
         return
     outdone = behind > _IDLE_WIDTH * space.limits.beam  # as it would be once it idled
     for number in range(state.first, state.end):
         arc = space.arcs[number]
         cost = behind + arc.cost - scores[arc.pdf]
-        if not (cost + arc.toll > status.cutoff or arc.idles & outdone):
+        if not (cost + arc.toll > status.cutoff or arc.idles & outdone or _is_unseen(arc, status, scores)):
             beam.offer[0] = token
             path.cost, path.pace = cost, _NOTHING if state.idle else token.pace
             _follow(beam, space, path, arc)
@@ -150,13 +150,20 @@ def _width(status: Record, tokens: np.ndarray, bins: np.ndarray, widest: float, 
 
 
 @inlined
-def _cheapest_exit(known: Record, serial: int, arcs: np.ndarray, state: Record, scores: np.ndarray) -> float:
+def _is_unseen(arc: Record, status: Record, scores: np.ndarray) -> bool:
+    """Whether an arc starts a motion of which this frame shows nothing. In most frames that is all of them."""
+    return arc.moves & (scores[arc.pdf] < status.faintest)
+
+
+@inlined
+def _cheapest_exit(known: Record, status: Record, arcs: np.ndarray, state: Record, scores: np.ndarray) -> float:
     """The least that leaving a state costs in this frame. Many tokens share a state, and most stay."""
-    if known.key != serial:
+    if known.key != status.serial:
         least = _ENDLESS
         for arc in range(state.first, state.end):
-            least = min(least, arcs[arc].cost + arcs[arc].toll - scores[arcs[arc].pdf])
-        known.key, known.cost = serial, least - _ROUNDING
+            if not _is_unseen(arcs[arc], status, scores):
+                least = min(least, arcs[arc].cost + arcs[arc].toll - scores[arcs[arc].pdf])
+        known.key, known.cost = status.serial, least - _ROUNDING
     return known.cost
 
 
@@ -185,6 +192,10 @@ def advance(beam: Beam, space: Space, scores: np.ndarray) -> tuple[int, bool]:
         width = np.float32(_width(status, tokens, beam.histogram, status.margin, limits))
         status.margin = min(status.margin, width + _SLACK)  # or most of what is made now is only dropped next time
         status.spent += floor
+        status.faintest = -_ENDLESS
+        for score in scores[used]:
+            status.faintest = max(status.faintest, score)
+        status.faintest -= limits.onset_beam
         status.tokens = status.best = 0
         status.least = status.cutoff = _ENDLESS
         for turn in range(count):

@@ -15,11 +15,12 @@ from .beam import NEVER, record
 _STATE = record(
     stay="f4", pdf="u4", own="u4", first="u4", end="u4", final="f4", place="i4", between="?", idle="?", settled="?"
 )
-# `pdf` and `group` are the target's, but `group` is -1 if it is the source's too. An arc that `looks` starts a saccade
-# of a writer, which is `timed` if it lies within a symbol. One that `idles` leaves off writing.
+# `pdf` and `group` are the target's, but `group` is -1 if it is the source's too. An arc that `moves` starts a motion;
+# one that `looks`, a saccade of a writer, which is `timed` if it lies within a symbol. One that `idles` leaves off writing.
 # `toll` is about the least that the look-ahead will add on the way into a command, known without asking it.
 _ARC = record(
-    cost="f4", toll="f4", pdf="u4", target="u4", label="i4", group="i4", begins="?", looks="?", timed="?", idles="?"
+    **{"cost": "f4", "toll": "f4", "pdf": "u4", "target": "u4", "label": "i4", "group": "i4"},
+    **dict.fromkeys(("begins", "moves", "looks", "timed", "idles"), "?"),
 )
 
 
@@ -38,6 +39,7 @@ class Limits(NamedTuple):
     fresh: int = -1  # the language model's state at the start of a message, or -1 if idling never ends one
     glance: int = 0  # frames by which a rest must outlast a look for suggestions to be read; 0 if there are none
     steady: bool = False  # whether the rhythm runs on from key to key within a word
+    onset_beam: float = np.inf
 
 
 class Space(NamedTuple):
@@ -69,6 +71,7 @@ def search_space(graph: SearchGraph, words: Transducer, lm: NgramTables, limits:
     tolls = np.array([max(0.0, -np.logaddexp.reduce(-own)) if len(own) else 0.0 for own in members])
     arcs["toll"] = tolls[group[table.target]] * (group[source] == 0)
     motion, to_idle = table.motion[table.target], states["idle"][table.target]
+    arcs["moves"] = (motion >= 0) & (motion != Motion.SIL)
     arcs["looks"] = (motion >= 0) & (motion < Motion.BLINK) & ~to_idle
     arcs["timed"] = arcs["looks"] & (group[source] != 0)
     arcs["idles"] = to_idle & ~states["idle"][source]

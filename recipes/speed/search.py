@@ -50,7 +50,7 @@ class Rivals:
     def __init__(self, grammar: Grammar, lm: LanguageModel, model: Model, settings: SearchSettings, fst: Path) -> None:
         self._kaldi = require("kaldi_decoder", "kaldi", "The comparison with Kaldi")
         self._kaldifst = require("kaldifst", "kaldi", "The comparison with Kaldi")
-        seconds, self._lm = model.features.frame_seconds, lm
+        seconds, self._lm, self._onset_share = model.features.frame_seconds, lm, settings.onset_share
         self.vocabulary = Language(grammar, lm, (), settings, isolated=False).vocabulary
         self._graph = compile_graph(self.vocabulary.glyphs, model.topology, settings, seconds, model.acoustic_scale)
         weight, linger = float(settings.lm_weight), settings.word_linger_cost * seconds
@@ -60,7 +60,8 @@ class Rivals:
 
     def ours(self, scores: Sequence[np.ndarray], beam: float) -> Callable[[], list[Reading]]:
         """The work to time. It commits as it goes and works out confidences, as `Recognizer` does."""
-        search = Search(self._graph, self.vocabulary.arcs, self._lm.tables, self._limits._replace(beam=beam))
+        limits = self._limits._replace(beam=beam, onset_beam=self._onset_share * beam)
+        search = Search(self._graph, self.vocabulary.arcs, self._lm.tables, limits)
 
         def read(frames: np.ndarray) -> Reading:
             search.reset(0, self._lm.start)
