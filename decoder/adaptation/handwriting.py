@@ -125,6 +125,7 @@ def _there_and_back(recording: Recording, rate: float) -> np.ndarray:
 def _paths(usual: Sequence[Glyph], takes: Sequence[np.ndarray], model: Model) -> list[Glyph]:
     """As many paths as enough takes agree on, the commonest first."""
     free, needed = even_graph(None, model.topology, model.acoustic_scale), min(_FEWEST, len(takes))
+    takes = [scores for scores in takes if len(scores) > _LONGEST]  # any shorter holds no symbol
     readings = [viterbi(free, scores) for scores in takes]
     prior = {**dict.fromkeys(_reordered(usual[0]), _REORDERED), **dict.fromkeys(usual, 0.0)}
     blinks, returns = Motion.BLINK in usual[0].path, usual[0].path[-1] is Motion.C

@@ -62,3 +62,25 @@ def test_training_from_scratch_learns():
         return mmi.loss_and_gradient(scores[None], mmi.frame_labels(made.motions, len(scores), 0.04)[None])[0]
 
     assert loss(100) < 0.75 * loss(1)
+
+
+def test_the_numpy_gradient_is_torchs():
+    from eyewrite.acoustic.training.network.backward import forward
+
+    torch.manual_seed(0)
+    network, rng = ConvLstm(6, 5, width=8, memory=7, hidden=9), np.random.default_rng(0)
+    scorer = network.export()
+    frames, pull = rng.normal(size=(2, 30, 6)).astype("f4"), rng.normal(size=(2, 20, 5)).astype("f4")
+    _, state = network(torch.from_numpy(frames[:, :10]), network.fresh_state(2))
+    expected, _ = network(torch.from_numpy(frames[:, 10:]), state)
+    (expected * torch.from_numpy(pull)).sum().backward()
+
+    shapes, carried = np.stack([scorer.shapes()(lane) for lane in frames], axis=1), np.zeros((2, 2, 7), "f4")
+    forward(scorer.tensors, shapes[:10], carried)
+    scores, backward = forward(scorer.tensors, shapes[10:], carried)
+    gradient = backward(pull.swapaxes(0, 1))
+    assert scores.swapaxes(0, 1) == pytest.approx(expected.detach().numpy(), abs=1e-5)
+    for layer in ("gates", "hidden", "output"):
+        weight, bias, _ = network._layers()[layer]
+        assert gradient[f"{layer}.weight"] == pytest.approx(network.get_parameter(weight).grad.numpy().T, abs=1e-4)
+        assert gradient[f"{layer}.bias"] == pytest.approx(network.get_parameter(bias).grad.numpy(), abs=1e-4)

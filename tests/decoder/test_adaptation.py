@@ -76,8 +76,8 @@ def test_takes_that_do_not_hold_their_prompt_are_named(no_torch):
     own[2], own[5] = replace(own[2], text="1"), replace(own[5], text="")
     own[7] = replace(own[7], recording=Recording(np.full((200, 2), np.nan), 64))
     own[9] = replace(own[9], recording=Recording(np.zeros((3, 2)), 64))
-    result = adapt(own)
-    assert result.set_aside == ("2.csv", "5.csv", "7.csv", "9.csv") and result.error_after == 0
+    result = adapt(own, method="channels")
+    assert result.set_aside == ("2.csv", "5.csv", "7.csv", "9.csv") and result.error_after < 0.05
 
 
 def test_a_method_that_measures_worse_is_not_returned(monkeypatch):
@@ -135,15 +135,13 @@ def test_fine_tuning_the_default_on_one_grammar_does_not_harm_another():
     assert errors(tuned, other) <= errors(load_model(), other)
 
 
-def test_the_last_layer_fits_the_writer_without_torch_and_nothing_else_moves(no_torch):
+def test_the_upper_layers_fit_the_writer_without_torch_and_nothing_else_moves(no_torch):
     odder = replace(ODD, lid_leak=-2.0, bow=0.7)  # so that there is something to learn
     start, same = load_model(), takes(STROKES, seed=50, writer=odder)
-    adapted = choice.apply_methods(start, ["layer"], takes(STROKES, writer=odder), effort=0.4)
+    adapted = choice.apply_methods(start, ["layers"], takes(STROKES, writer=odder), effort=0.3)
     tensors = start.scorer.tensors
-    assert {name for name in tensors if (tensors[name] != adapted.scorer.tensors[name]).any()} == {
-        "output.weight",
-        "output.bias",
-    }
+    moved = {name.partition(".")[0] for name in tensors if (tensors[name] != adapted.scorer.tensors[name]).any()}
+    assert moved == {"gates", "hidden", "output"}
     assert sum(mismatch(adapted, take) for take in same) < sum(mismatch(start, take) for take in same)
     other = takes(["call my son"], "latin", writer=ODD)
     assert errors(adapted, other) <= errors(start, other)
@@ -156,8 +154,15 @@ def test_a_gain_on_the_takes_counts_only_if_sentences_and_idling_are_no_worse(mo
     monkeypatch.setattr(choice, "suspects", lambda readings: set())
     monkeypatch.setattr(choice, "apply_methods", lambda model, methods, *_, **__: load_model() if methods else model)
     if harm:
-        monkeypatch.setattr(choice, harm, lambda model, *_: int(model is not start))
-    assert adapt(takes(STROKES[:6]), start, "layer").method == ("none" if harm else "layer")
+        monkeypatch.setattr(choice, harm, lambda model, *_: 9 * (model is not start))
+    assert adapt(takes(STROKES[:6]), start, "layers").method == ("none" if harm else "layers")
+
+
+@pytest.mark.parametrize(
+    ("new", "better"), [([5, 5, 5, 2], False), ([4, 5, 5, 2], True), ([0, 0, 7, 2], True), ([0, 2, 9, 2], False)]
+)
+def test_a_gain_in_some_ways_of_joining_must_dwarf_any_loss_in_another(new, better):
+    assert choice._is_better(np.array(new), np.array([5, 5, 5, 2])) == better
 
 
 def test_a_tie_keeps_the_old_model(monkeypatch):

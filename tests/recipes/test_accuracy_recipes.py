@@ -1,10 +1,14 @@
 """The accuracy recipes at a tiny size, on a simulated stand-in for the archive's files."""
 
 import json
+import re
 
 import numpy as np
 import pytest
+from eyewrite.acoustic import load_model
+from eyewrite.acoustic.training.network.sessions import simulated_session
 from eyewrite.app.cli import main
+from eyewrite.recipes.corpora.sentences import read_all
 from eyewrite.recipes.corpora.strokes import by_participant
 from eyewrite.recipes.paper.user_dependent import FOLDS, split_fold
 from eyewrite.recipes.runner.stages import cached
@@ -34,7 +38,16 @@ def report(out, name, *options):
     return json.loads((out / f"{name}.json").read_text())
 
 
-def test_the_strokes_recipe_counts_each_participant(archive, tmp_path):
+def test_the_strokes_recipe_counts_each_participant(archive, tmp_path, monkeypatch):
+    read = {}  # the archive repeats twelve signals
+
+    def read_once(trials, **options):
+        keys = [trial.recording.samples.tobytes() for trial in trials]
+        new = {key: trial for key, trial in zip(keys, trials, strict=True) if key not in read}
+        read.update(zip(new, read_all(new.values(), **options), strict=True))
+        return [read[key] for key in keys]
+
+    monkeypatch.setattr("eyewrite.recipes.accuracy.strokes.read_all", read_once)
     rows = {row["participant"]: row for row in report(tmp_path, "strokes", "--data", archive)["rows"]}
     assert [rows[f"00{number}"]["trials"] for number in range(1, 7)] == [120, 120, 122, 121, 120, 121]
     assert rows["001-003"]["accuracy %"] == 100
@@ -53,14 +66,17 @@ def test_each_trial_is_tested_in_one_fold_and_never_trains_it(archive):
 def test_the_default_model_is_taught_by_the_first_three_participants_alone(archive, tmp_path, monkeypatch):
     heard = set()
 
-    def listen(trials, seed, progress, start, **schedule):
+    def listen(model, trials, variation):
         heard.update(trial.user for trial in trials)
-        return start
+        return simulated_session
 
-    monkeypatch.setattr("eyewrite.acoustic.training.network.teaching.train_on_takes", listen)
+    monkeypatch.setattr("eyewrite.acoustic.training.network.takes.TakeSessions", listen)
     monkeypatch.setattr("eyewrite.recipes.build.default_model.read_strokes", lambda trials, model: [("1", "1")])
-    report(tmp_path, "default-model", "--data", archive, "--simulated-steps", 1)
-    assert heard == {"001", "002", "003"} and (tmp_path / "default.safetensors").exists()
+    report(tmp_path, "default-model", "--data", archive, "--simulated-steps", 1, "--real-steps", 1, "--seed", 3)
+    assert heard == {"001", "002", "003"}
+    assert re.search(
+        r"seed 3, at (commit [0-9a-f]{7}|version)", load_model(tmp_path / "default.safetensors").description
+    )
 
 
 def test_the_english_recipe_says_that_it_is_simulated(tmp_path):
