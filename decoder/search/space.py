@@ -15,8 +15,8 @@ from .beam import NEVER, record
 _STATE = record(
     stay="f4", pdf="u4", own="u4", first="u4", end="u4", final="f4", place="i4", between="?", idle="?", settled="?"
 )
-# `pdf` and `group` are the target's, but `group` is -1 if it is the source's too. An arc that `moves` starts a motion;
-# one that `looks`, a saccade of a writer, which is `timed` if it lies within a symbol. One that `idles` leaves off writing.
+# `pdf` and `group` are the target's, but `group` is -1 if it is the source's too. An arc that `moves` starts a motion.
+# One that `looks` starts a writer's saccade, which is `timed` within a symbol. One that `idles` leaves off writing.
 # `toll` is about the least that the look-ahead will add on the way into a command, known without asking it.
 _ARC = record(
     **{"cost": "f4", "toll": "f4", "pdf": "u4", "target": "u4", "label": "i4", "group": "i4"},

@@ -20,11 +20,11 @@ from ..runner.stages import cached_model
 from ..scoring.participants import accuracy_row
 
 SIMULATED_STEPS = 22_000
-REAL_STEPS = 7000
+REAL_STEPS = 8000
 _LEG = 2000  # steps between two saved stages
 _RATES = (3.2e-3, 1.0e-3)  # at the start of each stage; the rate falls along a line, and at the very end is zero
 _AGAIN = 0.65
-_REAL_SHARE = 1 / 6
+_LAST_SHARES = (4 / 24, 2 / 24, 2 / 24)  # of the last stage: real trials, simulated strokes, and closed eyes
 _ACOUSTIC_SCALE = 0.55  # real eyes surprise the network more than its odds allow; see `recipe tune`
 _CREDIT = (
     "Trained on simulated EOG and on participants 001-003 of Fuming Fang and Takahiro Shinozaki "
@@ -60,12 +60,15 @@ def _stage(
     require("torch", "train", "Training a network")
     from ...acoustic.training.network.lives import everyday_mix
     from ...acoustic.training.network.mmi import MARGIN
+    from ...acoustic.training.network.sessions import simulated_session
     from ...acoustic.training.network.takes import OTHER_PEOPLE, TakeSessions
     from ...acoustic.training.network.train import Schedule, train_network
 
-    makers, legs = everyday_mix(1 - _REAL_SHARE * bool(trials)), -(-steps // _LEG)
+    makers, legs = everyday_mix(1 - sum(_LAST_SHARES) * bool(trials)), -(-steps // _LEG)
     if model and trials:
-        makers.append((TakeSessions(model, trials, OTHER_PEOPLE), _REAL_SHARE))
+        strokes = partial(simulated_session, subject="strokes")
+        closed_eyes = partial(simulated_session, subject="gestures", unsighted=True)
+        makers += zip((TakeSessions(model, trials, OTHER_PEOPLE), strokes, closed_eyes), _LAST_SHARES, strict=True)
     edges = np.linspace(*rates, legs + 1).tolist()
 
     def train(leg: int, start: Model | None) -> Model:

@@ -44,12 +44,14 @@ def draw_glyph(subject: str, rng: np.random.Generator) -> Strokes:
     return [[PLACES[index] for index in (np.cumsum(hops) + rng.integers(len(PLACES))) % len(PLACES)]]
 
 
-def simulated_session(rng: np.random.Generator, seconds: float) -> Simulation:
-    """A new person at a new amplifier, for at least `seconds`."""
-    subject = str(rng.choice(list(_SUBJECTS), p=list(_SUBJECTS.values())))
-    closed_eyes = rng.random() < (0.55 if subject in ("gestures", "grid") else 0.06)
+def simulated_session(
+    rng: np.random.Generator, seconds: float, subject: str = "", unsighted: bool = False
+) -> Simulation:
+    """A new person at a new amplifier, for at least `seconds`. If `unsighted`, their eyes are surely closed."""
+    subject = subject or str(rng.choice(list(_SUBJECTS), p=list(_SUBJECTS.values())))
+    closed_eyes = unsighted or rng.random() < (0.55 if subject in ("gestures", "grid") else 0.06)
     # Short gestures can be flicked far faster than writing, and a device's stated rate can be far off.
-    pace = log_uniform(rng, 1.3, 3.5) if rng.random() < _HURRIED.get(subject, 0.03) else 1.0
+    pace = log_uniform(rng, 1.3, 3.5) if not unsighted and rng.random() < _HURRIED.get(subject, 0.03) else 1.0
     closed_eyes, seconds = closed_eyes and pace == 1, seconds * pace
     writer = Writer.random(rng, closed_eyes)
     amplifier = Amplifier.random(rng)
