@@ -204,7 +204,7 @@ class Recognizer:
         model, settings, lm = self.model, self._settings, None if asleep else self._language.lm
         words = wake_vocabulary(self.grammar, settings) if asleep else self._language.vocabulary
         if asleep or self._isolated:
-            mode = Mode.ASLEEP if asleep else Mode.WRITING
+            mode, settings = (Mode.ASLEEP, settings) if asleep else (Mode.WRITING, settings.lone())
         else:
             mode, settings = waking_mode(self.grammar, model.topology, settings)
         seconds, limits = model.features.frame_seconds, self._limits if lm else self._limits._replace(fresh=-1)

@@ -98,6 +98,10 @@ class SearchSettings:
             pause_cost=0.375 * self.pause_cost,
         )
 
+    def lone(self) -> "SearchSettings":
+        """The same for a take that is known to hold one symbol, so that wandering cannot explain that away."""
+        return replace(self, wandering_cost=self.wandering_cost + 25)
+
     def wary(self, caution: float) -> "SearchSettings":
         """The same for someone whose idle eyes come this much nearer to writing than most people's."""
         return replace(self, start_cost=self.start_cost + caution, wake_cost=self.wake_cost + caution)

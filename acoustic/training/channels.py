@@ -9,12 +9,14 @@ from ...grammars import Motion
 from ...sensors.manifest import Utterance
 from ...sensors.recording import Recording
 from ..hmm.alignment import timed_motions
-from ..hmm.evidence import misfit, mismatch, occupancy
+from ..hmm.evidence import misfit, mismatch, motion_count, occupancy
 from ..model import Model
 
 _LOOK_SECONDS = 0.2
 _LOOK_MICROVOLTS = 330.0  # the largest looks of participants 001-003
 _OUT_OF_RACE = 15.0  # misfit by which a map may trail the best before it is dropped
+_WIRED_RIGHT = 0.6  # misfit a motion, of the middle take
+_RACED = 8  # takes, about
 _WORTHWHILE = 0.9  # a new map must bring the misfit below this share, less one, of the old
 _MARGIN_SECONDS = 0.06  # on each side of an aligned saccade
 _RIDGE = 0.5  # saccades that vouch for the map so far, along an axis that the takes leave out
@@ -64,12 +66,15 @@ class ChannelSearch:
         return after < _WORTHWHILE * before - 1
 
     def _race(self, utterances: Sequence[Utterance]) -> np.ndarray:
-        """The best candidate, scoring take by take only those that may still win."""
+        """The best candidate, scoring take by take only those that may still win. None runs if the wiring is right."""
+        own = self._model.channel_map
+        if np.median([self._misfit(own, take) / (1 + motion_count(take)) for take in utterances]) < _WIRED_RIGHT:
+            return own
         totals = dict.fromkeys(range(len(self._candidates)), 0.0)
-        for utterance in utterances:
+        for done, utterance in enumerate(utterances[:: max(1, len(utterances) // _RACED)]):
             totals = {i: total + self._misfit(self._candidates[i], utterance) for i, total in totals.items()}
-            least = min(totals.values())
-            totals = {i: total for i, total in totals.items() if total < least + _OUT_OF_RACE}
+            leaders = sorted(totals, key=totals.__getitem__)[: max(3, round(len(self._candidates) * 0.75**done))]
+            totals = {i: totals[i] for i in leaders if totals[i] < totals[leaders[0]] + _OUT_OF_RACE}
         best = self._candidates[min(totals, key=totals.__getitem__)]
         return best if self._clearly_better(best, self._model.channel_map, utterances) else self._model.channel_map
 

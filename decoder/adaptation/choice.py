@@ -16,7 +16,7 @@ from ...base.errors import InputError, require
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
 from .misreadings import Reading, Readings, read_take, suspects
-from .trials import JOINS, idle_events, joined_sentences, sentence_errors
+from .trials import JOINS, idle_events, joined_sentences, quietened, sentence_errors
 
 METHODS = ("auto", "channels", "mllr", "map", "layers", "finetune")
 UNCHANGED = "none"
@@ -130,14 +130,14 @@ def apply_methods(
     motions = sum(map(motion_count, utterances))
     for method in methods if motions else ():
         if method == "layers":
-            model = adapt_layers(model, utterances, seed, effort, progress)
+            model = quietened(adapt_layers(model, utterances, seed, effort, progress), model)
         elif method != "finetune":
             model = {"mllr": adapt_mllr, "map": adapt_map}[method](model, utterances)
         elif model.scorer.kind == "tcn":
             from ...acoustic.training.network.teaching import fine_tune as tune_network
 
             steps = round(effort * np.clip(motions, *_STEPS))
-            model = tune_network(model, utterances, seed=seed, steps=steps, progress=progress)
+            model = quietened(tune_network(model, utterances, seed=seed, steps=steps, progress=progress), model)
         else:
             from ...acoustic.training.hybrid.train import fine_tune as tune_hybrid
 

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ...acoustic.model import Model
+from ...acoustic.training.network.adapter import warier
 from ...grammars import Grammar
 from ...sensors.manifest import Utterance
 from ...sensors.recording import Recording
@@ -22,6 +23,7 @@ from ..recognizer import decode
 # The chance of going by the centre, the pace, the seconds of a joining saccade, and the stay that it leaps over.
 JOINS = ((0.0, 1.0, 0.03, 1.0), (0.0, 1.4, 0.15, 0.0), (1.0, 1.2, 0.08, 0.0))
 _STROKES = 24  # in each sentence
+_WARINESS = (0.0, 0.06, 0.15, 0.3)  # nats a frame
 
 
 class Sentence(NamedTuple):
@@ -73,6 +75,15 @@ def _life() -> Recording:
     return record(gaze, 64)
 
 
+@lru_cache(maxsize=8)
 def idle_events(model: Model) -> int:
     """What five minutes of simulated life type. Its channels need no map."""
     return len(decode(_life(), model=replace(model, channel_map=np.eye(2))).events)
+
+
+def quietened(adapted: Model, start: Model) -> Model:
+    """An adapted network has seen little but writing. Make it warier, by as little as has it type no more than before."""
+    for nats in _WARINESS:
+        if idle_events(model := warier(adapted, nats)) <= idle_events(start):
+            break
+    return model

@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from ....base.progress import Progress
+from ....grammars import Motion
 from ....sensors.manifest import Utterance
 from ....sensors.simulation.simulator import Simulation
 from ...frontend.features import Features
@@ -28,7 +29,7 @@ _OWN, _OTHERS = 7, 3  # lanes: the person's takes, and simulated people, who kee
 _PIECES = 22  # that are made for each lane; they are shown again and again
 _LONGEST = 6  # pieces of one session
 # Chosen on participants 001-003, as read by a network that had seen the simulator alone.
-_STEPS, _RATE = 60, 2e-3
+_STEPS, _RATE = 60, 3.5e-3
 _PULL = 0.01  # the share of its change that a weight gives back at each step
 
 
@@ -86,3 +87,10 @@ def adapt_layers(
         if progress:
             progress("Learning this writer", step, steps)
     return replace(model, scorer=ConvLstmScorer(tensors))
+
+
+def warier(model: Model, nats: float) -> Model:
+    """The network, with so much more for wandering in each frame."""
+    bias = model.scorer.tensors["output.bias"].copy()
+    bias[model.topology.tying[Motion.C, Motion.WANDER, Motion.SIL, 0]] += nats
+    return replace(model, scorer=ConvLstmScorer({**model.scorer.tensors, "output.bias": bias}))
