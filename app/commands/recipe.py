@@ -17,6 +17,17 @@ _APP_RECIPES = {
     "live": ("..live.benchmark", "Latency, processor load and memory of live typing."),
 }
 
+# What these flags mean wherever they stand. A recipe's own text explains its others.
+_SHARED_FLAGS = {
+    "data": "A folder with the four TSV files of the strokes; fetched if left out.",
+    "dots": "A folder of recordings of people who follow a dot.",
+    "jobs": "Processes that work side by side.",
+    "manifest": "Your own continuous recordings, in place of spliced ones.",
+    "model": "An acoustic model in place of the shipped one.",
+    "seed": "Of all that is drawn at random.",
+    "sentences": "How many are written; more take longer and narrow the intervals.",
+}
+
 command = typer.Typer(add_completion=False)
 
 
@@ -53,9 +64,8 @@ def _as_command(name: str, run: Callable[..., Any]) -> Callable[..., None]:
     parameters = [inspect.Parameter("out", keyword, default=Path("results"), annotation=folder)]
     for parameter in inspect.signature(run, eval_str=True).parameters.values():
         if parameter.name not in ("out", "progress"):
-            parameters.append(
-                parameter.replace(kind=keyword, annotation=Annotated[parameter.annotation, typer.Option()])
-            )
+            option = typer.Option(help=_SHARED_FLAGS.get(parameter.name))
+            parameters.append(parameter.replace(kind=keyword, annotation=Annotated[parameter.annotation, option]))
     call.__doc__ = run.__doc__
     call.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -82,7 +82,7 @@ def idle_events(model: Model) -> int:
 
 
 def quietened(adapted: Model, start: Model) -> Model:
-    """An adapted network has seen little but writing. Make it warier, by as little as has it type no more than before."""
+    """An adapted network has seen little but writing. Make it just so much warier that it types no more."""
     for nats in _WARINESS:
         if idle_events(model := warier(adapted, nats)) <= idle_events(start):
             break

@@ -8,6 +8,7 @@ never read.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,10 @@ import numpy as np
 from ...acoustic import Model, load_model
 from ...acoustic.replay import replaying
 from ...base.progress import Progress
-from ...decoder import SearchSettings
+from ...decoder import Recognizer, SearchSettings
 from ...decoder.events import lead_of
 from ...grammars import load_grammar
+from ..corpora.closed_loop import LoopWriter
 from ..corpora.dots import dot_followers
 from ..corpora.sentences import load_sentences, splice_sentences
 from ..corpora.strokes import DEVELOPMENT, by_participant
@@ -26,6 +28,7 @@ from ..corpora.work import MESSAGES, Clip, amid_work, workers, written
 from ..runner.report import Report, plotting
 from ..runner.stages import cached, fingerprint, in_parallel
 from ..scoring.intent import errors_in, typed, were_meant
+from ..scoring.metrics import error_counts
 
 STEPS = {
     "start_cost": 3.0,
@@ -37,6 +40,7 @@ STEPS = {
     "idle_wander_cost": 1.5,
     "command_discount": 2.5,
     "wake_cost": 3.0,
+    "pick_cost": 1.5,
     "acoustic_scale": 0.12,
 }
 # Each test, and the figure of it that counts as one point of loss.
@@ -46,9 +50,11 @@ _POINT = {
     "commands lost %": 30.0,
     "slow, CER %": 8.0,
     "Katakana, CER %": 4.0,
+    "picks, CER %": 4.0,
 }
 _LEAST_GAIN = 0.08  # points; a smaller one is luck
 _KANA_SENTENCES = 8
+_PICKED = ("can you open the window", "i would like some water", "what time is it", "thank you for coming", "not now")
 
 Change = Mapping[str, float]
 Counts = dict[str, Any]  # by test, a count and what it is among; and under "events", each one's lead and rightness
@@ -114,6 +120,11 @@ def _count(data: _Data, fold: int, change: Change) -> Counts:
             counts[test] += np.multiply(errors_in(text, clip), (100, 1))
         if grammar == "latin":
             counts["events"] += zip((lead_of(event) for event in events), were_meant(events, clip), strict=True)
+    reader, rng = replace(load_model(data.model), acoustic_scale=scale), np.random.default_rng([data.seed, fold, 6])
+    for writer, text in product(dot_followers(data.dots)[fold :: len(workers(data.recordings))], _PICKED):
+        recognizer = Recognizer("latin", writer.rate, reader, settings=SearchSettings(**costs), settle=True)
+        written_text = LoopWriter(writer, recognizer, rng).write(text, picking=True, correcting=False)
+        counts["picks, CER %"] += 100 * error_counts([text], [written_text]).errors, len(text)
     return {name: list(values) for name, values in counts.items()}
 
 
