@@ -5,18 +5,17 @@ import pytest
 from eyewrite.app.cli import main
 from eyewrite.lm import train_lm
 from eyewrite.recipes.speed.search import narrowest_beam
-from eyewrite.recipes.speed.signal import _next_token, unbroken_writing
+from eyewrite.recipes.speed.signal import unbroken_writing
 
 
 def test_a_beam_that_is_good_by_luck_is_not_chosen():
     assert narrowest_beam({4: 9.0, 6: 1.0, 8: 2.5, 10: 1.9, 12: 2.0}, bound=2.0) == 10
 
 
-def test_tokens_are_drawn_as_often_as_the_model_says():
-    lm, rng = train_lm([[list("abcab"), list("abba"), list("cc")]], order=3).model, np.random.default_rng(0)
+def test_the_chances_that_sentences_are_drawn_by_are_those_of_single_steps():
+    lm = train_lm([[list("abcab"), list("abba"), list("cc")]], order=3).model
     state = lm.state_after(list("ab"))
-    drawn = np.bincount([_next_token(lm, state, rng) for _ in range(2000)], minlength=len(lm.tokens)) / 2000
-    assert drawn == pytest.approx([np.exp(-lm.step(state, token)[0]) for token in range(len(lm.tokens))], abs=0.04)
+    assert lm.chances(state) == pytest.approx([np.exp(-lm.step(state, n)[0]) for n in range(len(lm.tokens))], rel=1e-5)
 
 
 def test_unbroken_writing_is_as_long_as_asked():
