@@ -187,7 +187,7 @@ class Recognizer:
     def candidates(self) -> list[str]:
         """The words that the keys so far may write; between words, what `next` would step through."""
         words = self._keyed_words(self._search.provisional()) if self._final is None else []
-        return list(dict.fromkeys(words)) or self._scribe.editor.candidates(self._language.alternatives)
+        return list(dict.fromkeys(words)) or self._drafted(True).candidates(self._language.alternatives)
 
     @property
     def hypotheses(self) -> list[Hypothesis]:

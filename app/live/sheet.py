@@ -93,12 +93,9 @@ class Sheet:
         self._journal.write_spoken(self._audience.narrator.spoken)
 
     def candidates(self) -> list[str]:
-        """Other readings of the end of what is shown. Those of an earlier word would only confuse."""
+        """Other readings of the end of what is shown. Those of a letter would only flicker until it is settled."""
         typist = self._typist
-        partial, words = typist.partial, typist.candidates
-        last = partial.rpartition(" ")[2]
-        keying = typist.grammar and typist.grammar.words and last and any(word.startswith(last) for word in words)
-        return words if keying or not partial else []
+        return typist.candidates if not typist.partial or (typist.grammar and typist.grammar.words) else []
 
     def suggestions(self) -> list[str]:
         """As they would be spelt in their place."""

@@ -38,6 +38,7 @@ from .vocabulary import (
 # What a command does in the middle of a word. Each role is a column; any other command gives the word up.
 _ROLES = {"next": "end", "speak": "end", "sleep": "end"} | {n: n for n in ("delete", "spell", "number", "suggest")}
 _SPELLING_COST = 2.0  # for each of a spelt letter's two keys, and for a digit
+_AMID_SPELLING = 2 * _SPELLING_COST  # added to a command there, which is otherwise cheaper than a letter like it
 _FIRST_WORD = ABANDON + 1  # among the outputs
 NO_KEYS = "\U0010fffe"  # stands for the keys of a word that the tree lacks
 
@@ -165,7 +166,8 @@ def _commands(arcs: Arcs, columns: Mapping[str, int], inner: np.ndarray) -> None
     for role, column in columns.items():
         after = {"spell": SPELLING, "number": NUMBER}.get(role, ROOT)
         outside = [ROOT, NUMBER, SPELLING]
-        arcs.add(outside, column, outside if role in ("delete", "suggest") else after, FORGET, BARE, 0.0)
+        amid = 0.0 if role == "delete" else _AMID_SPELLING
+        arcs.add(outside, column, outside if role in ("delete", "suggest") else after, FORGET, BARE, [0.0, amid, amid])
         arcs.add(SKIP, column, ROOT, FORGET, SILENT, SKIP_COST)
         if role == "suggest":
             arcs.add(inner, column, inner, KEEP, BARE, 0.0)

@@ -135,8 +135,10 @@ class Language:
         """
         *before, last = symbols
         if self.grammar.words:
-            words = self.words_of(last.translate(key_table(self.grammar)), self.history(before))
-            return [(1, word) for word in words if word != last]
+            keys, history = last.translate(key_table(self.grammar)), self.history(before)
+            return [
+                (1, word) for word in self.words_of(keys, history) + self._near_words(keys, history) if word != last
+            ]
         if last not in self.grammar.symbols:
             return []
         from rapidfuzz.distance import Levenshtein
@@ -154,6 +156,22 @@ class Language:
         """The words that these keys write, likeliest first."""
         words = self.vocabulary.words_of(keys) if isinstance(self.vocabulary, WordVocabulary) else []
         return sorted(words, key=lambda word: self._cost(history, word))
+
+    def _near_words(self, keys: str, history: int) -> list[str]:
+        """The likeliest words that differ from these keys in one, the nearer on the grid the better."""
+        places = [
+            np.mean([m.position for m in glyph.path if m.is_place] or [(0, 0)], axis=0) for glyph in self.grammar.keys
+        ]
+        far = np.linalg.norm(np.array(places)[:, None] - places, axis=2)
+        costs = {
+            word: self._cost(history, word) + _COST_PER_EDIT * far[ord(key), other] / far.mean()
+            for at, key in enumerate(keys)
+            for other in range(len(places) if ord(key) < len(places) else 0)
+            for word in self.words_of(keys[:at] + chr(other) + keys[at + 1 :], history)[
+                : _LOOK_ALIKES * (other != ord(key))
+            ]
+        }
+        return sorted(costs, key=costs.__getitem__)[:_LOOK_ALIKES]
 
     def _cost(self, history: int, token: str) -> float:
         return self.lm.step(history, self.lm.index(token))[0] if self.lm else 0.0

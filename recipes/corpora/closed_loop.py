@@ -15,6 +15,7 @@ from .dots import DotFollower
 
 LOOK_SECONDS, CHECK_SECONDS = 0.5, 0.6
 _READING = 0.15  # of a look to the side: from one suggestion to the next, 2.5 degrees
+_SWAPS = 3  # by `next`, at one word
 _TRIES = 4  # at one word, after which the writer gives the sentence up
 
 
@@ -60,7 +61,7 @@ class LoopWriter:
             if right == len(shown):
                 tries[right] += 1
                 self._write_word(words[right], picking, right + 1 == len(words), spell=tries[right] > 2)
-            elif swaps[right] < 2 and len(shown) == right + 1 <= len(words) and self._alike(shown[-1], words[right]):
+            elif swaps[right] < _SWAPS and len(shown) == right + 1 <= len(words) and self._is_next(words[right]):
                 swaps[right] += 1
                 self._make(self._grammar.glyphs("<next>"))
             else:
@@ -69,13 +70,9 @@ class LoopWriter:
             self._check()
             shown = self._recognizer.draft.split()
 
-    def _alike(self, shown: str, word: str) -> bool:
-        grammar = self._grammar
-        return (
-            grammar.words
-            and (shown + word).replace("'", "").isalpha()
-            and grammar.glyphs(shown) == grammar.glyphs(word)
-        )
+    def _is_next(self, word: str) -> bool:
+        """Whether it is among the first candidates on the screen."""
+        return self._grammar.words and word in self._recognizer.candidates[:_SWAPS]
 
     def _write_word(self, word: str, picking: bool, is_last: bool, spell: bool = False) -> None:
         """Check before each letter, unless the rest is hardly longer than a pick. `word` may end in marks."""

@@ -16,7 +16,13 @@ pytest.importorskip("kaldi_decoder")
 
 # Idling is made dear, or it would explain the noisy scores and leave no words to compare.
 SETTINGS = SearchSettings(
-    max_active=20_000, lm_weight=0.8, no_word_cost=300.0, wandering_cost=100.0, idle_look_cost=11.0, wander_cost=17.0
+    onset_share=np.inf,
+    max_active=20_000,
+    lm_weight=0.8,
+    no_word_cost=300.0,
+    wandering_cost=100.0,
+    idle_look_cost=11.0,
+    wander_cost=17.0,
 )
 KANA = ("ハイ", "イイエ", "ハハノイエ", "ニクノイエ", "エノニク")
 # Home, good and gone share their keys, as do go and in. Their counts all differ, so that no two paths tie.

@@ -14,6 +14,7 @@ from eyewrite.decoder.text.phrases import phrase_warnings
 from eyewrite.decoder.text.scribe import Entry, Scribe
 from eyewrite.grammars import InputError, load_grammar
 from eyewrite.lm import load_lm, train_lm
+from eyewrite.lm.neural import shipped_network
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -97,9 +98,9 @@ def test_after_a_long_pause_a_message_begins_unless_a_word_was_half_written(firs
 @pytest.mark.parametrize(("before", "letters"), [("", ""), ("can you ", ""), ("i want some ", "w"), ("hi. how ", "a")])
 def test_suggestions_are_the_likeliest_words_by_brute_force(before, letters):
     lm = load_lm("english-words")
-    state = lm.state_after(before.rpartition(".")[2].split())
+    chances = shipped_network().chances(before.rpartition(".")[2].split())
     fitting = [word for word in lm.tokens[3:] if word.startswith(letters) and word != letters]
-    best = sorted(fitting, key=lambda word: lm.step(state, lm.index(word))[0])[:3]
+    best = sorted(fitting, key=lambda word: -chances[lm.index(word)])[:3]
     assert Desk(text=before + letters).scribe.suggestions == best
 
 

@@ -12,7 +12,7 @@ from eyewrite.sensors import simulate
 
 def test_it_is_torchs_lstm_mixed_evenly_with_the_ngram(tmp_path):
     torch.manual_seed(0)
-    ngram, words = train_lm(["a b c", "b c d", "d a"], order=2, unit="word").model, [*SPECIAL, "b", "a"]
+    ngram, words = train_lm([[list("abc"), list("bcd"), list("da")]], order=2, unit="word").model, [*SPECIAL, "b", "a"]
     lstm, out, embedding = torch.nn.LSTM(3, 4), torch.nn.Linear(4, 3), torch.randn(5, 3)
     inward, backward, *biases = lstm.parameters()
     tensors = {"embedding": embedding, "bias": torch.zeros(5), "gates": torch.cat([inward, backward], 1)}

@@ -69,12 +69,12 @@ def test_a_first_calibration_takes_under_three_minutes_and_the_next_day_only_the
             raise KeyboardInterrupt
         return raw
 
-    stored = {path: path.read_bytes() for path in profile_folder("anna").iterdir()}
+    stored = {path: path.read_bytes() for path in profile_folder("anna").rglob("*.*")}
     wire(CHAIN, interrupt)
     assert main(["calibrate", "--user", "anna", "--full", *QUICK]) == 130
     wire(np.zeros((2, 4)))
     assert main(["calibrate", "--user", "anna", *QUICK]) == 2
-    assert {path: path.read_bytes() for path in profile_folder("anna").iterdir()} == stored
+    assert {path: path.read_bytes() for path in profile_folder("anna").rglob("*.*")} == stored
 
 
 def horizontal_only(raw, seconds):
