@@ -15,6 +15,8 @@ import numpy as np
 
 from ...acoustic.hmm.alignment import timed_motions, viterbi
 from ...acoustic.hmm.evidence import even_graph
+from ...acoustic.hmm.geometry import with_geometry
+from ...acoustic.hmm.topology import StateGraph
 from ...acoustic.model import Model, load_model
 from ...base.errors import InputError
 from ...base.progress import Progress
@@ -26,11 +28,14 @@ from ...sensors.recording import Recording
 from ...sensors.simulation.gaze import smooth_step
 
 # Nats, by which a path must explain the takes better than one that is likelier beforehand.
-_REORDERED, _NEW = 4.0, 7.0
+_REORDERED, _NEW = 3.0, 5.0
+_OTHER_PLACE = 2.5  # for each place that only one of a new path and the usual one visits: it is still the same letter
+_WANDERING = 1.0  # a frame; these takes were asked for
 _UNEXPLAINED = 14.0  # a take counts as of another path beyond this, so that one bad take cannot bend the answer
 _FEWEST = 2  # takes that must agree on a path
 _MOST_STROKES = 3  # that are tried in every order
 _LONGEST = 16  # motions
+_LAST_STAY = 4  # frames
 _WARMING = 3  # takes that the network hears first
 _RETURN_SECONDS, _REST_SECONDS, _EDGE_SECONDS = 0.08, 0.6, 0.2
 
@@ -58,7 +63,8 @@ def learn_paths(
     """Infer each symbol's paths from one person's takes, which each hold one symbol and start at the centre."""
     grammar, reader = _shared_grammar(takes), load_model(model)
     heard = defaultdict(list)
-    for take, scores in zip(takes, _in_context(reader, [take.recording for take in takes]), strict=True):
+    recordings = [take.recording for take in takes]
+    for take, scores in zip(takes, with_geometry(reader, recordings, _in_context(reader, recordings)), strict=True):
         heard[symbol_of(take)].append(scores)
     found = {}
     for done, (name, scores) in enumerate(heard.items()):
@@ -96,7 +102,10 @@ def _shared_grammar(takes: Sequence[Utterance]) -> Grammar:
 
 
 def _in_context(model: Model, recordings: Sequence[Recording]) -> list[np.ndarray]:
-    """The scores of each take, heard after others: a lone take does not show how large this person's looks are."""
+    """The mean of each take's scores alone and after others.
+
+    A lone take does not show how large this person's looks are, and after others the network may have lost its place.
+    """
     rate, seconds = max(recording.rate for recording in recordings), model.features.frame_seconds
     order = np.random.default_rng(0).permutation(len(recordings)).tolist()  # takes of one symbol would show little
     parts, spans, length = [], {}, 0
@@ -105,7 +114,15 @@ def _in_context(model: Model, recordings: Sequence[Recording]) -> list[np.ndarra
         first = round(length / rate / seconds)
         spans[number], length = slice(first, first + int(recordings[number].seconds / seconds)), length + len(parts[-1])
     scores = model.scores(Recording(np.concatenate(parts), rate))
-    return [scores[spans[number]] for number in range(len(recordings))]
+    alone = [model.scores(Recording(part, rate)) for part in parts[-len(order) :]]
+    means = {
+        number: (scores[spans[number]] + own[: len(scores[spans[number]])]) / 2
+        for number, own in zip(order, alone, strict=True)
+    }
+    doubt = np.zeros(model.topology.pdfs, dtype=np.float32)
+    if model.topology.models(Motion.WANDER):
+        doubt[model.topology.tying[Motion.C, Motion.WANDER, Motion.SIL, 0]] = _WANDERING
+    return [means[number] - doubt for number in range(len(recordings))]
 
 
 def _there_and_back(recording: Recording, rate: float) -> np.ndarray:
@@ -125,7 +142,7 @@ def _there_and_back(recording: Recording, rate: float) -> np.ndarray:
 def _paths(usual: Sequence[Glyph], takes: Sequence[np.ndarray], model: Model) -> list[Glyph]:
     """As many paths as enough takes agree on, the commonest first."""
     free, needed = even_graph(None, model.topology, model.acoustic_scale), min(_FEWEST, len(takes))
-    takes = [scores for scores in takes if len(scores) > _LONGEST]  # any shorter holds no symbol
+    takes = [_without_last_rest(free, scores) for scores in takes if len(scores) > _LONGEST]  # or it holds no symbol
     readings = [viterbi(free, scores) for scores in takes]
     prior = {**dict.fromkeys(_reordered(usual[0]), _REORDERED), **dict.fromkeys(usual, 0.0)}
     blinks, returns = Motion.BLINK in usual[0].path, usual[0].path[-1] is Motion.C
@@ -140,7 +157,10 @@ def _paths(usual: Sequence[Glyph], takes: Sequence[np.ndarray], model: Model) ->
     paths, left = [], np.ones(len(takes), dtype=bool)
 
     def cost(glyph: Glyph) -> float:
-        return prior.get(glyph, _NEW) + float(np.minimum(excess(glyph)[left], _UNEXPLAINED).sum())
+        elsewhere = len((set(glyph.path) ^ set(usual[0].path)) - {Motion.C})
+        return prior.get(glyph, _NEW + _OTHER_PLACE * elsewhere) + float(
+            np.minimum(excess(glyph)[left], _UNEXPLAINED).sum()
+        )
 
     while left.sum() >= needed:
         best = min(starts, key=cost)
@@ -155,6 +175,12 @@ def _paths(usual: Sequence[Glyph], takes: Sequence[np.ndarray], model: Model) ->
         paths.append(best)
         left &= ~explained
     return paths
+
+
+def _without_last_rest(free: StateGraph, scores: np.ndarray) -> np.ndarray:
+    """The longer the eyes are still, the more the network believes that they have gone back to the centre."""
+    ends = [timed.end for timed in timed_motions(free, viterbi(free, scores).states, 1.0) if timed.motion.is_place]
+    return scores[: round(ends[-1]) + _LAST_STAY] if ends else scores
 
 
 def _reordered(glyph: Glyph) -> Iterator[Glyph]:
