@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..acoustic import jumps
 from ..acoustic.model import Model, ScoreStream, load_model
 from ..grammars import Grammar, InputError, load_grammar
 from ..grammars.grammar import PICKS
@@ -77,6 +78,8 @@ class Recognizer:
         if self.grammar.runs_on:
             self._settings = self._settings.running()
         self._stream = ScoreStream(self.model, rate)
+        weight = 0.0 if isolated or not jumps.suits(self.model) else float(self._settings.jump_weight)
+        self._jumps = jumps.Jumps(rate, weight) if weight else None
         self._guard = Guard(self.grammar, rate, look_size)
         self._language = Language(self.grammar, lm, phrases, self._settings, isolated)
         self._limits = search_limits(self.model, self._language, self._settings, max_delay, nbest, isolated, settle)
@@ -104,7 +107,9 @@ class Recognizer:
         events: list[Event] = []
         for start in range(0, samples.size // 2, _BLOCK):
             block = samples[start : start + _BLOCK]
-            self._guard.feed(self.model.map_channels(block))
+            self._guard.feed(gaze := self.model.map_channels(block))
+            if self._jumps:
+                self._jumps.feed(gaze)
             self._take(*self._stream.feed(block), events)
         return events
 
@@ -235,6 +240,8 @@ class Recognizer:
 
     def _take(self, scores: np.ndarray, gaps: np.ndarray, events: list[Event]) -> None:
         """Search the next frames, ending the search at each gap and starting it again after."""
+        if self._jumps:
+            self._jumps.sharpen(scores)
         edges = [0, *(np.flatnonzero(gaps[1:] != gaps[:-1]) + 1).tolist(), len(gaps)] if len(gaps) else []
         for start, end in zip(edges, edges[1:], strict=False):
             if not gaps[start]:

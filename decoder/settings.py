@@ -12,6 +12,7 @@ class SearchSettings:
         max_active: The most paths that go on from one frame to the next.
         onset_share: No motion starts in a frame that scores it this share of `beam` below the best.
         lm_weight: Weight of the language model against the signal.
+        jump_weight: Weight of how far each saccade jumps, against the gains that the stream has shown so far.
         symbol_cost: Added for each symbol.
         command_cost: What a command costs, in place of a language model's cost.
         pick_cost: The same for picking a suggestion, which is done in most words...
@@ -66,6 +67,7 @@ class SearchSettings:
     running_start_cost: float = 3.0
     running_lm_weight: float = 0.9
     onset_share: float = 0.25
+    jump_weight: float = 0.7
 
     def running(self) -> "SearchSettings":
         """The same for word keys of one look each. Every look opens seven more words, so fewer paths are kept.
