@@ -214,7 +214,8 @@ class Recognizer:
             mode, settings = waking_mode(self.grammar, model.topology, settings)
         seconds, limits = model.features.frame_seconds, self._limits if lm else self._limits._replace(fresh=-1)
         scale, limits = model.acoustic_scale, limits._replace(glance=0) if asleep else limits
-        graph = compile_graph(words.glyphs, model.topology, settings, seconds, scale, mode, words.discounted)
+        picks = sum(command in PICKS for command in words.commands)
+        graph = compile_graph(words.glyphs, model.topology, settings, seconds, scale, mode, words.discounted, picks)
         return Search(graph, words.arcs, lm.tables if lm else None, limits), words
 
     def _restart(self, asleep: bool, frame: int, place: int | None = None, node: int = ROOT) -> None:

@@ -29,6 +29,7 @@ class SearchSettings:
         wake_cost: ...and what all of them together must outweigh.
         start_cost: Starting to write after idling. Raise it if idle eyes type, and lower it if short words are lost.
         command_discount: Taken off that for a command, which often follows a glance at the text and has its own cost.
+        idle_pick_cost: Added to it for a pick, which is short, and belongs in the midst of writing.
         idle_look_cost: A look of idle eyes, and so what each look of a symbol gains towards `start_cost`.
         idle_wander_cost: A spell of their wandering...
         wandering_cost: ...and each second of it. Real writers are less tidy than the network expects of writing.
@@ -50,17 +51,17 @@ class SearchSettings:
     word_linger_cost: float = 0.3
     wake_odds: float = 3.0
     wake_cost: float = 10.0
-    start_cost: float = 10.0
+    start_cost: float = 6.0
     command_discount: float = 2.0
-    idle_look_cost: float = 4.5
+    idle_look_cost: float = 4.2
     idle_wander_cost: float = 0.3
     wandering_cost: float = 0.0
     idle_blink_cost: float = 1.5
     pause_cost: float = 0.8
-    rhythm_cost: float = 2.5
+    rhythm_cost: float = 3.5
     blink_cost: float = 3.0
     held_blink_cost: float = 3.0
-    pick_cost: float = 4.0
+    pick_cost: float = 7.0
     mark_cost: float = 3.0
     no_word_cost: float = 12.0
     running_look_cost: float = 4.0
@@ -68,6 +69,7 @@ class SearchSettings:
     running_lm_weight: float = 0.9
     onset_share: float = 0.25
     jump_weight: float = 0.7
+    idle_pick_cost: float = 5.0
 
     def running(self) -> "SearchSettings":
         """The same for word keys of one look each. Every look opens seven more words, so fewer paths are kept.

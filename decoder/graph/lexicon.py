@@ -16,6 +16,7 @@ from ...grammars.motions import PLACES
 from ..settings import SearchSettings
 
 HUB, IDLE = 0, 1  # the nodes of the plan between symbols: while writing, and while doing anything else
+_TELLING = 6  # looks; symbols so long are their own evidence, however untidily they are written
 _LONE_MARGIN = 3.0  # by which a symbol that is a whole message must be able to beat idling
 
 
@@ -55,16 +56,19 @@ def waking_mode(grammar: Grammar, topology: Topology, settings: SearchSettings) 
     looks = min(len(glyph.path) for glyph in grammar.shapes)
     if looks <= 2:  # a glance out and back, which nothing tells from idling
         return Mode.WRITING, settings
+    if looks >= _TELLING:
+        return Mode.AWAKE, settings.freehand()
     spare = looks * settings.idle_look_cost - settings.symbol_cost - math.log(len(grammar.symbols)) - _LONE_MARGIN
     return Mode.AWAKE, replace(settings, start_cost=max(0.0, min(settings.start_cost, spare)))
 
 
 def lexicon_plan(
-    glyphs: Sequence[Glyph], settings: SearchSettings, frame_seconds: float, mode: Mode, commands: int = 0
+    glyphs: Sequence[Glyph], settings: SearchSettings, frame_seconds: float, mode: Mode, commands: int = 0, picks: int = 0
 ) -> Plan:
     """A prefix tree of the glyphs that leaves the hub and comes back to it. Glyph i puts out label i.
 
-    The last glyphs are `commands`, which have a price of their own and so a tree of their own.
+    The last glyphs are `commands`, which have a price of their own and so a tree of their own. So have the
+    `picks` before them, which are so short that idle eyes must pay more for them.
 
     A writer rests and blinks in the hub, and a look that belongs to no symbol is dear there. Idle eyes may make any
     look at little more than chance, but pay to start writing, so that only a run of looks that fits stands out.
@@ -99,15 +103,15 @@ def lexicon_plan(
     between = {**BETWEEN_STROKES, Motion.BLINK: blink}
     children: dict[tuple, int] = {}
     for label, glyph in enumerate(glyphs):
-        node, is_command = HUB, label >= len(glyphs) - commands
-        start_cost = max(0.0, settings.start_cost - is_command * settings.command_discount)
+        node, kind = HUB, (label >= len(glyphs) - commands) + (label >= len(glyphs) - commands - picks)
+        start_cost = max(0.0, settings.start_cost + (0, settings.idle_pick_cost, -settings.command_discount)[kind])
         *body, (last, _) = [
             (motion, between if index == len(stroke) - 1 else within_stroke(stroke, index) | {Motion.BLINK: blink})
             for stroke in glyph.strokes
             for index, motion in enumerate(stroke)
         ]
         for motion, extras in body:
-            branch = (node, is_command, motion, *extras.items())
+            branch = (node, kind, motion, *extras.items())
             if branch not in children:
                 child = children[branch] = plan.add_node()
                 branch_out(node, Step(child, motion), start_cost)
@@ -127,9 +131,10 @@ def compile_graph(
     acoustic_scale: float,
     mode: Mode = Mode.AWAKE,
     commands: int = 0,
+    picks: int = 0,
 ) -> SearchGraph:
     """The search graph. It knows gaze paths only; what they write is the vocabulary's business."""
-    plan = lexicon_plan(glyphs, settings, frame_seconds, mode, commands)
+    plan = lexicon_plan(glyphs, settings, frame_seconds, mode, commands, picks)
     states = expand(plan, topology, acoustic_scale)
     reach: list[tuple[int, ...]] = [()] * len(plan.steps)
     for node in range(len(plan.steps) - 1, IDLE, -1):  # a node's children come after it
