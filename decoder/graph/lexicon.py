@@ -63,7 +63,12 @@ def waking_mode(grammar: Grammar, topology: Topology, settings: SearchSettings) 
 
 
 def lexicon_plan(
-    glyphs: Sequence[Glyph], settings: SearchSettings, frame_seconds: float, mode: Mode, commands: int = 0, picks: int = 0
+    glyphs: Sequence[Glyph],
+    settings: SearchSettings,
+    frame_seconds: float,
+    mode: Mode,
+    commands: int = 0,
+    picks: int = 0,
 ) -> Plan:
     """A prefix tree of the glyphs that leaves the hub and comes back to it. Glyph i puts out label i.
 

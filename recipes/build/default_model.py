@@ -24,7 +24,10 @@ REAL_STEPS = 8000
 _LEG = 2000  # steps between two saved stages
 _RATES = (3.2e-3, 1.0e-3)  # at the start of each stage; the rate falls along a line, and at the very end is zero
 _AGAIN = 0.65
-_LAST_SHARES = (4 / 24, 2 / 24, 2 / 24)  # of the last stage: real trials, simulated strokes, and closed eyes
+_BRIEF_SHARE, _BRIEF_RATE = 0.15, 5e-4  # the last stage's steps against the real ones, and its rate
+# What each stage adds to the everyday sessions, in 24ths: real trials, simulated strokes, closed eyes, short noisy
+# takes, and the grid's keys amid life.
+_EXTRAS = {"simulated": (0, 0, 0, 0, 0), "taught": (4, 2, 2, 0, 0), "brief": (4, 2, 1, 4, 2)}
 _ACOUSTIC_SCALE = 0.55  # real eyes surprise the network more than its odds allow; see `recipe tune`
 _CREDIT = (
     "Trained on simulated EOG and on participants 001-003 of Fuming Fang and Takahiro Shinozaki "
@@ -58,17 +61,20 @@ def _stage(
 ) -> Model:
     """Train in legs, each of which is kept. The description of a model is the code that each of its legs ran."""
     require("torch", "train", "Training a network")
-    from ...acoustic.training.network.lives import everyday_mix
+    from ...acoustic.training.network.lives import everyday_mix, hobby_session, lived_session
     from ...acoustic.training.network.mmi import MARGIN
     from ...acoustic.training.network.sessions import simulated_session
     from ...acoustic.training.network.takes import OTHER_PEOPLE, TakeSessions
     from ...acoustic.training.network.train import Schedule, train_network
 
-    makers, legs = everyday_mix(1 - sum(_LAST_SHARES) * bool(trials)), -(-steps // _LEG)
+    shares = np.divide(_EXTRAS[name], 24)
+    makers, legs = everyday_mix(1 - shares.sum()), -(-steps // _LEG)
     if model and trials:
         strokes = partial(simulated_session, subject="strokes")
         closed_eyes = partial(simulated_session, subject="gestures", unsighted=True)
-        makers += zip((TakeSessions(model, trials, OTHER_PEOPLE), strokes, closed_eyes), _LAST_SHARES, strict=True)
+        keys = partial(lived_session, subject="grid")
+        extras = TakeSessions(model, trials, OTHER_PEOPLE), strokes, closed_eyes, hobby_session, keys
+        makers += [(maker, share) for maker, share in zip(extras, shares, strict=True) if share]
     edges = np.linspace(*rates, legs + 1).tolist()
 
     def train(leg: int, start: Model | None) -> Model:
@@ -94,7 +100,7 @@ def simulated_model(out: Path, steps: int, seed: int, progress: Progress = None)
 def taught_model(
     out: Path, start: Model, key: object, trials: Sequence[Utterance], steps: int, seed: int, progress: Progress = None
 ) -> Model:
-    """`start`, which `key` names, after a last stage in which some of the sessions are these real trials."""
+    """`start`, which `key` names, after a stage in which some of the sessions are these real trials."""
     return _stage(out, "taught", (key, _people(trials)), start, trials, (_RATES[1], 0.0), steps, seed + 1, progress)
 
 
@@ -114,7 +120,9 @@ def run(
     participants = by_participant(data)
     trials = [trial for user in DEVELOPMENT for trial in participants[user]]
     first = simulated_model(out, simulated_steps, seed, progress)
-    model = taught_model(out, first, simulated_steps, trials, real_steps, seed, progress)
+    taught = taught_model(out, first, simulated_steps, trials, real_steps, seed, progress)
+    key, steps = (simulated_steps, real_steps), max(1, round(_BRIEF_SHARE * real_steps))
+    model = _stage(out, "brief", key, taught, trials, (_BRIEF_RATE, 0.0), steps, seed + 2, progress)
     origin = f"Trained from nothing by `recipe default-model`, with seed {seed}, at {model.description}."
     replace(model, description=f"{_CREDIT} {origin}").save(out / "default.safetensors")
 

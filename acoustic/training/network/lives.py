@@ -68,9 +68,9 @@ def _recorded(gaze: Gaze, amplifier: Amplifier, fault: tuple[int, str, float, fl
     return recording
 
 
-def lived_session(rng: np.random.Generator, seconds: float) -> Simulation:
+def lived_session(rng: np.random.Generator, seconds: float, subject: str = "") -> Simulation:
     """A new person who writes now and then, for at least `seconds`."""
-    subject, writer, amplifier = _choose(_SUBJECTS, rng), Writer.random(rng), Amplifier.random(rng)
+    subject, writer, amplifier = subject or _choose(_SUBJECTS, rng), Writer.random(rng), Amplifier.random(rng)
     if rng.random() < 0.85:
         writer = writer.with_everyday_eyes(rng)
     if subject in ("free", "ring") and rng.random() < 0.25:
