@@ -61,14 +61,14 @@ class SearchSettings:
     rhythm_cost: float = 3.5
     blink_cost: float = 3.0
     held_blink_cost: float = 3.0
-    pick_cost: float = 7.0
+    pick_cost: float = 5.5
     mark_cost: float = 3.0
     no_word_cost: float = 12.0
     running_look_cost: float = 4.0
     running_start_cost: float = 3.0
     running_lm_weight: float = 0.9
     onset_share: float = 0.25
-    jump_weight: float = 0.7
+    jump_weight: float = 0.6
     idle_pick_cost: float = 5.0
 
     def running(self) -> "SearchSettings":
@@ -101,6 +101,14 @@ class SearchSettings:
             wandering_cost=self.wandering_cost + 2,
             pause_cost=0.375 * self.pause_cost,
         )
+
+    def keyed(self) -> "SearchSettings":
+        """The same for word keys that go out and back, which the network often takes for glances at a page."""
+        return replace(self, wandering_cost=self.wandering_cost + 2)
+
+    def glancing(self) -> "SearchSettings":
+        """The same where a symbol may be one flick, which is over in a few frames and can resemble a blink."""
+        return replace(self, symbol_cost=self.symbol_cost - 1.5, blink_cost=self.blink_cost + 2)
 
     def lone(self) -> "SearchSettings":
         """The same for a take that is known to hold one symbol, so that wandering cannot explain that away."""

@@ -52,11 +52,11 @@ def waking_mode(grammar: Grammar, topology: Topology, settings: SearchSettings) 
     if grammar.lm and any(glyph.stroke_names for glyph in grammar.keys):
         return Mode.AWAKE, settings.freehand()
     if grammar.lm or grammar.words:
-        return Mode.AWAKE, settings
+        return Mode.AWAKE, settings.keyed() if grammar.words and not grammar.runs_on else settings
     looks = min(len(glyph.path) for glyph in grammar.shapes)
     if looks <= 2:  # a glance out and back, which nothing tells from idling
-        return Mode.WRITING, settings
-    if looks >= _TELLING:
+        return Mode.WRITING, settings.glancing()
+    if looks >= _TELLING and not all(glyph.path[-1] is Motion.C for glyph in grammar.shapes):  # as lone answers do
         return Mode.AWAKE, settings.freehand()
     spare = looks * settings.idle_look_cost - settings.symbol_cost - math.log(len(grammar.symbols)) - _LONE_MARGIN
     return Mode.AWAKE, replace(settings, start_cost=max(0.0, min(settings.start_cost, spare)))
