@@ -51,13 +51,13 @@ class SearchSettings:
     word_linger_cost: float = 0.3
     wake_odds: float = 3.0
     wake_cost: float = 10.0
-    start_cost: float = 6.0
+    start_cost: float = 3.0
     command_discount: float = 2.0
     idle_look_cost: float = 4.2
     idle_wander_cost: float = 0.3
-    wandering_cost: float = 0.0
+    wandering_cost: float = 0.7
     idle_blink_cost: float = 1.5
-    pause_cost: float = 0.8
+    pause_cost: float = 0.4
     rhythm_cost: float = 3.5
     blink_cost: float = 3.0
     held_blink_cost: float = 3.0
@@ -65,7 +65,7 @@ class SearchSettings:
     mark_cost: float = 3.0
     no_word_cost: float = 12.0
     running_look_cost: float = 4.0
-    running_start_cost: float = 3.0
+    running_start_cost: float = 6.0
     running_lm_weight: float = 0.9
     onset_share: float = 0.25
     jump_weight: float = 0.6
@@ -91,20 +91,20 @@ class SearchSettings:
         """The same for an alphabet of handwritten strokes, which look more like idling than targets do.
 
         Its symbols are long, so they can pay more to start, and in return it is far harder to fall out of writing.
-        Set on participants 001-003 as read by a network that had half forgotten them, and on office work.
+        Set on participants 001-003, on office work and on unbroken dot-following.
         """
         return replace(
             self,
-            start_cost=self.start_cost + 6,
+            start_cost=self.start_cost + 9,
             wander_cost=self.wander_cost + 9,
             idle_wander_cost=self.idle_wander_cost + 2.7,
-            wandering_cost=self.wandering_cost + 2,
-            pause_cost=0.375 * self.pause_cost,
+            wandering_cost=self.wandering_cost + 1.3,
+            pause_cost=0.75 * self.pause_cost,
         )
 
     def keyed(self) -> "SearchSettings":
         """The same for word keys that go out and back, which the network often takes for glances at a page."""
-        return replace(self, wandering_cost=self.wandering_cost + 2)
+        return replace(self, wandering_cost=self.wandering_cost + 1.3)
 
     def glancing(self) -> "SearchSettings":
         """The same where a symbol may be one flick, which is over in a few frames and can resemble a blink."""

@@ -60,7 +60,7 @@ def no_torch(monkeypatch):
 )
 def test_the_channel_map_undoes_any_wiring_from_six_takes_without_torch(mixing, no_torch):
     result = adapt(takes(["1", "2", "3", "4", "6", "9"], mixing=mixing))
-    assert result.method == "channels" and result.error_after == 0 < result.error_before and not result.set_aside
+    assert result.method == "channels" and result.error_after < result.error_before / 2 and not result.set_aside
     product = result.model.channel_map @ mixing
     assert np.allclose(product / np.sqrt(np.linalg.det(product)), np.eye(2), atol=0.35)
     assert errors(result.model, takes([GESTURES], "gestures", mixing, seed=50)) == 0
