@@ -107,7 +107,7 @@ class SearchSettings:
         return replace(self, wandering_cost=self.wandering_cost + 1.3)
 
     def glancing(self) -> "SearchSettings":
-        """The same where a symbol may be one flick, which is over in a few frames and can resemble a blink."""
+        """The same where a symbol may be a flick or little more, which gives little evidence and can resemble a blink."""
         return replace(self, symbol_cost=self.symbol_cost - 1.5, blink_cost=self.blink_cost + 2)
 
     def lone(self) -> "SearchSettings":

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -66,9 +67,9 @@ def load(tensors: Mapping[str, np.ndarray], dimension: int, pdfs: int) -> ConvLs
 
 
 @njit(inline="always")
-def _sigmoid(value: float) -> float:
+def _sigmoid(value: Any) -> Any:
     """Within a millionth. It takes e^x as the 32nd power of a short series, which a CPU can do eight at a time."""
-    x, one = min(max(value, np.float32(-17)), np.float32(17)) * np.float32(-1 / 32), np.float32(1)  # type: ignore[call-overload]
+    x, one = min(max(value, np.float32(-17)), np.float32(17)) * np.float32(-1 / 32), np.float32(1)
     power = one + x * (one + x * (np.float32(1 / 2) + x * (np.float32(1 / 6) + x * np.float32(1 / 24))))
     for _ in range(5):
         power *= power
@@ -76,9 +77,9 @@ def _sigmoid(value: float) -> float:
 
 
 @njit(inline="always")
-def _tanh(value: float) -> float:
+def _tanh(value: Any) -> Any:
     half = _sigmoid(value + value)
-    return half + half - np.float32(1)  # type: ignore[return-value]
+    return half + half - np.float32(1)
 
 
 @njit(cache=True, error_model="numpy")

@@ -43,7 +43,7 @@ def spoken_passages(events: Sequence[Event], grammar: Grammar) -> list[Passage]:
 
     A press of a button is among `events` as a command that takes no time.
     """
-    passages, message = [], list[Event]()
+    passages, message = list[Passage](), list[Event]()
     for event, following in pairwise([*events, Event("symbol", "", 0, 0, 0)]):
         message.append(event)
         if event.kind == "command" and event.value in ("speak", "clear"):

@@ -67,10 +67,10 @@ def learn_paths(
     for take, scores in zip(takes, with_geometry(reader, recordings, _in_context(reader, recordings)), strict=True):
         heard[symbol_of(take)].append(scores)
     found = {}
-    for done, (name, scores) in enumerate(heard.items()):
+    for done, (name, own) in enumerate(heard.items()):
         if progress:
             progress("Finding the paths", done, len(heard))
-        found[name] = _paths(grammar.paths_of(name), scores, reader)
+        found[name] = _paths(grammar.paths_of(name), own, reader)
     changed = {name: paths for name, paths in found.items() if paths and not set(paths) <= {*grammar.paths_of(name)}}
     learnt = with_paths(grammar, changed)
     unclear = tuple(name for name, paths in found.items() if not paths)

@@ -60,7 +60,8 @@ class WordSuggester:
 
     def __init__(self, grammar: Grammar, model: LanguageModel | NeuralWords, phrases: Sequence[str]) -> None:
         self._grammar, self._phrases = grammar, phrases
-        self._network, self._lm = (model, model.ngram) if isinstance(model, NeuralWords) else (None, model)
+        self._network = model if isinstance(model, NeuralWords) else None
+        self._lm = model.ngram if isinstance(model, NeuralWords) else model
         self._table = key_table(grammar) if grammar.words else {}
         self._alphabet = set(grammar.symbols).union(grammar.silent) - {" "}
         self._phrase_chance = min(_PHRASE_CHANCE, _PHRASE_SHARE / max(1, len(phrases)))

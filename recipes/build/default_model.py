@@ -63,7 +63,7 @@ def _stage(
     require("torch", "train", "Training a network")
     from ...acoustic.training.network.lives import everyday_mix, hobby_session, lived_session
     from ...acoustic.training.network.mmi import MARGIN
-    from ...acoustic.training.network.sessions import simulated_session
+    from ...acoustic.training.network.sessions import SessionMaker, simulated_session
     from ...acoustic.training.network.takes import OTHER_PEOPLE, TakeSessions
     from ...acoustic.training.network.train import Schedule, train_network
 
@@ -73,7 +73,13 @@ def _stage(
         strokes = partial(simulated_session, subject="strokes")
         closed_eyes = partial(simulated_session, subject="gestures", unsighted=True)
         keys = partial(lived_session, subject="grid")
-        extras = TakeSessions(model, trials, OTHER_PEOPLE), strokes, closed_eyes, hobby_session, keys
+        extras: list[SessionMaker] = [
+            TakeSessions(model, trials, OTHER_PEOPLE),
+            strokes,
+            closed_eyes,
+            hobby_session,
+            keys,
+        ]
         makers += [(maker, share) for maker, share in zip(extras, shares, strict=True) if share]
     edges = np.linspace(*rates, legs + 1).tolist()
 

@@ -56,7 +56,7 @@ def _others(scorer: ConvLstmScorer, features: Features, seed: int) -> list[Label
 
 def _lane(sessions: Sequence[Labelled], rng: np.random.Generator) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
     while True:
-        shapes, labels = sessions[rng.integers(len(sessions))]
+        shapes, labels = sessions[int(rng.integers(len(sessions)))]
         for start in range(0, len(labels), _FRAMES):
             yield shapes[start : start + _FRAMES], labels[start : start + _FRAMES], start == 0
 

@@ -50,7 +50,7 @@ def forward(
             of_gates[frame, :, 3] *= of_output
             of_output, of_cell = of_gates[frame].reshape(lanes, -1) @ returning, of_cell * forget[frame]
         layers = {"gates": (shapes, of_gates), "hidden": (both, of_hidden), "output": (hidden, of_scores)}
-        gradient = {}
+        gradient: dict[str, np.ndarray] = {}
         for name, (inputs, of_layer) in layers.items():
             rows = of_layer.reshape(frames * lanes, -1)
             gradient |= {f"{name}.weight": _flat(inputs).T @ rows, f"{name}.bias": rows.sum(axis=0)}
