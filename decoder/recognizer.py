@@ -234,6 +234,8 @@ class Recognizer:
             self._search.favour(own)
         history, other = self._histories()
         self._search.reset(frame, history, place, node, other)
+        if not frame:
+            self._search.allow_idling()
         self._scribe.show(self._frame, keys=self._keys(node))
 
     def _histories(self) -> tuple[int, int]:

@@ -51,8 +51,8 @@ class SearchSettings:
     word_linger_cost: float = 0.3
     wake_odds: float = 3.0
     wake_cost: float = 10.0
-    start_cost: float = 3.0
-    command_discount: float = 2.0
+    start_cost: float = 6.0
+    command_discount: float = 3.5
     idle_look_cost: float = 4.2
     idle_wander_cost: float = 0.3
     wandering_cost: float = 0.7
@@ -65,7 +65,7 @@ class SearchSettings:
     mark_cost: float = 3.0
     no_word_cost: float = 12.0
     running_look_cost: float = 4.0
-    running_start_cost: float = 6.0
+    running_start_cost: float = 3.0
     running_lm_weight: float = 0.9
     onset_share: float = 0.25
     jump_weight: float = 0.6
@@ -95,7 +95,7 @@ class SearchSettings:
         """
         return replace(
             self,
-            start_cost=self.start_cost + 9,
+            start_cost=self.start_cost + 6,
             wander_cost=self.wander_cost + 9,
             idle_wander_cost=self.idle_wander_cost + 2.7,
             wandering_cost=self.wandering_cost + 1.3,
@@ -104,7 +104,7 @@ class SearchSettings:
 
     def keyed(self) -> "SearchSettings":
         """The same for word keys that go out and back, which the network often takes for glances at a page."""
-        return replace(self, wandering_cost=self.wandering_cost + 1.3)
+        return replace(self, wandering_cost=self.wandering_cost + 0.9)
 
     def glancing(self) -> "SearchSettings":
         """The same where a symbol may be a flick or little more, which gives little evidence and can resemble a blink."""

@@ -10,7 +10,7 @@ from ...sensors.recording import Recording
 from .prompter import Prompter
 
 IDLE_SECONDS = 60.0
-_SETTLING_SECONDS = 5.0  # a stream begins as if writing, so what comes this early says nothing of idling
+_SETTLING_SECONDS = 5.0  # the network does not yet know these eyes, so what comes this early says nothing of idling
 _NEAR_MISS = 4.0  # a day holds far more than a minute, so what came this near to being typed counts as typed
 _CAUTIONS = (0.0, 1.5, 3.0, 4.5, 6.0)  # any more, and short words are lost
 

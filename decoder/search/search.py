@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...grammars import Motion
 from ...lm.tables import NgramTables
 from ..graph.lexicon import HUB, IDLE, SearchGraph
 from ..graph.vocabulary import ROOT, SKIP, Transducer
@@ -78,6 +79,15 @@ class Search:
         self._seed(frame, history, both, np.full(len(both), node))
         others = self._tokens[len(states) :]
         others["history"], others["cost"] = other or 0, _OTHER_HISTORY_COST
+
+    def allow_idling(self) -> None:
+        """After `reset` at frame 0: the stream may also begin in the midst of idling."""
+        idle = np.flatnonzero(self._staying & (self._states.node == IDLE) & (self._states.place == Motion.C))
+        count = len(self._tokens)
+        self._status["tokens"][0] += len(idle)
+        added = self._tokens[count:]
+        added[:] = self._tokens[0]
+        added["state"] = idle
 
     def resume(self, frame: int, history: int, node: int, idle: bool = False) -> None:
         """Start after a gap: between symbols in `node`, or anywhere within one, whose rest then writes nothing.

@@ -34,8 +34,7 @@ def test_a_message_in_the_middle_of_life_is_all_that_is_typed(grammar, text):
 @pytest.mark.parametrize("activity", ["copying", "turning", "browsing", "talking", "fidgeting", "studying"])
 def test_living_eyes_type_nothing_and_wake_nothing(activity):
     recording = simulate_idle(120, activity, rate=100).recording
-    late = [event for event in decode(recording, settle=True).events if event.end > 3]  # a stream begins as if writing
-    assert late == decode(recording, asleep=True).events == []
+    assert decode(recording, settle=True).events == decode(recording, asleep=True).events == []
 
 
 @pytest.mark.parametrize("name", [name for name in BUILT_IN if "wake" in load_grammar(name).commands])

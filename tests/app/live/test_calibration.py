@@ -4,16 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from eyewrite.acoustic import load_model
+from eyewrite.app.calibration import adapting, prompter
 from eyewrite.app.calibration import calibrate as calibrating
-from eyewrite.app.calibration import prompter
 from eyewrite.app.calibration.calibrate import calibrate
 from eyewrite.app.calibration.coverage import corpus_candidates, covering, tri_motions
+from eyewrite.app.calibration.takes import kept_takes
 from eyewrite.app.cli import main
 from eyewrite.app.live.health import faults_at_rest
 from eyewrite.app.live.options import Options
 from eyewrite.app.profiles import load_profile, profile_folder
 from eyewrite.decoder import decode
 from eyewrite.decoder.adaptation import choice
+from eyewrite.decoder.adaptation.handwriting import with_paths
 from eyewrite.grammars import Glyph, Motion, load_grammar
 from eyewrite.sensors.manifest import load_utterances
 from eyewrite.sensors.recording import Recording
@@ -167,3 +170,19 @@ def test_a_recorded_corpus_loads_decodes_and_can_be_added_to(tmp_path):
     utterances = load_utterances(tmp_path / "corpus" / "manifest.csv")
     assert len({utterance.text for utterance in utterances}) == 4
     assert sum(decode(utterance.recording).text == utterance.text for utterance in utterances) >= 3
+
+
+def test_a_calibration_learns_the_letters_that_are_named_in_the_persons_own_hand(wire, monkeypatch, rig):
+    own, listen = Glyph(((Motion.N, Motion.S), (Motion.NW, Motion.NE))), prompter.Prompter.own_take
+    monkeypatch.setattr(
+        prompter.Prompter, "own_take", lambda self, words, _, gaze_map: listen(self, words, own, gaze_map)
+    )
+    monkeypatch.setattr(choice, "adapt", lambda takes, progress: choice.Adaptation(load_model(), "none", 0, 0))
+    monkeypatch.setattr(adapting, "MOST_SYMBOLS", 4)
+    wire(np.eye(2))
+    said = []
+    calibrate("anna", "simulate", said.append, options=Options(speed=np.inf, page=False), own="t")
+    assert "Learnt in this person's own hand: t." in said and len(kept_takes("anna")) >= 3
+    live = rig(user="anna", names=("in0", "in1"))
+    live.write("the", with_paths(load_grammar("latin"), {"t": [own]}))
+    assert live.stop() == "the"

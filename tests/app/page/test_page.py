@@ -1,18 +1,23 @@
 import http.client
+import json
 import re
 import shutil
 import threading
 from contextlib import closing
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
+from eyewrite.acoustic import load_model
 from eyewrite.app.journal.replaying import decode_journal
 from eyewrite.app.page import privacy, server
 from eyewrite.app.page.opening import PAGE, open_page
 from eyewrite.app.page.state import PageState
-from eyewrite.grammars import InputError, load_grammar
+from eyewrite.grammars import Glyph, InputError, Motion, load_grammar
+from eyewrite.recipes.runner.stages import fingerprint
+from eyewrite.sensors.simulation.simulator import simulate_glyphs
 
 expect = pytest.importorskip("playwright.sync_api").expect
 UPGRADE = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "13"}
@@ -230,3 +235,26 @@ def test_the_prompt_page_puts_the_dot_where_the_eyes_should_go(page):
         expect(page.locator("#words")).to_have_text("Down right")
         box = page.locator("#dot").bounding_box()
         assert box["x"] > 1100 and box["y"] > 600
+
+
+def test_the_carer_can_ask_for_an_own_shape_and_undo_what_was_learnt(page, rig, ida, until):
+    replace(load_model(), acoustic_scale=0.6).save(learnt := ida / "learnt-00.safetensors")
+    (ida / "learnt.json").write_text(json.dumps({"version": 1, "base": fingerprint(None), "models": [learnt.name]}))
+    live = visit(page, rig(page=True, user="ida", private=True))
+    assert live.session.typist.settings.model == str(learnt)
+    page.get_by_role("button", name="Settings").click()
+    for _ in range(2):
+        page.locator("#unlearn").click()
+    expect(page.locator("#unlearn")).to_be_hidden()
+    until(lambda: live.session.typist.settings.model is None)
+
+    live.ask("practice", True)
+    page.reload()
+    page.get_by_role("button", name="My own way").click()
+    expect(page.locator("#own-way")).to_be_hidden()
+    own = Glyph(((Motion.NE, Motion.SW, Motion.NE, Motion.SE, Motion.C),))
+    letter = live.state["practice"]["prompt"]["name"]
+    for seed in range(3):
+        samples = simulate_glyphs([own], seed=seed, rate=live.rate).recording.samples
+        live.feed(np.pad(samples, ((0, round(8.2 * live.rate) - len(samples)), (0, 0)), "edge"))
+    until(lambda: live.session.typist.grammar.symbols[letter].path == own.path[:-1] and live.state["practice"])
