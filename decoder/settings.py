@@ -57,7 +57,7 @@ class SearchSettings:
     idle_wander_cost: float = 0.3
     wandering_cost: float = 0.7
     idle_blink_cost: float = 1.5
-    pause_cost: float = 0.4
+    pause_cost: float = 0.3
     rhythm_cost: float = 3.5
     blink_cost: float = 3.0
     held_blink_cost: float = 3.0
@@ -99,16 +99,15 @@ class SearchSettings:
             wander_cost=self.wander_cost + 9,
             idle_wander_cost=self.idle_wander_cost + 2.7,
             wandering_cost=self.wandering_cost + 1.3,
-            pause_cost=0.75 * self.pause_cost,
         )
 
     def keyed(self) -> "SearchSettings":
         """The same for word keys that go out and back, which the network often takes for glances at a page."""
         return replace(self, wandering_cost=self.wandering_cost + 0.9)
 
-    def glancing(self) -> "SearchSettings":
-        """The same where a symbol may be a flick or little more, which gives little evidence and can resemble a blink."""
-        return replace(self, symbol_cost=self.symbol_cost - 1.5, blink_cost=self.blink_cost + 2)
+    def glancing(self, looks: int) -> "SearchSettings":
+        """The same where a symbol may be a flick of two or three `looks`, which can pass for nothing or for a blink."""
+        return replace(self, symbol_cost=self.symbol_cost - 1.5 * max(1, looks - 1), blink_cost=self.blink_cost + 2)
 
     def lone(self) -> "SearchSettings":
         """The same for a take that is known to hold one symbol, so that wandering cannot explain that away."""

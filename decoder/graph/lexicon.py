@@ -55,10 +55,10 @@ def waking_mode(grammar: Grammar, topology: Topology, settings: SearchSettings) 
         return Mode.AWAKE, settings.keyed() if grammar.words and not grammar.runs_on else settings
     looks = min(len(glyph.path) for glyph in grammar.shapes)
     if looks <= 2:  # a glance out and back, which nothing tells from idling
-        return Mode.WRITING, settings.glancing()
+        return Mode.WRITING, settings.glancing(looks)
     if looks >= _TELLING and not all(glyph.path[-1] is Motion.C for glyph in grammar.shapes):  # as lone answers do
         return Mode.AWAKE, settings.freehand()
-    settings = settings.glancing() if looks == 3 else settings
+    settings = settings.glancing(looks) if looks == 3 else settings
     spare = looks * settings.idle_look_cost - settings.symbol_cost - math.log(len(grammar.symbols)) - _LONE_MARGIN
     return Mode.AWAKE, replace(settings, start_cost=max(0.0, min(settings.start_cost, spare)))
 
