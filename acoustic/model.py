@@ -17,6 +17,7 @@ from .scorers import Scorer, load_scorer
 from .tensor_file import read_tensors, write_tensors
 
 FORMAT, VERSION = "eyewrite-model", 3  # 2 added the feature `steady`, and 3 `axes`
+_PROMPTED = 1.0  # nats a frame against wandering
 DEFAULT_MODEL = Path(__file__).parent / "data" / "default.safetensors"
 
 
@@ -55,6 +56,13 @@ class Model:
         """The (frames, pdfs) log scores of a whole recording, times the acoustic scale."""
         stream = ScoreStream(self, recording.rate)
         return np.concatenate([stream.feed(recording.samples)[0], stream.finish()[0]])
+
+    def prompted_scores(self, recording: Recording) -> np.ndarray:
+        """The same for a take that was asked for, where a drifting or untidy stroke must not pass for wandering."""
+        scores = self.scores(recording)
+        if self.topology.models(Motion.WANDER):
+            scores[:, self.topology.tying[Motion.C, Motion.WANDER, Motion.SIL, 0]] -= _PROMPTED
+        return scores
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a safetensors file, atomically."""

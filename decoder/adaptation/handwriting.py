@@ -30,7 +30,6 @@ from ...sensors.simulation.gaze import smooth_step
 # Nats, by which a path must explain the takes better than one that is likelier beforehand.
 _REORDERED, _NEW = 3.0, 5.0
 _OTHER_PLACE = 2.5  # for each place that only one of a new path and the usual one visits: it is still the same letter
-_WANDERING = 1.0  # a frame; these takes were asked for
 _UNEXPLAINED = 14.0  # a take counts as of another path beyond this, so that one bad take cannot bend the answer
 _FEWEST = 2  # takes that must agree on a path
 _MOST_STROKES = 3  # that are tried in every order
@@ -113,16 +112,13 @@ def _in_context(model: Model, recordings: Sequence[Recording]) -> list[np.ndarra
         parts.append(_there_and_back(recordings[number], rate))
         first = round(length / rate / seconds)
         spans[number], length = slice(first, first + int(recordings[number].seconds / seconds)), length + len(parts[-1])
-    scores = model.scores(Recording(np.concatenate(parts), rate))
-    alone = [model.scores(Recording(part, rate)) for part in parts[-len(order) :]]
+    scores = model.prompted_scores(Recording(np.concatenate(parts), rate))
+    alone = [model.prompted_scores(Recording(part, rate)) for part in parts[-len(order) :]]
     means = {
         number: (scores[spans[number]] + own[: len(scores[spans[number]])]) / 2
         for number, own in zip(order, alone, strict=True)
     }
-    doubt = np.zeros(model.topology.pdfs, dtype=np.float32)
-    if model.topology.models(Motion.WANDER):
-        doubt[model.topology.tying[Motion.C, Motion.WANDER, Motion.SIL, 0]] = _WANDERING
-    return [means[number] - doubt for number in range(len(recordings))]
+    return [means[number] for number in range(len(recordings))]
 
 
 def _there_and_back(recording: Recording, rate: float) -> np.ndarray:

@@ -27,7 +27,7 @@ _AGAIN = 0.65
 _BRIEF_SHARE, _BRIEF_RATE = 0.15, 5e-4  # the last stage's steps against the real ones, and its rate
 # What each stage adds to the everyday sessions, in 24ths: real trials, simulated strokes, closed eyes, short noisy
 # takes, and the grid's keys amid life.
-_EXTRAS = {"simulated": (0, 0, 0, 0, 0), "taught": (4, 2, 2, 0, 0), "brief": (4, 2, 1, 4, 2)}
+_EXTRAS = {"simulated": (0, 0, 0, 0, 0), "taught": (4, 2, 2, 0, 0), "brief": (6, 1, 1, 4, 2)}
 _ACOUSTIC_SCALE = 0.55  # real eyes surprise the network more than its odds allow; see `recipe tune`
 _CREDIT = (
     "Trained on simulated EOG and on participants 001-003 of Fuming Fang and Takahiro Shinozaki "

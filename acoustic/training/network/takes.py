@@ -49,7 +49,7 @@ class TakeSessions:
         for utterance in utterances:
             recording, glyphs = utterance.recording, utterance.grammar.glyphs(utterance.text)
             graph = transcript_graph(glyphs, model.topology)
-            alignment = viterbi(graph, model.scores(recording))
+            alignment = viterbi(graph, model.prompted_scores(recording))
             if alignment.cost == np.inf:
                 continue
             mapped = Recording(_without_gaps(model.map_channels(recording.samples)), recording.rate)
