@@ -13,4 +13,4 @@ def test_strangers_real_strokes_are_read():
     except InputError as error:
         pytest.skip(f"the real strokes cannot be had: {error}")
     readings = read_strokes([trial for user in TEST for trial in participants[user]], load_model())
-    assert len(readings) == 362 and sum(written == read for written, read in readings) >= 0.87 * 362
+    assert len(readings) == 362 and sum(written == read for written, read in readings) >= 0.9 * 362
