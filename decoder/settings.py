@@ -52,7 +52,7 @@ class SearchSettings:
     wake_odds: float = 3.0
     wake_cost: float = 10.0
     start_cost: float = 6.0
-    command_discount: float = 1.5
+    command_discount: float = 0.5
     idle_look_cost: float = 4.2
     idle_wander_cost: float = 0.3
     wandering_cost: float = 0.7

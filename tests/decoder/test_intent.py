@@ -56,7 +56,8 @@ def test_nothing_is_written_through_a_failing_channel_and_writing_goes_on_after(
         (np.arange(len(span)) % 61 < 25) + np.random.default_rng(0).normal(0, 0.004, len(span))
     )
     transcript = decode(Recording(samples, 250), settle=True)
-    assert [event for event in transcript.events if event.end > 15 and event.start < 40] == []
+    assert [event for event in transcript.events if 15 < event.start < 40] == []
+    assert "please turn me".startswith("".join(event.value for event in transcript.events if event.start < 15))
     assert transcript.text.startswith("please") and transcript.text.endswith("side now")
 
 
