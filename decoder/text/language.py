@@ -163,14 +163,12 @@ class Language:
             np.mean([m.position for m in glyph.path if m.is_place] or [(0, 0)], axis=0) for glyph in self.grammar.keys
         ]
         far = np.linalg.norm(np.array(places)[:, None] - places, axis=2)
-        costs = {
-            word: self._cost(history, word) + _COST_PER_EDIT * far[ord(key), other] / far.mean()
-            for at, key in enumerate(keys)
-            for other in range(len(places) if ord(key) < len(places) else 0)
-            for word in self.words_of(keys[:at] + chr(other) + keys[at + 1 :], history)[
-                : _LOOK_ALIKES * (other != ord(key))
-            ]
-        }
+        costs = {}
+        for at, key in enumerate(map(ord, keys)):
+            others = set(range(len(places))) - {key} if key < len(places) else set()  # a digit or a mark has no key
+            for other in sorted(others):
+                for word in self.words_of(keys[:at] + chr(other) + keys[at + 1 :], history)[:_LOOK_ALIKES]:
+                    costs[word] = self._cost(history, word) + _COST_PER_EDIT * far[key, other] / far.mean()
         return sorted(costs, key=costs.__getitem__)[:_LOOK_ALIKES]
 
     def _cost(self, history: int, token: str) -> float:
