@@ -10,6 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from ...acoustic import Model
+from ...acoustic.training.network.lives import everyday_mix, hobby_session, lived_session
+from ...acoustic.training.network.mmi import MARGIN
+from ...acoustic.training.network.sessions import SessionMaker, simulated_session
+from ...acoustic.training.network.takes import OTHER_PEOPLE, TakeSessions
 from ...base.errors import require
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
@@ -20,14 +24,13 @@ from ..runner.stages import cached_model
 from ..scoring.participants import accuracy_row
 
 SIMULATED_STEPS = 22_000
-REAL_STEPS = 8000
+REAL_STEPS = 14_000
 _LEG = 2000  # steps between two saved stages
 _RATES = (3.2e-3, 1.0e-3)  # at the start of each stage; the rate falls along a line, and at the very end is zero
 _AGAIN = 0.65
-_BRIEF_SHARE, _BRIEF_RATE = 0.15, 5e-4  # the last stage's steps against the real ones, and its rate
-# What each stage adds to the everyday sessions, in 24ths: real trials, simulated strokes, closed eyes, short noisy
-# takes, and the grid's keys amid life.
-_EXTRAS = {"simulated": (0, 0, 0, 0, 0), "taught": (4, 2, 2, 0, 0), "brief": (6, 1, 1, 4, 2)}
+# What the second stage adds to the everyday sessions, in 24ths: real trials, simulated strokes, closed eyes, short
+# noisy takes, and the grid's keys amid life.
+_EXTRAS = (5, 1, 2, 2, 1)
 _ACOUSTIC_SCALE = 0.55  # real eyes surprise the network more than its odds allow; see `recipe tune`
 _CREDIT = (
     "Trained on simulated EOG and on participants 001-003 of Fuming Fang and Takahiro Shinozaki "
@@ -48,6 +51,21 @@ def _commit() -> str:
     return f"commit {subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()}"
 
 
+def _makers(model: Model | None, trials: Sequence[Utterance]) -> list[tuple[SessionMaker, float]]:
+    """Where sessions come from, with their shares. `model` aligns the trials."""
+    if not (model and trials):
+        return everyday_mix(1)
+    extras: list[SessionMaker] = [
+        TakeSessions(model, trials, OTHER_PEOPLE),
+        partial(simulated_session, subject="strokes"),
+        partial(simulated_session, subject="gestures", unsighted=True),
+        hobby_session,
+        partial(lived_session, subject="grid"),
+    ]
+    shares = np.divide(_EXTRAS, 24)
+    return [*everyday_mix(1 - shares.sum()), *zip(extras, shares, strict=True)]
+
+
 def _stage(
     out: Path,
     name: str,
@@ -61,33 +79,17 @@ def _stage(
 ) -> Model:
     """Train in legs, each of which is kept. The description of a model is the code that each of its legs ran."""
     require("torch", "train", "Training a network")
-    from ...acoustic.training.network.lives import everyday_mix, hobby_session, lived_session
-    from ...acoustic.training.network.mmi import MARGIN
-    from ...acoustic.training.network.sessions import SessionMaker, simulated_session
-    from ...acoustic.training.network.takes import OTHER_PEOPLE, TakeSessions
     from ...acoustic.training.network.train import Schedule, train_network
 
-    shares = np.divide(_EXTRAS[name], 24)
-    makers, legs = everyday_mix(1 - shares.sum()), -(-steps // _LEG)
-    if model and trials:
-        strokes = partial(simulated_session, subject="strokes")
-        closed_eyes = partial(simulated_session, subject="gestures", unsighted=True)
-        keys = partial(lived_session, subject="grid")
-        extras: list[SessionMaker] = [
-            TakeSessions(model, trials, OTHER_PEOPLE),
-            strokes,
-            closed_eyes,
-            hobby_session,
-            keys,
-        ]
-        makers += [(maker, share) for maker, share in zip(extras, shares, strict=True) if share]
+    legs = -(-steps // _LEG)
     edges = np.linspace(*rates, legs + 1).tolist()
 
     def train(leg: int, start: Model | None) -> Model:
         margin = MARGIN * (start is not None)  # it would only hinder a network that knows nothing yet
         schedule = Schedule(steps // legs, edges[leg], 1.0, seed=1000 * seed + leg, again=_AGAIN, margin=margin)
         report = _leg_progress(progress, f"Training the network: {name}", leg, legs)
-        trained = train_network(makers, replace(schedule, floor=edges[leg + 1] / edges[leg]), start, report)
+        schedule = replace(schedule, floor=edges[leg + 1] / edges[leg])
+        trained = train_network(_makers(start, trials), schedule, start, report)
         code = [*trained.description.split(" and "), _commit()]
         return replace(trained, description=" and ".join(dict.fromkeys(filter(None, code))))
 
@@ -126,9 +128,7 @@ def run(
     participants = by_participant(data)
     trials = [trial for user in DEVELOPMENT for trial in participants[user]]
     first = simulated_model(out, simulated_steps, seed, progress)
-    taught = taught_model(out, first, simulated_steps, trials, real_steps, seed, progress)
-    key, steps = (simulated_steps, real_steps), max(1, round(_BRIEF_SHARE * real_steps))
-    model = _stage(out, "brief", key, taught, trials, (_BRIEF_RATE, 0.0), steps, seed + 2, progress)
+    model = taught_model(out, first, simulated_steps, trials, real_steps, seed, progress)
     origin = f"Trained from nothing by `recipe default-model`, with seed {seed}, at {model.description}."
     replace(model, description=f"{_CREDIT} {origin}").save(out / "default.safetensors")
 

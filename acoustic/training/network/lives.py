@@ -182,7 +182,8 @@ def hobby_session(rng: np.random.Generator, seconds: float) -> Simulation:
     gaze.rest(held + log_uniform(rng, 0.08, 1.0), blinking=False)
     for _ in range(rng.choice([1, 1, 2, 3])):
         if rng.random() < (0.9 if failing else 0.6):
-            write_glyph(gaze, [[_AXIS_LOOKS[axis][rng.integers(2)], Motion.C]])
+            out, across = _AXIS_LOOKS[axis][:: rng.choice([1, -1])]
+            write_glyph(gaze, [[out, across, Motion.C] if failing and rng.random() < 0.35 else [out, Motion.C]])
         else:  # keeping still is never quite that
             for _ in range(rng.integers(1, 4)):
                 if rng.random() < 0.65:
