@@ -37,6 +37,14 @@ class Topology:
         """States in each motion, at least two. The first half are the movement, the rest the stay after it."""
         return self.tying.shape[3]
 
+    @property
+    def wander_pdf(self) -> int:
+        """The pdf of wandering, which is one for all contexts. Only for a topology that `models` wandering."""
+        pdf = int(self.tying[Motion.C, Motion.WANDER, Motion.SIL, 0])
+        if pdf < 0:  # as an index, -1 would quietly pick another motion's pdf
+            raise ValueError("this topology does not model wandering")
+        return pdf
+
     def models(self, motion: Motion) -> bool:
         """Whether `motion` has states of its own. A rest has none where it just prolongs the stay on a place."""
         last = self.tying[Motion.C, motion, Motion.SIL, -1]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
 from eyewrite.acoustic.hmm.alignment import timed_motions, transcript_graph, viterbi
-from eyewrite.acoustic.hmm.topology import Topology
+from eyewrite.acoustic.hmm.topology import Topology, saccade_topology
 from eyewrite.grammars import Motion, load_grammar
 from eyewrite.sensors.simulation.simulator import simulate
 
@@ -43,3 +43,11 @@ def test_alignment_finds_the_simulators_motions():
     found = timed_motions(graph, viterbi(graph, model.scores(made.recording)).states, 0.04)
     assert [timed.motion for timed in found] == [timed.motion for timed in made.motions]
     assert [timed.start for timed in found] == pytest.approx([timed.start for timed in made.motions], abs=0.15)
+
+
+def test_the_pdf_of_wandering_is_given_only_where_there_is_one():
+    topology = saccade_topology()
+    assert topology.wander_pdf == 90
+    topology.tying[:, Motion.WANDER] = -1
+    with pytest.raises(ValueError, match="does not model wandering"):
+        _ = topology.wander_pdf
