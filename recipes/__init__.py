@@ -1,4 +1,7 @@
-"""Corpora, metrics, experiments and benchmarks. A recipe is a module with `run(out, ...) -> Report`."""
+"""Corpora, metrics, experiments and benchmarks.
+
+A recipe is a module with `run(out, ...) -> Report`. Its parameters are its flags, and its docstring is their help.
+"""
 
 # Name on the command line, folder, and what it measures. Its module has underscores for the hyphens.
 RECIPES = {

@@ -155,10 +155,11 @@ def _endurance(hours: float, seed: int, scratch: Path, progress: Reporter) -> tu
 
 
 def run(out: Path, symbols: int = 137, hours: float = 8.0, seed: int = 0, progress: Progress = None) -> Report:
-    """Write --symbols of Latin in real time with the page open in Chromium; then replay --hours fast.
+    """Write Latin letters in real time with the page open in Chromium; then replay hours of them fast.
 
-    The first part takes about three seconds a symbol. The second needs 30 MB of scratch disk an hour.
-    Another --seed gives other takes of the simulated writer.
+    Args:
+        symbols: How many are written in real time, at about three seconds each.
+        hours: Of signal to replay, each of which needs 30 MB of scratch disk.
     """
     if symbols < 1 or not hours > 0:
         raise InputError("there is nothing to measure; give --symbols and --hours above 0")

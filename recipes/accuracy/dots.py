@@ -103,7 +103,13 @@ def run(
     jobs: int = 2,
     progress: Progress = None,
 ) -> Report:
-    """Errors on the folder --dots, with English sentences from --text, and on one --traumschreiber run."""
+    """Errors of people who follow a dot, unbroken and spliced into sentences, and of simulated weak eyes.
+
+    Args:
+        text: English sentences, one a line.
+        traumschreiber: One Traumschreiber run with a followed dot in its columns x and y.
+        sentences: How many each person writes; a third as many with slow or weak eyes.
+    """
     people = len(dot_followers(dots))
     texts = load_sentences(text, "latin", sentences * people, seed)
     works = [partial(_follower, dots, number, texts[number::people], model, seed) for number in range(people)]

@@ -144,7 +144,8 @@ def _p300(pairs: Mapping[str, Pair], axes: Any, rng: np.random.Generator, progre
 def run(out: Path, recordings: Path | None = None, seed: int = 0, progress: Progress = None) -> Report:
     """SSVEP from a person's first run to their second, and P300 from the first half of a recording to the second.
 
-    --recordings is a folder of ssvep-PERSON-1.edf, ssvep-PERSON-2.edf and p300-PERSON.edf; else EEG is simulated.
+    Args:
+        recordings: A folder of ssvep-PERSON-1.edf, ssvep-PERSON-2.edf and p300-PERSON.edf; else EEG is simulated.
     """
     require("sklearn", "eeg", "This recipe")
     ssvep, p300 = people(recordings, seed)

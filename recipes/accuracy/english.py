@@ -66,7 +66,13 @@ def run(
     jobs: int = 2,
     progress: Progress = None,
 ) -> Report:
-    """CER on the sentences of --text, before corrections. Each writer writes --sentences of them."""
+    """Character errors of simulated writers, before corrections.
+
+    Args:
+        text: English sentences, one a line.
+        writers: How many are simulated for each test.
+        sentences: How many each of them writes.
+    """
     rows, spreads = [], []
     for test, (grammar, *_) in _TESTS.items():
         chosen = load_sentences(text, load_grammar(grammar), writers * sentences, seed)

@@ -113,9 +113,12 @@ def run(
     jobs: int = 2,
     progress: Progress = None,
 ) -> Report:
-    """Errors on sentences of --text, spliced from the folder --dots and reduced to a tracker's gaze.
+    """Errors on sentences that are spliced from real saccades and reduced to a tracker's gaze.
 
-    --recordings is a folder of real gaze that writes nothing, as PERSON-ACTIVITY.csv.
+    Args:
+        text: English sentences, one a line.
+        recordings: A folder of real gaze that writes nothing, named PERSON-ACTIVITY.csv.
+        sentences: How many each person writes in each test.
     """
     paths = sorted(recordings.glob("*.csv*")) if recordings else []
     if recordings and not paths:

@@ -73,6 +73,9 @@ def run(out: Path, folder: Path, progress: Progress = None) -> Report:
 
     It is fitted three ways: on all channels, on all channels from only 16 looks as in a calibration, and on the
     channels of the eye electrodes alone.
+
+    Args:
+        folder: Of Traumschreiber runs with a followed dot in their columns x and y.
     """
     paths = [path for path in sorted(folder.glob("*.csv")) if has_target(path)]
     if not paths:

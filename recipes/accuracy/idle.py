@@ -10,6 +10,7 @@ import numpy as np
 
 from ...acoustic import Model, load_model
 from ...acoustic.replay import replaying
+from ...base.errors import InputError
 from ...base.progress import Progress
 from ...grammars import load_grammar
 from ...sensors.recording import Recording
@@ -139,9 +140,13 @@ def run(
 ) -> Report:
     """False output an hour, and what is heard amid it, as `live` reads it.
 
-    --recordings is a folder of real eyes at work, and --dots one of people who follow a dot, from which the messages
-    are spliced; by default it is `dots` beside the first. --minutes is for each simulated person and activity.
+    Args:
+        minutes: For each simulated person and activity.
+        dots: A folder of people who follow a dot, from which the messages are spliced; by default `dots` beside the
+            recordings.
     """
+    if not minutes > 0:
+        raise InputError("there is nothing to measure; give --minutes above 0")
     if recordings and not dots and (recordings.parent / "dots").is_dir():
         dots = recordings.parent / "dots"
     works = [partial(_worker, recordings, person, model) for person in workers(recordings)] if recordings else []

@@ -69,7 +69,13 @@ def run(
     jobs: int = 2,
     progress: Progress = None,
 ) -> Report:
-    """CER with capitals and accents. Each person of --dots writes --sentences of each dev file in the folder --text."""
+    """Character errors in each language that ships, with capitals and accents.
+
+    Args:
+        text: The folder of corpora that docs/language-models.md lists; its dev files are written.
+        grammar: One that writes Latin letters: latin, grid or quick.
+        sentences: How many each person writes in each language.
+    """
     people, rows = len(dot_followers(dots)), []
     for code, name in LANGUAGES.items():
         dev = read_prose(dev_file(text, code))

@@ -90,9 +90,12 @@ def run(
 ) -> Report:
     """False and found lucid signs through six amplifiers.
 
-    --sleep is a recording of REM sleep with no signs in it; without one, the sleep is simulated.
-    Each third of it is judged by weights fitted on --nights variations of the rest; 0 takes the weights that ship.
-    --awake is a folder of CSV recordings of waking eyes, named PERSON_N.csv, in which false signs are counted too.
+    Args:
+        sleep: A recording of REM sleep with no signs in it; without one, the sleep is simulated.
+        rounds: How often each simulator's signs are added to the sleep.
+        strictness: As for `detect lucid`.
+        nights: Each third of the sleep is judged by weights fitted on so many variations of the rest; 0 takes the
+            weights that ship.
     """
     rng, settings = np.random.default_rng(seed), LucidSettings(strictness=strictness)
     night, rate = horizontal(sleep) if sleep else (simulate_idle(420, "rem", seed=rng).recording.samples[:, 0], 250.0)

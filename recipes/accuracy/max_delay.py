@@ -24,7 +24,8 @@ def run(
 ) -> Report:
     """Character errors by max_delay, with the longest delay that was seen.
 
-    It takes Katakana sentences from --text and splices them from the real strokes, or your own --manifest.
+    Args:
+        text: Katakana sentences, one a line, to splice from the real strokes.
     """
     bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
     table = [(name, Condition(system, max_delay=delay)) for name, system in _SYSTEMS.items() for delay in _DELAYS]

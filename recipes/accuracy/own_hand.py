@@ -76,7 +76,13 @@ def run(
     jobs: int = 2,
     progress: Progress = None,
 ) -> Report:
-    """Each person of --dots gives --examples of each letter, and then writes --sentences of the English --text."""
+    """Each person gives some examples of sixteen letters in their own hand, and then writes sentences.
+
+    Args:
+        text: English sentences, one a line.
+        examples: Takes of each letter to learn from.
+        sentences: How many each person writes.
+    """
     people = len(dot_followers(dots))
     texts = load_sentences(text, "latin", sentences * people, seed)
     works = [partial(_person, dots, number, texts[number::people], examples, model, seed) for number in range(people)]

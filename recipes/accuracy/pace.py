@@ -83,9 +83,11 @@ def run(
 ) -> Report:
     """Looks a character, characters a minute and CER, before and after corrections.
 
-    --dots is a folder of people who follow a dot. All but the first two, on whom quick was designed, write --sentences
-    each from --text. --ways are grammars, with +picks for suggestions; katakana needs a Japanese text. --recordings is
-    a folder of eyes at work, on which the false words of quick are counted.
+    Args:
+        dots: A folder of people who follow a dot. The first two, on whom quick was designed, are left out.
+        recordings: A folder of eyes at work, on which the false words of quick are counted.
+        ways: Grammars, each with or without +picks for suggestions. katakana needs a Japanese text.
+        sentences: How many each person writes in each way.
     """
     people, rows = range(DESIGNERS, len(dot_followers(dots))), []
     if not people or sentences < 1:

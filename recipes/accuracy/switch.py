@@ -83,7 +83,6 @@ def run(
 ) -> Report:
     """Hit rate, false-alarm rate and information transfer rate of the switch, and calls heard and false.
 
-    --awake is a folder of CSV recordings named PERSON_N.csv, and --sleep a recording of REM sleep, without calls.
     Each waking person is judged by weights that were fitted without them.
     """
     if people < 1:

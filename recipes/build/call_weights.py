@@ -55,10 +55,7 @@ class Material:
 
 
 def run(out: Path, awake: Path, seed: int = 0, progress: Progress = None) -> Report:
-    """Fit the call detector, and write call.toml, which ships in acoustic/detectors.
-
-    --awake is a folder of CSV recordings named PERSON_N.csv, with no call in them.
-    """
+    """Fit the call detector, and write call.toml, which ships in acoustic/detectors."""
     material = Material.gather(awake, seed, progress)
     weights = material.fit()
     with replacing(out / "call.toml") as path:

@@ -35,7 +35,7 @@ def _looks(recording: Recording, model: Model) -> list[list[Motion]]:
 
 
 def run(out: Path, recordings: Path, model: Path | None = None, progress: Progress = None) -> Report:
-    """Count the looks in --recordings, a folder of eyes at work, and write everyday-looks.toml for grammars/data."""
+    """Count the looks of eyes at work, and write everyday-looks.toml, which ships in grammars/data."""
     work = [recording for own in workers(recordings).values() for recording in own]
     hours, reader = sum(recording.seconds for recording in work) / 3600, load_model(model)
     runs = [looks for recording in work for looks in _looks(recording, reader)]

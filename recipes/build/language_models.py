@@ -215,9 +215,13 @@ def run(
 ) -> Report:
     """Build english.lm, german.lm, spanish.lm, french.lm and katakana.lm, and report bits a token and perplexity.
 
-    The folder `text` holds the corpora that docs/language-models.md lists; German, Spanish and French are built if
-    theirs are there. `only` names some of the five, as in german,french. The folder `scowl` holds SCOWL's word lists
-    (Debian's package scowl). A training line that holds a sentence of a dev file is left out.
+    A training line that holds a sentence of a dev file is left out.
+
+    Args:
+        text: The folder of corpora that docs/language-models.md lists. German, Spanish and French are built if theirs
+            are there.
+        scowl: The folder of SCOWL's word lists (Debian's package scowl).
+        only: Some of the five, as in german,french.
     """
     if not text.is_dir():
         raise InputError(f"{text}: no such folder; give --text the folder of corpora (see docs/language-models.md)")

@@ -114,8 +114,8 @@ def run(
 ) -> Report:
     """Fit the lucid-sign detector, and write lucid.toml, which ships in acoustic/detectors.
 
-    --sleep is a recording of REM sleep, and --awake a folder of CSV recordings named PERSON_N.csv, without signs.
-    --nights is how many variations are made of the sleep.
+    Args:
+        nights: How many variations are made of the sleep.
     """
     material = Material.gather(*horizontal(sleep), awake, nights, seed, progress)
     weights = material.fit()

@@ -100,7 +100,12 @@ def looks_needed(model: LanguageModel | NeuralWords, sentences: Sentences) -> in
 
 
 def run(out: Path, text: Path, steps: int = 1500, seed: int = 0, progress: Progress = None) -> Report:
-    """Write english-neural.safetensors, in some six minutes, from the English corpora of the folder --text."""
+    """Train english-neural.safetensors, in some six minutes.
+
+    Args:
+        text: The folder of corpora that docs/language-models.md lists.
+        steps: Updates of the network.
+    """
     require("torch", "train", "Training a network")
     ngram, held_out = load_lm("english-words"), read_prose(text / "en-aac-dev.txt")
     everyday, *others = (

@@ -77,7 +77,8 @@ def run(
 ) -> Report:
     """The best layouts, by the looks that each word wastes.
 
-    --dots is a folder of people who follow a dot; --looks are spliced from each of the first two.
+    Args:
+        looks: How many are spliced from each of the first two people.
     """
     confused = confusions(dot_followers(dots)[:DESIGNERS], load_model(model), looks, np.random.default_rng(seed))
     lm = load_lm("english-words")

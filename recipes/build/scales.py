@@ -43,9 +43,11 @@ def run(
     jobs: int = 2,
     progress: Progress = None,
 ) -> Report:
-    """Errors on Katakana sentences from --text at scales around the present ones, for any of gmm, dnn and cnn.
+    """Errors at scales around the present ones. Put the best into acoustic/hmm/evidence.py.
 
-    Put the best into acoustic/hmm/evidence.py.
+    Args:
+        text: Katakana sentences, one a line, to splice from the real strokes.
+        scorers: Any of gmm, dnn and cnn.
     """
     names = [name.strip() for name in scorers.split(",")]
     if not set(names) <= set(ACOUSTIC_SCALES):

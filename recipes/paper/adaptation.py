@@ -42,7 +42,9 @@ def run(
 ) -> Report:
     """Character errors of user-independent models after adapting each to so many --minutes of the user.
 
-    It takes Katakana sentences from --text and splices them from the real strokes, or your own --manifest.
+    Args:
+        text: Katakana sentences, one a line, to splice from the real strokes.
+        minutes: Of the user's writing to adapt to, parted by commas.
     """
     amounts = _amounts(minutes)
     bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)

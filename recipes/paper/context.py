@@ -21,7 +21,8 @@ def run(
 ) -> Report:
     """Character errors of mono-motion and tri-motion GMMs.
 
-    It takes Katakana sentences from --text and splices them from the real strokes, or your own --manifest.
+    Args:
+        text: Katakana sentences, one a line, to splice from the real strokes.
     """
     bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), None, seed)
     systems = [System("gmm", dependent, context) for dependent in (False, True) for context in CONTEXTS]

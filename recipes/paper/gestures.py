@@ -118,7 +118,14 @@ def run(
     jobs: int = 2,
     progress: Progress = None,
 ) -> Report:
-    """Train on --writers simulated people and test on --runs others; --looks adds a manifest of real gestures."""
+    """Closed-eye gestures by simulated people, with and without rests, read by three systems.
+
+    Args:
+        looks: A manifest of real gestures, to test on too.
+        writers: Simulated people to train on.
+        runs: Other simulated people, each of whom makes every gesture once in each test.
+        epochs: Of the window CNN.
+    """
     require("torch", "train", "This recipe")
     if writers < 2 or runs < 1 or epochs < 1:
         raise InputError("this needs at least two writers, one run and one epoch; give more")

@@ -31,7 +31,8 @@ def run(
 ) -> Report:
     """Characters written in a minute of recording, and what is left after the default model's errors.
 
-    It takes Katakana sentences from --text and splices them from the real strokes, or your own --manifest.
+    Args:
+        text: Katakana sentences, one a line, to splice from the real strokes.
     """
     bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
     (result,) = bench.measure([Condition(System("default"))], jobs, progress)

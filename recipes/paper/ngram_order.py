@@ -48,7 +48,9 @@ def run(
 ) -> Report:
     """Character errors with n-grams of order 1 to 5, trained on --lm-text less any test sentence.
 
-    It takes Katakana sentences from --text and splices them from the real strokes, or your own --manifest.
+    Args:
+        text: Katakana sentences, one a line, to splice from the real strokes.
+        lm_text: The text that the n-grams are trained on, one sentence a line.
     """
     bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
     models = {"none": "none", **_language_models(bench, lm_text, progress)}

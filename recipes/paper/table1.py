@@ -88,7 +88,10 @@ def run(
 ) -> Report:
     """DTW against whole-stroke GMM-HMMs, with the default network beside them.
 
-    That one takes hours to train for each participant; --no-default leaves it out. The paper has --rate 125.
+    Args:
+        default: Whether to train the default network for each participant too, which takes hours.
+        rate: Frames a second for DTW and the HMMs. The paper has 125.
+        gaussians: In each state of an HMM.
     """
     require("hmmlearn", "train", "This recipe")
     if not (10 <= rate <= 125 and gaussians >= 1):

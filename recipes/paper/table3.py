@@ -31,7 +31,8 @@ def run(
 ) -> Report:
     """Character errors of the paper's GMM and DNN and of the default model, for a stranger and a known user.
 
-    It takes Katakana sentences from --text and splices them from the real strokes, or your own --manifest.
+    Args:
+        text: Katakana sentences, one a line, to splice from the real strokes.
     """
     bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
     table = [entry for entry in _SYSTEMS if bench.possible(entry[2])]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...acoustic.model import DEFAULT_MODEL, Model, load_model
-from ...base.errors import require
+from ...base.errors import InputError, require
 from ...base.progress import Progress
 from ...base.storage import replacing
 from ...decoder import SearchSettings
@@ -54,6 +54,8 @@ def cached_model(out: Path, name: str, key: object, train: Callable[[], Model]) 
 
 def in_parallel(stage: str, tasks: Sequence[Callable[[], Any]], jobs: int, progress: Progress = None) -> list[Any]:
     """The results of `tasks` in order, from `jobs` processes."""
+    if not jobs:
+        raise InputError("--jobs 0 leaves nobody to do the work; give 1 or more")
     if jobs == 1:
         running = (task() for task in tasks)
     else:

@@ -33,7 +33,8 @@ def accuracy_rows(readings: Readings, groups: Mapping[str, Sequence[str]]) -> li
 
 
 def error_summary(counts: Mapping[str, Sequence[Sequence[int]]], seed: int) -> dict[str, Any]:
-    """From each participant's (errors, length) of each sentence."""
+    """From each participant's (errors, length) of each sentence. A short text may have left some without any."""
+    counts = {user: own for user, own in counts.items() if len(own)}
     rates = [100 * sum(errors for errors, _ in own) / sum(length for _, length in own) for own in counts.values()]
     errors, lengths = zip(*(pair for own in counts.values() for pair in own), strict=True)
     interval = percent_range(bootstrap_interval(errors, lengths, seed))

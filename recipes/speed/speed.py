@@ -30,7 +30,7 @@ _STREAM_SECONDS = 120
 _FEED_SECONDS = 0.04
 
 
-def _row(measure: str, result: float, unit: str, detail: str = "") -> dict:
+def _row(measure: str, result: float, unit: str, detail: str = "") -> dict[str, Any]:
     return {"measure": measure, "result": result, "unit": unit, "method": detail}
 
 
@@ -122,25 +122,16 @@ def run(
 ) -> Report:
     """Speeds on simulated writing, in Katakana unless a row says otherwise. Leave the computer alone meanwhile.
 
-    --parts: any of search (against Kaldi; needs 3 GB of memory), stream (samples to text), start (a short file), long
-    (a long one), jobs (many files) and train.
-
-    --grammars: those of search and stream, among katakana, grid and quick.
-
-    --text: a folder with en-aac-dev.txt and ja-tanaka-dev.txt, whose sentences the search decodes. Without it they are
-    drawn from the language model, which makes them easier than real ones.
-
-    --sentences: how many the search decodes in each grammar.
-
-    --model: an acoustic model in place of the shipped one.
-
-    --repeats: the runs of which each figure is the median.
-
-    --hours: the signal of the long file; the many files hold half as much.
-
-    --training-hours: the signal to train on.
-
-    --seed: of the sentences and the simulated writers.
+    Args:
+        parts: Any of search (against Kaldi; needs 3 GB of memory), stream (samples to text), start (a short file), long
+            (a long one), jobs (many files) and train.
+        repeats: The runs of which each figure is the median.
+        sentences: How many the search decodes in each grammar.
+        hours: The signal of the long file; the many files hold half as much.
+        training_hours: The signal to train on.
+        text: A folder with en-aac-dev.txt and ja-tanaka-dev.txt, whose sentences the search decodes. Without it they
+            are drawn from the language model, which makes them easier than real ones.
+        grammars: Those of search and stream, among katakana, grid and quick.
     """
     names = [name.strip() for name in grammars.split(",")]
     if not set(names) <= set(PRUNING):
