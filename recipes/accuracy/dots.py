@@ -22,7 +22,7 @@ from ..corpora.dots import dot_followers
 from ..corpora.sentences import load_sentences
 from ..corpora.work import Clip, written
 from ..runner.report import Report, plotting
-from ..runner.stages import cached, fingerprint, in_parallel
+from ..runner.stages import as_stages, in_parallel
 from ..scoring.intent import errors_in, typed
 from ..scoring.participants import error_summary
 from .gaze_map import TargetRun
@@ -114,7 +114,7 @@ def run(
     texts = load_sentences(text, "latin", sentences * people, seed)
     works = [partial(_follower, dots, number, texts[number::people], model, seed) for number in range(people)]
     works += [partial(_mask, traumschreiber, model)] if traumschreiber else []
-    tasks = [partial(cached, out, "dots", (work.func.__name__, work.args, fingerprint(model)), work) for work in works]
+    tasks = as_stages(out, "dots", works, model)
     tests: dict[tuple[str, str], dict[str, list[list[int]]]] = {}
     for person, errors in enumerate(in_parallel("People", tasks, jobs, progress)):
         for test, signal, *counts in errors:

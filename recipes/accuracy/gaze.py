@@ -20,7 +20,7 @@ from ..corpora.dots import dot_followers
 from ..corpora.sentences import load_sentences
 from ..corpora.work import Clip
 from ..runner.report import Report, plotting
-from ..runner.stages import cached, fingerprint, in_parallel
+from ..runner.stages import as_stages, in_parallel
 from ..scoring.intent import errors_in, typed
 from ..scoring.participants import error_summary
 
@@ -131,7 +131,7 @@ def run(
         for number in range(people)
     ]
     works += [partial(_idler, path, model) for path in paths]
-    tasks = [partial(cached, out, "gaze", (work.func.__name__, work.args, fingerprint(model)), work) for work in works]
+    tasks = as_stages(out, "gaze", works, model)
     results = iter(in_parallel("Gaze", tasks, jobs, progress))
     rows = [
         {"test": test, "signal": "spliced"} | error_summary({str(n): next(results) for n in range(people)}, seed)

@@ -21,7 +21,7 @@ from ...sensors.simulation.writer import Writer
 from ..corpora.dots import DotFollower, dot_followers
 from ..corpora.work import MESSAGES, amid_work, with_fault, workers, written
 from ..runner.report import Report, plotting
-from ..runner.stages import cached, fingerprint, in_parallel
+from ..runner.stages import as_stages, in_parallel
 from ..scoring.intent import errors_in, typed, were_meant
 
 _ACTIVITIES = ("rest", "reading", "copying", "talking", "rem")
@@ -154,7 +154,7 @@ def run(
         [partial(_writer, dots, n, recordings, model, seed) for n in range(len(dot_followers(dots)))] if dots else []
     )
     works += [partial(_idler, number, model, seed, minutes) for number in range(_PEOPLE)]
-    tasks = [partial(cached, out, "idle", (work.func.__name__, work.args, fingerprint(model)), work) for work in works]
+    tasks = as_stages(out, "idle", works, model)
     rows = _rows(in_parallel("Idling and writing", tasks, jobs, progress))
 
     with plotting(out / "idle.png", size=(9, 0.3 * len(rows) + 1)) as (axes,):

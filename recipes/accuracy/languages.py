@@ -17,7 +17,7 @@ from ...lm.storage import LANGUAGES
 from ..corpora.dots import dot_followers
 from ..corpora.texts import dev_file, read_prose
 from ..runner.report import Report, plotting
-from ..runner.stages import cached, fingerprint, in_parallel
+from ..runner.stages import as_stages, in_parallel
 from ..scoring.metrics import error_counts
 from ..scoring.participants import error_summary
 
@@ -82,7 +82,7 @@ def run(
         chosen = [dev[index] for index in np.random.default_rng(seed).permutation(len(dev))[: sentences * people]]
         shares = [share for number in range(people) if (share := chosen[number::people])]
         works = [partial(_read, dots, number, grammar, code, share, model, seed) for number, share in enumerate(shares)]
-        tasks = [partial(cached, out, "languages", (work.args, fingerprint(model)), work) for work in works]
+        tasks = as_stages(out, "languages", works, model)
         read = in_parallel(name.title(), tasks, jobs, progress)
         rows.append({"language": name.title()} | _row(in_language(grammar, code), dev, shares, read, seed))
     with plotting(out / "languages.png") as (axes,):

@@ -17,7 +17,7 @@ from ..corpora.dots import dot_followers
 from ..corpora.sentences import load_sentences
 from ..corpora.work import written
 from ..runner.report import Report, plotting
-from ..runner.stages import cached, fingerprint, in_parallel
+from ..runner.stages import as_stages, in_parallel
 from ..scoring.intent import errors_in
 from ..scoring.participants import error_summary
 
@@ -86,7 +86,7 @@ def run(
     people = len(dot_followers(dots))
     texts = load_sentences(text, "latin", sentences * people, seed)
     works = [partial(_person, dots, number, texts[number::people], examples, model, seed) for number in range(people)]
-    tasks = [partial(cached, out, "own-hand", (work.args, fingerprint(model)), work) for work in works]
+    tasks = as_stages(out, "own-hand", works, model)
     exact, errors = zip(*in_parallel("People", tasks, jobs, progress), strict=True)
     rows = [
         {"read by": name} | error_summary({str(number): own[index] for number, own in enumerate(errors)}, seed)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...acoustic import Model, load_model
+from ...acoustic.hmm.evidence import ACOUSTIC_SCALES
 from ...acoustic.training.channels import ChannelSearch
 from ...acoustic.training.trainer import train
 from ...base.errors import require
@@ -108,7 +109,8 @@ class Bench:
             return start, system.methods, digest(self.takes(system, user)), self.seed
         if system.scorer == "default":
             return fingerprint(self.default)
-        return system.scorer, system.context, digest(self.takes(system, user)), self.seed
+        scale = ACOUSTIC_SCALES[system.scorer]  # which a trained model keeps
+        return system.scorer, system.context, scale, digest(self.takes(system, user)), self.seed
 
     def model(self, system: System, user: str) -> Model:
         """Trained now, or read from an earlier stage."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...acoustic import Model, load_model
+from ...acoustic.hmm.evidence import ACOUSTIC_SCALES
 from ...acoustic.training.trainer import train
 from ...base.errors import require
 from ...base.progress import Progress
@@ -73,17 +74,18 @@ def _read_system(
     progress: Progress,
 ) -> dict[str, list[str]]:
     """What one system reads in each test. Only the HMM can learn from runs without rests."""
-    rested = _runs(writers, (seed, 0), _REST, some_open=True)
-    takes = [take for take, _ in rested[: writers // 2] + _runs(writers // 2, (seed, 1), None, some_open=True)]
-    key = fingerprint(model) if system == "default" else (digest(takes), writers, epochs)
+    key = fingerprint(model) if system == "default" else (writers, epochs, seed)
 
     @cache
     def reader() -> Callable[[Sequence[Utterance]], list[str]]:
+        if system == "default":
+            return partial(read_all, model=load_model(model))
+        rested = _runs(writers, (seed, 0), _REST, some_open=True)
         if system == "window CNN":
             return _window_reader(out, rested, epochs, seed, progress)
+        takes = [take for take, _ in rested[: writers // 2] + _runs(writers // 2, (seed, 1), None, some_open=True)]
         hybrid: Callable[[], Model] = partial(train, takes, "cnn", seed=seed, progress=progress)
-        chosen = load_model(model) if system == "default" else cached_model(out, "cnn-hmm", digest(takes), hybrid)
-        return partial(read_all, model=chosen)
+        return partial(read_all, model=cached_model(out, "cnn-hmm", (digest(takes), ACOUSTIC_SCALES["cnn"]), hybrid))
 
     def read(test: list[Utterance]) -> list[str]:
         return cached(out, "gestures", (system, key, digest(test)), lambda: reader()(test))

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,8 @@ from ...acoustic.model import DEFAULT_MODEL, Model, load_model
 from ...base.errors import InputError, require
 from ...base.progress import Progress
 from ...base.storage import replacing
-from ...decoder import SearchSettings
+
+_ENGINE = ("grammars", "lm", "sensors", "acoustic", "decoder")
 
 
 def fingerprint(model: Path | None) -> str:
@@ -20,11 +21,12 @@ def fingerprint(model: Path | None) -> str:
 
 
 @cache
-def _shipped() -> str:
+def _engine() -> str:
+    """Names all code and shipped data that lie between a take and its text, but for the acoustic model."""
     root = Path(__file__).parents[2]
     data = (path for folder in ("grammars", "lm") for path in (root / folder / "data").glob("*.*"))
-    files = sorted([*data, *(root / "decoder").rglob("*.py")])
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+    code = (path for folder in _ENGINE for path in (root / folder).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted([*data, *code]))).hexdigest()
 
 
 def _stage_path(out: Path, name: str, key: object, suffix: str) -> Path:
@@ -34,9 +36,9 @@ def _stage_path(out: Path, name: str, key: object, suffix: str) -> Path:
 def cached(out: Path, name: str, key: object, compute: Callable[[], Any]) -> Any:
     """The JSON result of `compute`, which runs only if no stage of this name and `repr(key)` has finished.
 
-    The decoder's code and costs, the shipped alphabets and the language models join each key.
+    The engine's code and costs, the shipped alphabets and the language models join each key.
     """
-    path = _stage_path(out, name, (key, SearchSettings(), _shipped()), ".json")
+    path = _stage_path(out, name, (key, _engine()), ".json")
     if not path.exists():
         result = json.dumps(compute(), default=lambda number: number.item())
         with replacing(path) as scratch:
@@ -44,8 +46,14 @@ def cached(out: Path, name: str, key: object, compute: Callable[[], Any]) -> Any
     return json.loads(path.read_text())
 
 
+def as_stages(out: Path, name: str, works: Sequence[partial[Any]], model: Path | None) -> list[Callable[[], Any]]:
+    """Each of `works`, cached under its function, its arguments and the content of the model that it reads with."""
+    reader = fingerprint(model)
+    return [partial(cached, out, name, (work.func.__name__, work.args, reader), work) for work in works]
+
+
 def cached_model(out: Path, name: str, key: object, train: Callable[[], Model]) -> Model:
-    """The same for a model."""
+    """The same for a model. Training takes too long to repeat at each change of the code, so only `key` counts."""
     path = _stage_path(out, name, key, ".safetensors")
     if not path.exists():
         train().save(path)
