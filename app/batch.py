@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ..base.errors import InputError
 from ..decoder import Event, Hypothesis, Recognizer
-from ..grammars import InputError
 from ..sensors.files import open_recording
 from ..sensors.recording import Recording
 from .decoding_plot import PLOT_SECONDS, plot_decoding

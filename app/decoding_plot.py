@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from ..acoustic.hmm.alignment import timed_motions, transcript_graph, viterbi
-from ..base.errors import require
+from ..base.errors import InputError, require
 from ..base.storage import replacing
 from ..decoder import Event, Recognizer
 from ..decoder.graph.vocabulary import NO_WORD
-from ..grammars import Glyph, Grammar, InputError
+from ..grammars import Glyph, Grammar
 from ..grammars.chart import installed_fonts
 from ..sensors.recording import Recording
 

@@ -10,10 +10,11 @@ import numpy as np
 
 from ...acoustic import load_model
 from ...acoustic.frontend.gaze_map import GazeMap
+from ...base.errors import InputError
 from ...decoder.adaptation import choice
 from ...decoder.adaptation.handwriting import with_paths
 from ...decoder.adaptation.misreadings import read_take, suspects
-from ...grammars import Grammar, InputError
+from ...grammars import Grammar
 from ...sensors.manifest import Utterance
 from ...sensors.recording import Recording
 from ..lessons.curriculum import easiest_first

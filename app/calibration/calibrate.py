@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 from ...acoustic import load_model
 from ...acoustic.frontend.gaze_map import GazeFit, fit_gaze_map
+from ...base.errors import InputError
 from ...decoder.adaptation.choice import UNCHANGED
 from ...decoder.adaptation.handwriting import with_paths
-from ...grammars import Grammar, InputError, load_grammar
+from ...grammars import Grammar, load_grammar
 from ...grammars.saving import save_alphabet
-from ...recipes.accuracy.gaze_map import TargetRun, has_target
+from ...recipes.corpora.target_runs import TargetRun, has_target
 from ..live.fitting import as_carried, axes_for
 from ..live.health import faults_at_rest
 from ..live.options import Options, source_flags

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...grammars import InputError, load_grammar
+from ...base.errors import InputError
+from ...grammars import load_grammar
 from ...sensors.manifest import Take, read_manifest, write_manifest
 from ...sensors.recording import Recording
 from ..live.options import Options, source_flags

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...acoustic.frontend.gaze_map import AXES, GazeFit, GazeMap, fit_gaze_map, measure_steps
-from ...grammars import Grammar, InputError, Motion
+from ...base.errors import InputError
+from ...grammars import Grammar, Motion
 from ...sensors.sources import Source
 from ..live.fitting import axes_for
 from ..live.health import Fault, faults_at_rest

@@ -10,8 +10,9 @@ import numpy as np
 
 from ...acoustic.detectors.call import Calls
 from ...acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap
+from ...base.errors import InputError
 from ...decoder import Event
-from ...grammars import Glyph, Grammar, InputError, Motion
+from ...grammars import Glyph, Grammar, Motion
 from ...sensors.sources import Performer, Source, open_source
 from ..lessons.own_way import TAKE_SECONDS
 from ..live.bell import Bell

@@ -9,12 +9,12 @@ from typing import Annotated
 import typer
 
 from ...acoustic import load_model
+from ...base.errors import InputError
 from ...decoder import SearchSettings
 from ...decoder.recognizer import DEFAULT_MAX_DELAY
 from ...decoder.text.languages import in_language, language_file
 from ...decoder.text.phrases import phrase_warnings
 from ...decoder.text.spelling import Speller
-from ...grammars import InputError
 from ...grammars.text import read_phrases
 from ..batch import Job, Outcome, decode_files
 from ..cli import BAD_INPUT

@@ -8,8 +8,9 @@ from typing import Annotated
 
 import typer
 
+from ...base.errors import InputError
 from ...base.storage import replacing
-from ...grammars import InputError, load_grammar
+from ...grammars import load_grammar
 from ...grammars.chart import FORMATS, save_chart
 from ...grammars.checking import check_grammar
 from ...grammars.everyday import times_an_hour

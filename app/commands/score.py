@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ...grammars import InputError
+from ...base.errors import InputError
 from ...grammars.text import read_lines
 from ...recipes.scoring.metrics import align, comparable, error_counts, format_alignment
 

@@ -9,7 +9,7 @@ import typer
 
 from ...acoustic.frontend.features import PRESETS
 from ...acoustic.training.trainer import train
-from ...grammars import InputError
+from ...base.errors import InputError
 from ...sensors.manifest import Utterance, load_utterances
 from ..progress import progress_bar
 

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ...grammars import Glyph, Grammar, InputError, load_grammar
+from ...base.errors import InputError
+from ...grammars import Glyph, Grammar, load_grammar
 from ...grammars.text import read_phrases
 from ..person.person import PHRASES
 from ..profiles import profile_folder

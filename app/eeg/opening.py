@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 
-from ...grammars import Grammar, InputError
+from ...base.errors import InputError
+from ...grammars import Grammar
 from ...sensors.files.names import mentions_eog, parts_among
 from ...sensors.sources import Source, open_source
 from ..live.audience import open_audience

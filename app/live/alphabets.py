@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from ...acoustic.frontend.gaze_map import GazeMap
+from ...base.errors import InputError
 from ...decoder.text.spelling import Speller
 from ...decoder.typist import Typist
-from ...grammars import InputError
 from ...sensors.sources import Source
 from ...sensors.sources.simulated import SimulatedSource
 from ..outputs.narration import Echo

@@ -8,8 +8,9 @@ from itertools import groupby
 import numpy as np
 
 from ...acoustic.frontend.gaze_map import GazeMap
+from ...base.errors import InputError
 from ...decoder.guard import readable_on
-from ...grammars import Glyph, Grammar, InputError, Motion
+from ...grammars import Glyph, Grammar, Motion
 from ...grammars.motions import PLACES
 from ...sensors.sources import Source
 from ..profiles import Profile

@@ -1,6 +1,7 @@
 """Where the text goes besides the page: speech, keystrokes, JSON lines, LSL markers, OSC and TOBI."""
 
-from ...grammars import Grammar, InputError
+from ...base.errors import InputError
+from ...grammars import Grammar
 from .protocol import Output, Update
 
 __all__ = ["Output", "Update", "kind_and_detail", "open_output"]

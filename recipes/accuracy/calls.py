@@ -12,6 +12,7 @@ from ..build.call_weights import Material
 from ..corpora.calls import RATE, Call, callers, idlers
 from ..corpora.dreams import horizontal
 from ..scoring.metrics import wilson_interval
+from ..scoring.participants import percent_range
 
 CALLS_A_PERSON, IDLERS_A_PERSON = 10, 3  # for each simulated person of the switch
 
@@ -21,10 +22,10 @@ def _heard(made: list[tuple[Call, list[Run]]], weights: Weights | None = None) -
     for call, runs in made:
         if found := Calls(RATE, weights=weights).hear(runs):
             looks.append(1 + int(np.abs(np.array(call.returns) - found[0].end).argmin()))
-    low, high = wilson_interval(len(looks), len(made))
+    interval = percent_range(wilson_interval(len(looks), len(made)), 0)
     return {
         "hits %": 100 * len(looks) / len(made),
-        "95 % interval": f"{100 * low:.0f}-{100 * high:.0f}",
+        "95 % interval": interval,
         "looks": float(np.mean(looks)) if looks else None,
     }
 

@@ -20,12 +20,12 @@ from ...sensors.simulation.simulator import simulate
 from ...sensors.simulation.writer import Writer
 from ..corpora.dots import dot_followers
 from ..corpora.sentences import load_sentences
+from ..corpora.target_runs import TargetRun
 from ..corpora.work import Clip, written
 from ..runner.report import Report, plotting
 from ..runner.stages import as_stages, in_parallel
 from ..scoring.intent import errors_in, typed
 from ..scoring.participants import error_summary
-from .gaze_map import TargetRun
 
 _LOOKS = 6  # in each symbol of the made-up alphabet
 _SPLICED = {

@@ -19,6 +19,7 @@ from ..corpora.eeg import Pair, people
 from ..paper.asterics import ssvep_baselines, svm_ensemble
 from ..runner.report import Report, draw_confusions, plotting
 from ..scoring.metrics import wilson_interval
+from ..scoring.participants import percent_range
 
 SETTINGS = [SsvepSettings(harmonics, bands) for harmonics in (2, 4) for bands in (0.0, 1.0)]
 SHIPPED = "as shipped"
@@ -63,12 +64,12 @@ def replay_p300(model: P300Model, recording: EegRecording, attending: bool, rng:
 
 def _accuracy(method: str, right: Mapping[str, np.ndarray]) -> dict[str, Any]:
     everyone = np.concatenate(list(right.values()))
-    low, high = wilson_interval(int(everyone.sum()), len(everyone))
+    interval = percent_range(wilson_interval(int(everyone.sum()), len(everyone)), 0)
     return {
         "method": f"SSVEP, {method}",
         "n": len(everyone),
         "right %": 100 * everyone.mean(),
-        "95 % interval": f"{100 * low:.0f}-{100 * high:.0f}",
+        "95 % interval": interval,
         "by person": " ".join(f"{100 * own.mean():.0f}" for own in right.values()),
     }
 

@@ -16,7 +16,7 @@ from ...grammars import Grammar
 from ...lm.storage import LANGUAGES
 from ..corpora.dots import dot_followers
 from ..corpora.texts import dev_file, read_prose
-from ..runner.report import Report, plotting
+from ..runner.report import Report, draw_pairs, plotting
 from ..runner.stages import as_stages, in_parallel
 from ..scoring.metrics import error_counts
 from ..scoring.participants import error_summary
@@ -86,12 +86,8 @@ def run(
         read = in_parallel(name.title(), tasks, jobs, progress)
         rows.append({"language": name.title()} | _row(in_language(grammar, code), dev, shares, read, seed))
     with plotting(out / "languages.png") as (axes,):
-        for shift, column in ((-0.2, "CER %"), (0.2, "base letters %")):
-            bars = axes.bar(np.arange(len(rows)) + shift, [row[column] for row in rows], 0.4, label=column)
-            axes.bar_label(bars, fmt="%.1f")
-        axes.set_xticks(range(len(rows)), [row["language"] for row in rows])
+        draw_pairs(axes, rows, "language", ("CER %", "base letters %"))
         axes.set(title=f"Spliced sentences in {grammar}", ylabel="errors %")
-        axes.legend()
     note = (
         "CER is against the sentence as printed: capitals, accents and marks all count, those that cannot be written"
         " too. Spelling alone is on every dev sentence, with no error of reading. Many English ones lack capitals."

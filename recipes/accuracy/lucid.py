@@ -8,14 +8,15 @@ import numpy as np
 
 from ...acoustic.detectors import Detection, LucidSettings, LucidSigns, RemPeriods
 from ...acoustic.detectors.weights import Weights
+from ...base.errors import InputError
 from ...base.progress import Progress
-from ...grammars import InputError
 from ...sensors.simulation.simulator import simulate_idle
 from ..build.lucid_weights import NIGHTS, STRETCHES, Material
 from ..corpora.dreams import AMPLIFIERS, SIMULATORS, SPACING, add_signs, another_night, horizontal, slow_waves, through
-from ..corpora.waking import by_person
+from ..corpora.work import by_person
 from ..runner.report import Report, plotting
 from ..scoring.metrics import wilson_interval
+from ..scoring.participants import percent_range
 
 SWINGS = (0, 200, 300, 450, np.inf)  # microvolts from left to right
 VARIATIONS = 8  # of the sleep, for each round
@@ -38,9 +39,9 @@ def signs_in(
 
 def _share(outcomes: list[_Outcome]) -> dict[str, Any]:
     hits = sum(each.found for each in outcomes)
-    low, high = wilson_interval(hits, len(outcomes))
+    interval = percent_range(wilson_interval(hits, len(outcomes)), 0)
     share = 100 * hits / len(outcomes) if outcomes else None
-    return {"signs": len(outcomes), "found %": share, "95 % interval": f"{100 * low:.0f}-{100 * high:.0f}"}
+    return {"signs": len(outcomes), "found %": share, "95 % interval": interval}
 
 
 class _Bench(NamedTuple):

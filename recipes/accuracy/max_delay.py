@@ -7,8 +7,7 @@ from ..corpora.continuous import load_corpus
 from ..paper.bench import Bench, Condition, System, draw_errors
 from ..runner.report import Report, plotting
 
-_DELAYS = (1, 2, 3, 5, 10.0, None)
-_SYSTEMS = {"default": System("default")}
+_DELAYS = (1, 2, 3, 5, 10, None)
 
 
 def run(
@@ -28,13 +27,12 @@ def run(
         text: Katakana sentences, one a line, to splice from the real strokes.
     """
     bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
-    table = [(name, Condition(system, max_delay=delay)) for name, system in _SYSTEMS.items() for delay in _DELAYS]
-    results = bench.measure([condition for _, condition in table], jobs, progress)
+    results = bench.measure([Condition(System("default"), max_delay=delay) for delay in _DELAYS], jobs, progress)
     rows = [
-        {"model": name, "max_delay s": condition.max_delay or "none"}
+        {"model": "default", "max_delay s": delay or "none"}
         | bench.summary(result)
         | {"longest delay s": max(sentence.delay for own in result.values() for sentence in own)}
-        for (name, condition), result in zip(table, results, strict=True)
+        for delay, result in zip(_DELAYS, results, strict=True)
     ]
     with plotting(out / "max-delay.png") as (axes,):
         draw_errors(axes, rows, "max_delay s", "model")

@@ -17,7 +17,7 @@ from ..corpora.closed_loop import CHECK_SECONDS, LOOK_SECONDS, LoopWriter
 from ..corpora.dots import dot_followers
 from ..corpora.sentences import load_sentences
 from ..corpora.work import workers
-from ..runner.report import Report, plotting
+from ..runner.report import Report, draw_pairs, plotting
 from ..runner.stages import cached, fingerprint, in_parallel
 from ..scoring.intent import typed
 from ..scoring.metrics import error_counts
@@ -107,12 +107,8 @@ def run(
         rows.append(_row(way, *totals))
 
     with plotting(out / "pace.png") as (axes,):
-        for shift, column in ((-0.2, "characters a minute"), (0.2, "a minute, corrected")):
-            bars = axes.barh(np.arange(len(rows)) + shift, [row[column] for row in rows], 0.4, label=column)
-            axes.bar_label(bars, fmt="%.0f", padding=2)
-        axes.set_yticks(range(len(rows)), [row["way"] for row in rows])
-        axes.set(title="Pace of a program with spliced saccades", ylim=(len(rows) - 0.5, -0.5))
-        axes.legend()
+        draw_pairs(axes, rows, "way", ("characters a minute", "a minute, corrected"))
+        axes.set_title("Pace of a program with spliced saccades")
     notes = [
         f"A look takes {LOOK_SECONDS} s, and a check of the screen {CHECK_SECONDS} s with its glance to the centre. To "
         "correct, the writer checks after every word. It never hesitates: no person has written this fast."

@@ -11,14 +11,16 @@ from typing import Any
 import numpy as np
 
 from ...acoustic.detectors import Detection, Switch, SwitchExamples, SwitchSettings
+from ...base.errors import InputError
 from ...base.progress import Progress
-from ...grammars import InputError, Motion
+from ...grammars import Motion
 from ...sensors.simulation.amplifier import Amplifier
 from ...sensors.simulation.gaze import Gaze
 from ...sensors.simulation.simulator import record, simulate_idle
 from ...sensors.simulation.writer import Writer
 from ..runner.report import Report, plotting
 from ..scoring.metrics import wilson_interval
+from ..scoring.participants import percent_range
 from .calls import measure_calls
 
 RATE = 250
@@ -129,12 +131,12 @@ def _row(chain: str, method: str, outcomes: list[tuple[list[float], int, int]]) 
     delays = [delay for hits, _, _ in outcomes for delay in hits]
     alarms, idle = sum(each[1] for each in outcomes), sum(each[2] for each in outcomes)
     trials = TRIALS * len(outcomes)
-    low, high = wilson_interval(len(delays), trials)
+    interval = percent_range(wilson_interval(len(delays), trials), 0)
     return {
         "amplifier": chain,
         "method": method,
         "hits %": 100 * len(delays) / trials,
-        "95 % interval": f"{100 * low:.0f}-{100 * high:.0f}",
+        "95 % interval": interval,
         "false alarms %": 100 * false_alarm_rate(alarms, trials),
         "s from cue": float(np.median(delays)) if delays else None,
         "bits/min, paper's": transfer_rate(2, len(delays) / trials, PAPER_SECONDS),

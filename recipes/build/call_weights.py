@@ -12,7 +12,7 @@ from ...base.progress import Progress
 from ...base.storage import replacing
 from ...sensors.files import read_recording
 from ..corpora.calls import RATE, callers, idlers
-from ..corpora.waking import by_person
+from ..corpora.work import by_person
 from ..runner.report import Report
 from ..scoring.weighing import fit_weights, weights_rows
 

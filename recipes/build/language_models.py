@@ -10,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ...base.errors import InputError
 from ...base.progress import Progress
-from ...grammars import InputError, load_grammar
+from ...grammars import load_grammar
 from ...grammars.text import fold, read_lines
 from ...lm import LanguageModel, save_lm
 from ...lm.kneser_ney import kneser_ney
@@ -26,7 +27,7 @@ from ...lm.tokens import UNKNOWN, tokenise, vocabulary
 from ...lm.training import HOLD_OUT_EVERY, Sentences
 from ..corpora.texts import ALPHABET, base_text, dev_file, numbers, read_prose, running, sparing
 from ..runner.report import Report, plotting
-from .languages import build_language, uniform
+from .whole_language import build_language, uniform
 
 TANAKA = "Tanaka Corpus, Tatoeba contributors (CC BY 2.0 FR)"
 ENGLISH = (

@@ -13,7 +13,7 @@ from ...base.errors import InputError
 from ...base.progress import Progress
 from ...base.storage import replacing
 from ..corpora.dreams import SIMULATORS, SPACING, Added, add_signs, another_night, any_amplifier, horizontal, through
-from ..corpora.waking import by_person
+from ..corpora.work import by_person
 from ..runner.report import Report
 from ..scoring.weighing import fit_weights, weights_rows
 

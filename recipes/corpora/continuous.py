@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...grammars import InputError, load_grammar
+from ...base.errors import InputError
+from ...grammars import load_grammar
 from ...sensors.manifest import Utterance, load_utterances
 from .sentences import load_sentences, splice_sentences, split_trials
 from .strokes import DEVELOPMENT, TEST, by_participant

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ...base.errors import InputError
 from ...decoder import decode
-from ...grammars import Grammar, InputError, load_grammar
+from ...grammars import Grammar, load_grammar
 from ...grammars.text import read_lines
 from ...sensors.manifest import Utterance
 from ...sensors.simulation.splicer import Splicer

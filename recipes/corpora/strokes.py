@@ -13,8 +13,9 @@ from pathlib import Path
 import numpy as np
 from platformdirs import user_cache_path
 
+from ...base.errors import InputError
 from ...base.storage import replacing
-from ...grammars import InputError, load_grammar
+from ...grammars import load_grammar
 from ...sensors.manifest import Utterance
 from ...sensors.recording import Recording
 

@@ -7,7 +7,8 @@ import string
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ...grammars import Grammar, InputError, load_grammar
+from ...base.errors import InputError
+from ...grammars import Grammar, load_grammar
 from ...grammars.text import fold, normalise, read_lines, tidy
 from ...lm.tokens import tokenise
 

@@ -1,6 +1,5 @@
 """Real eyes that write nothing, and what is spliced into them or done to a sentence to test silence and recall."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -28,15 +27,20 @@ class Clip(NamedTuple):
     spans: Sequence[tuple[float, float]]
 
 
+def by_person(folder: Path) -> dict[str, list[Path]]:
+    """The CSV files of a folder. What stands before the first underscore of a name is the person."""
+    people: dict[str, list[Path]] = {}
+    for path in sorted(folder.glob("*.csv*")):
+        people.setdefault(path.name.partition(".")[0].partition("_")[0], []).append(path)
+    if not people:
+        raise InputError(f"{folder}: holds no CSV recordings; give a folder of files such as anna_1.csv")
+    return people
+
+
 @cache
 def workers(folder: Path) -> dict[str, list[Recording]]:
-    """The CSV recordings of a folder by person: what stands before the first underscore of their names."""
-    people = defaultdict(list)
-    for path in sorted(folder.glob("*.csv*")):
-        people[path.name.partition(".")[0].partition("_")[0]].append(read_recording(path))
-    if not people:
-        raise InputError(f"{folder}: holds no CSV recordings; give a folder of eyes that write nothing")
-    return dict(people)
+    """The same, read."""
+    return {person: [read_recording(path) for path in paths] for person, paths in by_person(folder).items()}
 
 
 def written(writer: DotFollower, text: str, grammar: Grammar, rng: np.random.Generator, **manner: float) -> Clip:

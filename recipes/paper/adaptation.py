@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ...base.errors import InputError
 from ...base.progress import Progress
-from ...grammars import InputError
 from ..corpora.continuous import load_corpus
 from ..runner.report import Report, plotting
 from .bench import ADAPTED_DEFAULT, Bench, Condition, System, draw_errors

@@ -10,10 +10,10 @@ import numpy as np
 from ...acoustic import Model, load_model
 from ...acoustic.hmm.evidence import ACOUSTIC_SCALES
 from ...acoustic.training.trainer import train
-from ...base.errors import require
+from ...base.errors import InputError, require
 from ...base.progress import Progress
 from ...base.storage import replacing
-from ...grammars import InputError, load_grammar
+from ...grammars import load_grammar
 from ...sensors.manifest import Utterance, load_utterances
 from ...sensors.simulation.amplifier import Amplifier
 from ...sensors.simulation.simulator import Simulation, simulate

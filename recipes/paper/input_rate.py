@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base.progress import Progress
 from ..corpora.continuous import load_corpus
-from ..runner.report import Report, plotting
+from ..runner.report import Report, draw_pairs, plotting
 from ..scoring.metrics import bootstrap_interval
 from .bench import Bench, Condition, System
 
@@ -51,13 +51,8 @@ def run(
     mean = _row("mean", np.mean([*rates.values()], axis=0), np.concatenate([*tables.values()]), seed)
     rows.append(mean | {"worst": min(right for _, right in rates.values())})
     with plotting(out / "input-rate.png") as (axes,):
-        for shift, column in ((-0.2, "written a minute"), (0.2, "right a minute")):
-            bars = axes.bar(np.arange(len(rows)) + shift, [row[column] for row in rows], 0.4, label=column)
-            axes.bar_label(bars, fmt="%.1f")
-        axes.set_xticks(range(len(rows)), [row["participant"] for row in rows])
+        draw_pairs(axes, rows, "participant", ("written a minute", "right a minute"))
         axes.set(title=f"Continuous writing ({bench.corpus.signal})", xlabel="participant", ylabel="characters")
-        axes.margins(y=0.25)
-        axes.legend()
     note = "The paper's writers reach 19.9 to 34.0, with a mean of 27.9."
     spliced = ["Spliced strokes keep their real pace, but the time between them is the splicer's."] * (not manifest)
     return Report("Characters a minute", bench.corpus.signal, rows, seed, [bench.corpus.note, *spliced, note])

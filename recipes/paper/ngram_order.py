@@ -3,8 +3,8 @@
 import hashlib
 from pathlib import Path
 
+from ...base.errors import InputError
 from ...base.progress import Progress
-from ...grammars import InputError
 from ...lm import save_lm, train_lm
 from ..corpora.continuous import load_corpus
 from ..corpora.texts import natural_unit, read_corpus

@@ -63,6 +63,16 @@ def plotting(path: Path, columns: int = 1, size: tuple[float, float] = (6, 4.5))
         figure.savefig(scratch, dpi=110)
 
 
+def draw_pairs(axes: "Axes", rows: Sequence[Mapping[str, Any]], along: str, columns: tuple[str, str]) -> None:
+    """For each row, which its column `along` names, a bar for each of two other columns."""
+    for shift, column in zip((-0.2, 0.2), columns, strict=True):
+        bars = axes.bar(np.arange(len(rows)) + shift, [row[column] for row in rows], 0.4, label=column)
+        axes.bar_label(bars, fmt="%.1f")
+    axes.set_xticks(range(len(rows)), [row[along] for row in rows])
+    axes.margins(y=0.25)
+    axes.legend()
+
+
 def draw_confusions(
     axes: "Axes", title: str, written: Sequence[str], read: Sequence[str], names: Sequence[str]
 ) -> None:

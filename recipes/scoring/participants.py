@@ -13,8 +13,8 @@ from .metrics import bootstrap_interval, wilson_interval
 Readings = Mapping[str, Sequence[Sequence[str]]]
 
 
-def percent_range(interval: tuple[float, float]) -> str:
-    return "{:.1f}-{:.1f}".format(*(100 * edge for edge in interval))
+def percent_range(interval: tuple[float, float], decimals: int = 1) -> str:
+    return "-".join(f"{100 * edge:.{decimals}f}" for edge in interval)
 
 
 def accuracy_row(who: str, pairs: Sequence[Sequence[str]]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...grammars import InputError
+from ...base.errors import InputError
 from ...sensors.files import write_recording
 from ...sensors.manifest import Take, write_manifest
 from ...sensors.recording import Recording

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 
 from ...acoustic import load_model
+from ...base.errors import InputError
 from ...base.progress import Progress
 from ...decoder import Recognizer, decode
-from ...grammars import InputError
 from ..runner.report import Report, plotting
 from ..runner.stages import cached, fingerprint
 from .commands import Commands, Usage

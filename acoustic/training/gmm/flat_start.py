@@ -26,18 +26,18 @@ _TRIAL_FRAMES, _TRIAL_TAKE_FRAMES = 5000, 750  # enough to tell the orientations
 _ORIENTATIONS = [(turn, mirrored) for mirrored in (False, True) for turn in (1, -1, 1j, -1j)]
 
 
-def _classes() -> tuple[np.ndarray, np.ndarray]:
-    """For each context its class, and for each class a unit direction, or zero for a still eye."""
+def _by_direction() -> tuple[np.ndarray, np.ndarray]:
+    """For each context its pdf, and for each pdf a unit direction, or zero for a still eye."""
     shift = (contexts.TO - contexts.FROM) @ (1, 1j)
     direction = shift / np.maximum(np.abs(shift), 1) * (contexts.POSITION < contexts.STATES // 2)
     blink = contexts.MOTION == Motion.BLINK
     direction[blink] = np.array([1j, 1j, -1j, 0])[contexts.POSITION[blink]]
-    directions, classes = np.unique(direction.round(6), return_inverse=True)
-    return classes, directions
+    directions, pdfs = np.unique(direction.round(6), return_inverse=True)
+    return pdfs, directions
 
 
-_CLASSES, _DIRECTIONS = _classes()
-_TOPOLOGY = contexts.topology_of(_CLASSES, np.where(_DIRECTIONS == 0, 0.9, 0.6))
+_PDFS, _DIRECTIONS = _by_direction()
+_TOPOLOGY = contexts.topology_of(_PDFS, np.where(_DIRECTIONS == 0, 0.9, 0.6))
 
 
 def first_occupancies(

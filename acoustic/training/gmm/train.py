@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
+from ....base.errors import InputError
 from ....base.progress import Progress
-from ....grammars import InputError
 from ....sensors.manifest import Utterance
 from ...frontend.features import Features, extract
 from ...hmm.evidence import ACOUSTIC_SCALES, ALIGNING_SCALE

@@ -5,7 +5,7 @@ to the same, and lets takes with other priors, such as a few strokes among long 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -14,20 +14,19 @@ from torch import Tensor
 from torch.nn.functional import cross_entropy
 
 from ....base.progress import Progress
-from ....grammars import InputError
 from ....sensors.manifest import Utterance
-from ....sensors.recording import Recording
-from ...frontend.features import MAX_RATE, MIN_RATE, Features, extract
-from ...hmm.evidence import ACOUSTIC_SCALES, occupancy
+from ...frontend.features import Features, extract
+from ...hmm.evidence import ACOUSTIC_SCALES
 from ...model import Model
 from ...scorers.gmm import GmmScorer
 from ..gmm import contexts
 from ..gmm.rests import magnified_noise, still_frames
 from ..network.sessions import simulated_session
+from .labelled import Examples, Labelled, align_takes, hold_out, played, varied
 from .networks import CnnNetwork, DnnNetwork
 
 Network = DnnNetwork | CnnNetwork
-Take = tuple[np.ndarray, np.ndarray]  # frames with their look-ahead, and pdfs
+
 
 # The schedule of Fang and Shinozaki 2018.
 _RATE, _MOMENTUM, _BATCH, _EPOCHS = 0.05, 0.9, 128, 20
@@ -35,93 +34,12 @@ _TUNING_RATE, _TUNING_EPOCHS = 0.01, 15
 # The rest was chosen on participants 001-003 and the simulator.
 _MIN_FRAMES = 5  # a state seen in fewer cannot be learnt
 _IMPOSSIBLE = -30.0
-_HELD_OUT = 0.1  # of the takes, if there are too few people to hold one out
-_FEWEST_PEOPLE = 3
 _LAST_EPOCHS = 4  # in which the held-out takes are learnt too
 _EPOCH_FRAMES = 1_000_000  # at most, so that ten hours of takes need minutes
 _PACES = (0.7, 1.0, 1.4)  # at which each take is played
-# Deviations: of the logarithm of the gain and of each channel's own, of the crosstalk, and of the level in spreads.
-_GAIN, _OWN_GAIN, _CROSSTALK, _LEVEL = 0.3, 0.25, 0.12, 0.4
 _CNN_RATE, _CNN_PIECES, _CNN_FRAMES, _CNN_STEPS = 4e-3, 12, 100, (800, 6000)
 _TUNING_STEPS = {"dnn": (100, 5000), "cnn": (100, 400)}
 _REPLAY_SESSIONS, _REPLAY_SECONDS, _REPLAY_WEIGHT = 20, 20.0, 0.5
-_UNLABELLED = -100  # what torch's losses ignore
-
-
-@dataclass(frozen=True, eq=False)
-class _Examples:
-    """Takes end to end, each after a stretch of zeros. `labels[t]` is the pdf that is due when frame t comes in."""
-
-    frames: Tensor
-    labels: Tensor
-    context: int
-
-    @classmethod
-    def of(cls, takes: Sequence[Take], context: int, spare: int = 0) -> "_Examples":
-        """From each take's frames with their look-ahead and its pdfs. `spare` zeros at each end let pieces overhang."""
-        frames, labels = [], []
-        for values, pdfs in takes:
-            frames.append(np.pad(values, ((context, 0), (0, 0))))
-            labels.append(np.pad(pdfs, (len(frames[-1]) - len(pdfs), 0), constant_values=_UNLABELLED))
-        joined = np.pad(np.concatenate(labels).astype(np.int64), spare, constant_values=_UNLABELLED)
-        return cls(
-            torch.tensor(np.pad(np.concatenate(frames), ((spare, spare), (0, 0)))), torch.tensor(joined), context
-        )
-
-    def shuffled(self) -> Tensor:
-        """The labelled frames in a random order."""
-        labelled = torch.nonzero(self.labels >= 0)[:, 0]
-        return labelled[torch.randperm(len(labelled))]
-
-    def pieces(self, middles: Tensor, length: int = 1) -> tuple[Tensor, Tensor]:
-        """(n, context + length, dimension) frames and their (n, length) labels."""
-        index = (middles - length // 2)[:, None] + torch.arange(-self.context, length)
-        return self.frames[index], self.labels[index[:, self.context :]]
-
-    def log_priors(self, pdfs: int) -> Tensor:
-        counts = torch.bincount(self.labels[self.labels >= 0], minlength=pdfs) + 0.1
-        return (counts / counts.sum()).log()
-
-
-def _aligned(model: Model, utterances: Sequence[Utterance], progress: Progress) -> dict[Utterance, np.ndarray]:
-    """The pdf of each frame."""
-    takes = {}
-    for done, utterance in enumerate(utterances, 1):
-        graph, found = occupancy(model, utterance)
-        if len(found.frame):
-            takes[utterance] = graph.pdf[found.likeliest_states()]
-        if progress:
-            progress("Aligning the takes", done, len(utterances))
-    if not takes:
-        raise InputError("no take is long enough for its transcript; check the texts and the rate")
-    return takes
-
-
-def _played(model: Model, take: Utterance, pdfs: np.ndarray, lookahead: int, pace: float = 1.0) -> Take:
-    """A take's frames with their look-ahead and its pdfs, as they would be if it were written `pace` times as fast."""
-    pace = float(np.clip(pace, MIN_RATE / take.recording.rate, MAX_RATE / take.recording.rate))
-    frames = model.frames(Recording(take.recording.samples, take.recording.rate * pace), lookahead)
-    return frames, pdfs[((np.arange(len(frames) - lookahead) + 0.5) * pace).astype(int).clip(0, len(pdfs) - 1)]
-
-
-def _held_out(takes: Sequence[Utterance], rng: np.random.Generator) -> set[Utterance]:
-    """A whole person, or else whole takes. Frames would not do: their neighbours in training are all but copies."""
-    people = sorted({take.user for take in takes})
-    if len(people) >= _FEWEST_PEOPLE:
-        person = people[rng.integers(len(people))]
-        return {take for take in takes if take.user == person}
-    return {takes[index] for index in rng.permutation(len(takes))[: 1 + int(_HELD_OUT * len(takes))]}
-
-
-def _varied(frames: Tensor, features: Features, spread: Tensor) -> Tensor:
-    """(n, length, dimension) frames as other electrodes would give them. `spread` is that of the two levels."""
-    count, length, _ = frames.shape
-    gains = (_GAIN * (not features.normalise) * torch.randn(count, 1) + _OWN_GAIN * torch.randn(count, 2)).exp()
-    mixing = (torch.eye(2) + _CROSSTALK * torch.randn(count, 2, 2)) * gains[:, None]
-    samples, plain = frames.reshape(count, length * features.stack, -1).clone(), 2 + 2 * features.deltas
-    samples[..., :2] += _LEVEL * spread * torch.randn(count, 1, 2)
-    samples[..., :plain] = (samples[..., :plain].reshape(count, -1, 2) @ mixing).reshape(count, -1, plain)
-    return samples.reshape(frames.shape)
 
 
 def _loss(network: Network, frames: Tensor, labels: Tensor, log_priors: Tensor) -> Tensor:
@@ -143,12 +61,12 @@ def train_hybrid(
     pdfs = gmm.topology.pdfs
     network = DnnNetwork(gmm.features.dimension, pdfs) if kind == "dnn" else CnnNetwork(pdfs)
     rest, rng = gmm.topology.tying.flat[contexts.REST], np.random.default_rng(seed)
-    aligned = _aligned(gmm, utterances, progress)
-    aside = _held_out(list(aligned), rng) if kind == "dnn" else set()
-    kept: list[Take] = []
-    held_out: list[Take] = []
+    aligned = align_takes(gmm, utterances, progress)
+    aside = hold_out(list(aligned), rng) if kind == "dnn" else set()
+    kept: list[Labelled] = []
+    held_out: list[Labelled] = []
     for (take, pdf), pace in product(aligned.items(), _PACES if kind == "dnn" else (1.0,)):
-        frames, labels = _played(gmm, take, pdf, network.lookahead, pace)
+        frames, labels = played(gmm, take, pdf, network.lookahead, pace)
         # Takes begin with a rest. Half lose some of it, or the network would be deaf at the start of every stream.
         cut = rng.integers(np.argmax(np.append(labels != rest, True)) + 1) * rng.integers(2)
         (held_out if take in aside else kept).append((frames[cut:], labels[cut:]))
@@ -157,7 +75,7 @@ def train_hybrid(
     counts = np.bincount(np.concatenate([labels for _, labels in kept + held_out]), minlength=pdfs)
     stand_in = _stand_ins(gmm, counts)
     takes = [(frames, stand_in[labels]) for frames, labels in kept + held_out]
-    examples = _Examples.of(takes, network.context, _CNN_FRAMES)
+    examples = Examples.of(takes, network.context, _CNN_FRAMES)
     network.fit_input(examples.pieces(examples.shuffled()[:20_000])[0].numpy())
     torch.set_flush_denormal(True)  # the momentum of a dead unit decays into denormals, which are many times slower
     try:
@@ -191,7 +109,7 @@ def _stand_ins(gmm: Model, counts: np.ndarray) -> np.ndarray:
 
 
 def _train_dnn(
-    network: Network, examples: _Examples, split: int, features: Features, log_priors: Tensor, progress: Progress
+    network: Network, examples: Examples, split: int, features: Features, log_priors: Tensor, progress: Progress
 ) -> None:
     """The rate is halved after each epoch that does worse than the one before on the frames from `split` on.
 
@@ -207,7 +125,7 @@ def _train_dnn(
         count = min(_EPOCH_FRAMES, len(shown) // len(_PACES) + 1)
         for block in shown[torch.randperm(len(shown))[:count]].split(64 * _BATCH):
             frames, labels = examples.pieces(block)
-            for batch in zip(_varied(frames, features, spread).split(_BATCH), labels.split(_BATCH), strict=True):
+            for batch in zip(varied(frames, features, spread).split(_BATCH), labels.split(_BATCH), strict=True):
                 _descend(network, optimiser, _loss(network, *batch, log_priors))
         with torch.no_grad():
             loss = _loss(network, *examples.pieces(held_out), log_priors).item()
@@ -217,7 +135,7 @@ def _train_dnn(
             progress("Training the DNN", epoch + 1, _EPOCHS)
 
 
-def _train_cnn(network: Network, examples: _Examples, log_priors: Tensor, progress: Progress) -> None:
+def _train_cnn(network: Network, examples: Examples, log_priors: Tensor, progress: Progress) -> None:
     """Adam for twenty epochs, as in the thesis, on pieces of a few seconds whose two channels vary in gain."""
     labelled = examples.shuffled()
     steps = int(np.clip(_EPOCHS * len(labelled) / (_CNN_PIECES * _CNN_FRAMES), *_CNN_STEPS))
@@ -241,13 +159,13 @@ def fine_tune(model: Model, utterances: Sequence[Utterance], seed: int = 0, prog
     torch.manual_seed(seed)
     twin = DnnNetwork if model.scorer.kind == "dnn" else CnnNetwork
     network, before = twin.of(model.scorer.tensors), twin.of(model.scorer.tensors)
-    takes = [_played(model, *take, twin.lookahead) for take in _aligned(model, utterances, None).items()]
-    examples = _Examples.of(takes, twin.context, _CNN_FRAMES)
+    takes = [played(model, *take, twin.lookahead) for take in align_takes(model, utterances, None).items()]
+    examples = Examples.of(takes, twin.context, _CNN_FRAMES)
     log_priors, labelled = examples.log_priors(model.topology.pdfs), examples.shuffled()
     rng = np.random.default_rng(seed)
     sessions = (simulated_session(rng, _REPLAY_SECONDS).recording for _ in range(_REPLAY_SESSIONS))
     replayed = [extract(model.features, session.samples, session.rate) for session in sessions]
-    replay = _Examples.of([(frames, np.zeros(len(frames))) for frames in replayed], twin.context, _CNN_FRAMES)
+    replay = Examples.of([(frames, np.zeros(len(frames))) for frames in replayed], twin.context, _CNN_FRAMES)
     anywhere = replay.shuffled()
 
     count, length = (_BATCH, 1) if twin is DnnNetwork else (_CNN_PIECES // 2, _CNN_FRAMES)
