@@ -22,18 +22,12 @@ from ..grammars import load_grammar
 from ..grammars.loading import BUILT_IN
 from ..grammars.text import read_phrases, read_text
 from ..sensors.files import open_channels, open_recording
+from .user_folder import user_folder
 
 VERSION = 2  # 2 added `caution`
 MAPPED_MARK = "# mapped: to gaze"  # a row in the recordings that we write, so that no map is applied to them twice
 FILE, SPARE = "profile.json", "profile.spare.json"  # the same twice, so that one may be damaged
 _NAME = re.compile(r"\w[\w .'-]{0,63}")
-
-
-def user_folder() -> Path:
-    """Where profiles and journals are kept: $EYEWRITE_HOME, or else the platform's folder for a user's data."""
-    from platformdirs import user_data_path
-
-    return Path(os.environ.get("EYEWRITE_HOME") or user_data_path("eyewrite", appauthor=False))
 
 
 def profile_folder(name: str) -> Path:

@@ -3,7 +3,7 @@
 import time
 
 from ..person.stored import Stored
-from ..profiles import user_folder
+from ..user_folder import user_folder
 
 VERSION = 1
 BEAT_SECONDS = 60.0

@@ -15,7 +15,7 @@ from ...base.errors import InputError
 from ..live.stopping import stopped_by_signals
 from ..locks import Lock
 from ..page.opening import DEFAULT_PORT, has_desktop, new_secret, show_in_browser
-from ..profiles import user_folder
+from ..user_folder import user_folder
 from .handover import Handover
 
 WORKER = [sys.executable, "-m", f"{__package__}.worker"]

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...base.errors import InputError
-from ..profiles import user_folder
+from ..user_folder import user_folder
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 

@@ -15,7 +15,7 @@ from ..page.alphabet import as_keys, directions, dot, tiles
 from .attempt import Attempt, Reader
 from .curriculum import Lesson, curriculum
 from .own_way import EXAMPLES, Examples, Paths, can_be_own, own_paths
-from .progress import Progress
+from .scorecard import Scorecard
 
 LEAD_SECONDS, LOOK_SECONDS = 2.5, 0.75  # of the dot: at the centre while the prompt is heard, and at each place
 VERDICT_SECONDS = 3.5  # in which the eyes may study their trace, and nothing is read
@@ -40,7 +40,7 @@ class Practice:
         self,
         grammar: Grammar,
         settings: Settings,
-        progress: Progress,
+        scorecard: Scorecard,
         say: Callable[[str], None],
         perform: Callable[[Sequence[Glyph]], object],
         pace: float = 1.0,
@@ -51,7 +51,7 @@ class Practice:
         self._missed: Counter[str] = Counter()
         self.ended: str | None = None
         self._grammar, self._keys, self._tiles = grammar, as_keys(grammar), tiles(grammar)
-        self._settings, self._progress, self._say, self._perform, self._pace = settings, progress, say, perform, pace
+        self._settings, self._scorecard, self._say, self._perform, self._pace = settings, scorecard, say, perform, pace
         self._lessons = curriculum(grammar)
         self._listener = CallListener(grammar, settings.rate, settings.model)
         self._readers: dict[bool, Reader] = {}
@@ -74,9 +74,9 @@ class Practice:
     def skip(self) -> None:
         """Ask for the next item. When all of a lesson's are passed, the next lesson begins."""
         if not self._deck:
-            if self._progress.is_done(self._lesson):
+            if self._scorecard.is_done(self._lesson):
                 self._lesson = self._coming_lesson()
-            unpassed = [item for item in self._lesson.items if not self._progress.is_passed(item)]
+            unpassed = [item for item in self._lesson.items if not self._scorecard.is_passed(item)]
             self._deck = unpassed or list(self._lesson.items)
         self._wanted = self._deck.pop(0)
         self._ask()
@@ -140,7 +140,7 @@ class Practice:
 
     @property
     def _weak(self) -> list[str]:
-        return self._progress.needing_work(list(self._keys.symbols))
+        return self._scorecard.needing_work(list(self._keys.symbols))
 
     def _review(self) -> Lesson:
         if weak := self._weak:
@@ -149,7 +149,7 @@ class Practice:
         return Lesson("All shapes once more", tuple(every))
 
     def _coming_lesson(self) -> Lesson:
-        return next((lesson for lesson in self._lessons if not self._progress.is_done(lesson)), None) or self._review()
+        return next((lesson for lesson in self._lessons if not self._scorecard.is_done(lesson)), None) or self._review()
 
     def _ask(self) -> None:
         grammar, wanted, self._examples = self._grammar, self._wanted, None
@@ -157,7 +157,7 @@ class Practice:
             self._glyphs = grammar.glyphs(wanted) + [grammar.symbols[" "]] * grammar.words
         else:
             self._glyphs = [self._keys.symbols[wanted]]
-        known = self._lesson.words or self._progress.is_learnt(wanted)
+        known = self._lesson.words or self._scorecard.is_learnt(wanted)
         self._say(f"Write {wanted}." if known else f"Write {wanted}: {directions(self._glyphs[0])}.")
         looks = sum(len(glyph.path) for glyph in self._glyphs)
         lead = self._pace * (LEAD_SECONDS + (0 if known else 0.4 * looks))  # the directions are heard first
@@ -176,7 +176,7 @@ class Practice:
         self._tries, self._right = self._tries + 1, self._right + right
         self._silences, self._misses = 0, 0 if right else self._misses + 1
         self._missed[self._wanted] += not right
-        self._progress.record(self._wanted, right)
+        self._scorecard.record(self._wanted, right)
         self._give_verdict(read, attempt.trace, f"{read}. Right." if right else f"{self._wanted} was read as {read}.")
 
     def _keyed(self, word: str) -> list[Glyph | None]:
@@ -200,9 +200,8 @@ class Practice:
             "last": self._last,
             "right": self._right,
             "tries": self._tries,
-            "perMinute": round(60 * self._right / max(self._seconds, 1)),
             "mayBeOwn": self._may_be_own and not self._examples,
             "lesson": self._lessons.index(lesson) if lesson in self._lessons else -1,
-            "lessons": [{"title": each.title, "done": self._progress.is_done(each)} for each in self._lessons],
+            "lessons": [{"title": each.title, "done": self._scorecard.is_done(each)} for each in self._lessons],
             "weak": self._weak,
         }

@@ -18,7 +18,7 @@ from ..journal.recovery import Earlier
 from ..journal.writing import JournalWriter
 from ..lessons.own_way import Paths
 from ..lessons.practice import Practice
-from ..lessons.progress import Progress
+from ..lessons.scorecard import Scorecard
 from ..page.state import Request
 from ..person.desk import Desk
 from ..person.person import Person
@@ -119,11 +119,11 @@ class Session:
         self.sheet.act("paused", wanted)
         self._practice = None
         if wanted:
-            progress, pace = Progress(self.person.lessons, grammar.name), self.person.preferences.pace
+            scorecard, pace = Scorecard(self.person.lessons, grammar.name), self.person.preferences.pace
             is_own = self.person.name and self.alphabets.number == 0 and self.gaze_map.weights.any(axis=0).all()
             adopt = self._adopt if is_own else None
             self._practice = Practice(
-                grammar, self.typist.settings, progress, self.audience.notify, self._act_out, pace, adopt
+                grammar, self.typist.settings, scorecard, self.audience.notify, self._act_out, pace, adopt
             )
         elif isinstance(self.source, Performer):
             self.source.resume()

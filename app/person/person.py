@@ -14,7 +14,7 @@ from ...decoder.text.own_words import OwnWords
 from ...grammars import Glyph, Grammar, load_grammar
 from ...grammars.saving import save_alphabet
 from ...grammars.text import read_phrases, read_text
-from ..lessons import progress
+from ..lessons import scorecard
 from ..locks import Lock
 from ..profiles import (
     Profile,
@@ -24,8 +24,8 @@ from ..profiles import (
     profile_folder,
     save_profile,
     usable_profile,
-    user_folder,
 )
+from ..user_folder import user_folder
 from . import preferences
 from .history import History
 from .learning import Learning
@@ -73,7 +73,7 @@ class Person:
         self.grammar = self.profile.grammar if self.profile else "latin"
         self._preferences = Stored(self._file(PREFERENCES), preferences.VERSION)
         self.preferences = Preferences().changed(self._preferences.content)
-        self.lessons = Stored(self._file(LESSONS), progress.VERSION)
+        self.lessons = Stored(self._file(LESSONS), scorecard.VERSION)
         self.history = History(self._file(HISTORY))
         self.phrases: list[str] = self._read(PHRASES, read_phrases) or []
         words, path = self._read(WORDS, OwnWords.load), self._file(WORDS)

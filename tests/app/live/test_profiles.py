@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from eyewrite.acoustic.frontend.gaze_map import GazeMap
-from eyewrite.app.lessons.progress import Progress
+from eyewrite.app.lessons.scorecard import Scorecard
 from eyewrite.app.person.person import Person
 from eyewrite.app.profiles import Profile, load_profile, profile_folder, save_profile
 from eyewrite.grammars import InputError
@@ -81,4 +81,4 @@ def test_a_version_2_profile_opens_with_all_that_is_kept_beside_it():
     with closing(Person("Zoe")) as zoe:
         assert (zoe.profile.caution, zoe.title, zoe.preferences.speed, zoe.warnings) == (1.5, "Zoë", 0.8, [])
         assert [message.text for message in zoe.history.find("TUR")] == ["Die Tür bitte."]
-        assert Progress(zoe.lessons, "latin").needing_work(["e", "i", "t"]) == ["t"]
+        assert Scorecard(zoe.lessons, "latin").needing_work(["e", "i", "t"]) == ["t"]

@@ -12,7 +12,7 @@ from eyewrite.app.cli import main
 from eyewrite.app.journal.placing import usual_root
 from eyewrite.app.journal.writing import JournalWriter
 from eyewrite.app.lessons.practice import Practice
-from eyewrite.app.lessons.progress import Progress
+from eyewrite.app.lessons.scorecard import Scorecard
 from eyewrite.app.page.alphabet import as_keys
 from eyewrite.app.person import learning
 from eyewrite.app.person.learning import Learning
@@ -133,8 +133,8 @@ def test_words_that_cannot_be_read_are_never_written_over(ida):
 def test_a_lesson_takes_the_persons_own_shape_unless_it_is_anothers(ida, path, verdict):
     own, said = Glyph((tuple(Motion[name] for name in path.split()),)), []
     with closing(Person("ida")) as person:
-        progress = Progress(person.lessons, "latin")
-        lesson = Practice(LATIN, Settings(64.0), progress, said.append, lambda glyphs: None, adopt=person.keep_shapes)
+        scorecard = Scorecard(person.lessons, "latin")
+        lesson = Practice(LATIN, Settings(64.0), scorecard, said.append, lambda glyphs: None, adopt=person.keep_shapes)
         letter = lesson.state["prompt"]["name"]
         lesson.ask_own_way()
         for seed in range(3):

@@ -8,7 +8,7 @@ REMEMBERED = 5  # tries of each item
 TRIES_TO_PASS_ON = 4  # nobody is kept at one shape for longer; it comes back among those that need work
 
 
-class Progress:
+class Scorecard:
     def __init__(self, stored: Stored, alphabet: str) -> None:
         self._stored, self._key = stored, f"alphabet {alphabet}"
         tries = stored.content.get(self._key)
