@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from .blinks import count_blinks
-from .faults import ADVICE, Fault, FaultWatch
+from .faults import ADVICE, Fault, FaultWatch, Kind
 
 PAIR = ("horizontal", "vertical")
 _LISTED = 3  # stretches of one fault that a message names
@@ -57,9 +57,15 @@ DEFAULTS = Thresholds()
 
 
 class Monitor:
-    """Gathers the statistics of each channel, a second at a time."""
+    """Gathers the statistics of each channel, a second at a time.
 
-    def __init__(self, rate: float, names: Sequence[str], thresholds: Thresholds = DEFAULTS) -> None:
+    Args:
+        stretches: Whether to find faults that come and go too. A caller with its own `FaultWatch` has those already.
+    """
+
+    def __init__(
+        self, rate: float, names: Sequence[str], thresholds: Thresholds = DEFAULTS, stretches: bool = True
+    ) -> None:
         self.rate, self.names, self.thresholds = rate, tuple(names), thresholds
         count = len(self.names)
         self._window = max(10, round(rate))
@@ -68,8 +74,8 @@ class Monitor:
         self._rails = np.full((2, count), -np.inf)  # the highest value, and the lowest negated
         self._railed = np.zeros((2, count), dtype=int)
         self._least_step = np.full(count, np.inf)
-        self._watch = FaultWatch(rate, count) if rate >= 10 else None
-        self._stretches: dict[tuple[int, str], list[Fault]] = {}
+        self._watch = FaultWatch(rate, count) if stretches and rate >= 10 else None
+        self._stretches: dict[tuple[int, Kind], list[Fault]] = {}
         self._samples = 0
         self._movement = np.zeros((count, len(_MOVEMENT_BINS) + 1), dtype=int)
         self._hum_windows = np.zeros((len(_MAINS), count), dtype=int)
@@ -158,44 +164,48 @@ class Monitor:
             return Finding(name, "dead", f"channel {name} looks dead: it is flat but for noise; check its electrodes")
         return None
 
-    def _faults(self, channel: int) -> list[Finding]:
-        name, limits = self.names[channel], self.thresholds
-        found, now = [], self._samples / self.rate
-        railed = self._railed[:, channel].sum()
+    def _clipping(self, channel: int) -> list[Finding]:
+        name, limits, railed = self.names[channel], self.thresholds, self._railed[:, channel].sum()
         coarse = self._rails[:, channel].sum() < 16 * self._least_step[channel] <= 16  # few levels: it must repeat
         least = min(limits.clipped_seconds * self.rate, max(limits.clipped_share * self._present[channel], 10))
-        if railed >= max(least, 3) and not coarse:
-            share = railed / self._present[channel]
-            message = f"channel {name} is clipped: it stays at its limit for {railed / self.rate:.1f} s"
-            found.append(Finding(name, "clipped", f"{message} ({share:.0%}); lower the gain or refit its electrodes"))
+        if railed < max(least, 3) or coarse:
+            return []
+        share = railed / self._present[channel]
+        message = f"channel {name} is clipped: it stays at its limit for {railed / self.rate:.1f} s"
+        return [Finding(name, "clipped", f"{message} ({share:.0%}); lower the gain or refit its electrodes")]
+
+    def _passing_faults(self, channel: int, found: list[Finding]) -> list[Finding]:
+        """`found`, and those that come and go. A still stretch is told only if nothing else explains it."""
+        name, now, found = self.names[channel], self._samples / self.rate, list(found)
         for (spoilt, kind), stretches in self._stretches.items():
             spans = [(fault.start, min(fault.end, now)) for fault in stretches if fault.is_certain(now)]
-            still = kind in ("flat", "railed")
-            if (
-                spoilt == channel
-                and spans
-                and not (still and (found or sum(b - a for a, b in spans) < limits.flat_seconds))
-            ):
-                when = ", ".join(
-                    f"from {a:.0f} to {b:.0f} s" if b - a > 1 else f"at {a:.0f} s" for a, b in spans[:_LISTED]
-                )
-                more = f" and {len(spans) - _LISTED} more times" if len(spans) > _LISTED else ""
-                state, remedy = ADVICE[kind]
-                named = "clipped" if kind == "railed" else stretches[0].kind
-                found.append(Finding(name, named, f"channel {name} {state} {when}{more}; {remedy}"))  # type: ignore[arg-type]
-        worst = int(self._hum_sum[:, channel].argmax())
-        if (loud := self._hum_windows[worst, channel]) > 0.2 * self._movement[channel].sum():
-            message = f"channel {name} has mains hum at {_MAINS[worst]} Hz"
-            amplitude = self._hum_sum[worst, channel] / loud
-            found.append(Finding(name, "hum", f"{message} (amplitude {amplitude:.0f}); check the ground electrode"))
+            if spoilt != channel or not spans:
+                continue
+            if kind in ("flat", "railed") and (found or sum(b - a for a, b in spans) < self.thresholds.flat_seconds):
+                continue
+            when = ", ".join(f"from {a:.0f} to {b:.0f} s" if b - a > 1 else f"at {a:.0f} s" for a, b in spans[:_LISTED])
+            more = f" and {len(spans) - _LISTED} more times" if len(spans) > _LISTED else ""
+            state, remedy = ADVICE[kind]
+            message = f"channel {name} {state} {when}{more}; {remedy}"
+            found.append(Finding(name, "clipped" if kind == "railed" else kind, message))
         return found
+
+    def _hum(self, channel: int) -> list[Finding]:
+        name, worst = self.names[channel], int(self._hum_sum[:, channel].argmax())
+        if (loud := self._hum_windows[worst, channel]) <= 0.2 * self._movement[channel].sum():
+            return []
+        message = f"channel {name} has mains hum at {_MAINS[worst]} Hz"
+        amplitude = self._hum_sum[worst, channel] / loud
+        return [Finding(name, "hum", f"{message} (amplitude {amplitude:.0f}); check the ground electrode")]
 
     def findings(self) -> list[Finding]:
         """The faults of everything fed so far, channel by channel."""
         found: list[Finding] = []
         for channel in range(len(self.names)):
-            silence = self._silence(channel)
-            found += [silence] if silence else self._faults(channel)
+            if silence := self._silence(channel):
+                found.append(silence)
+            else:
+                found += self._passing_faults(channel, self._clipping(channel)) + self._hum(channel)
         return found
 
 

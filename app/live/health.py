@@ -46,8 +46,8 @@ def _tenths(samples: np.ndarray, rate: float) -> np.ndarray:
     return np.where(known, means, 0.0)[known[:, known.any(axis=0)].all(axis=1)]
 
 
-def _findings(samples: np.ndarray, rate: float) -> list[tuple[int, str]]:
-    monitor = Monitor(rate, [str(channel) for channel in range(samples.shape[1])])
+def _findings(samples: np.ndarray, rate: float, stretches: bool = True) -> list[tuple[int, str]]:
+    monitor = Monitor(rate, [str(channel) for channel in range(samples.shape[1])], stretches=stretches)
     monitor.feed(samples)
     return [(int(finding.channel), _KINDS.get(finding.kind, finding.kind)) for finding in monitor.findings()]
 
@@ -55,7 +55,9 @@ def _findings(samples: np.ndarray, rate: float) -> list[tuple[int, str]]:
 def _steady_faults(window: np.ndarray, rate: float) -> list[tuple[int, str]]:
     """What a `FaultWatch` does not see: clipping, hum, and a channel that sends nothing while others do."""
     known = np.isfinite(window)
-    found = _findings(window, rate) if known.any(axis=1).mean() > 0.5 else []  # a gap has its own notice
+    if known.any(axis=1).mean() <= 0.5:  # a gap has its own notice
+        return []
+    found = _findings(window, rate, stretches=False)
     return [(channel, kind) for channel, kind in found if kind in ("railed", "hum") or not known[:, channel].any()]
 
 
