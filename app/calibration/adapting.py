@@ -80,7 +80,8 @@ def adapt_meanwhile(prompter: Prompter, takes: list[Utterance]) -> choice.Adapta
     def progress(stage: str, done: int, total: int) -> None:
         if unwanted.is_set():
             raise Skipped
-        latest[:] = stage, done, total
+        # More follows the last step of any stage, and a full bar would say that nothing does.
+        latest[:] = (stage, done, total) if done < total else ("Checking what was learnt", 0, 1)
 
     prompter.show("Thank you. Rest your eyes while I learn your way of writing.", stage="Learning", done=0, total=1)
     pool = ThreadPoolExecutor(1, "adapting")

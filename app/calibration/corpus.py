@@ -14,7 +14,7 @@ from ...sensors.manifest import Take, read_manifest, write_manifest
 from ...sensors.recording import Recording
 from ..live.options import Options, source_flags
 from ..outputs.narration import symbol_name
-from ..profiles import load_profile, own_alphabet, profile_folder
+from ..profiles import has_profile, own_alphabet, profile_folder, usable_profile
 from .coverage import corpus_candidates, covering, tri_motions
 from .looks import check_signal, nine_looks, writable_map
 from .prompter import open_prompter
@@ -48,7 +48,7 @@ def record_corpus(
     options: Options | None = None,
 ) -> Recorded:
     """Add takes to the corpus in `folder`, after the nine looks. The manifest is whole after every take."""
-    profile = load_profile(user) if (profile_folder(user) / "profile.json").exists() else None
+    profile = usable_profile(user, report) if has_profile(user) else None
     flags = source_flags(profile, source, rate, channels)
     grammar = grammar or (own_alphabet(user, profile.grammar) if profile else "latin")
     grammar = os.path.abspath(grammar) if os.path.isfile(grammar) else grammar

@@ -11,6 +11,8 @@ from ...sensors.recording import Recording
 from ..journal.writing import signal_header, signal_rows
 from ..profiles import profile_folder
 
+_SHAPES = "shapes.toml"
+
 
 def write_take(path: Path, recording: Recording) -> None:
     """Gaze, marked so that no map is applied to it again."""
@@ -23,17 +25,20 @@ def takes_manifest(user: str) -> Path:
 
 
 def keep_takes(user: str, takes: Sequence[Utterance]) -> None:
-    """In place of any earlier ones. They share one grammar, which has no word keys."""
-    folder = takes_manifest(user).parent
+    """In place of any earlier ones, once these are all written. They share one grammar, which has no word keys."""
+    manifest = takes_manifest(user)
+    folder = manifest.parent.with_suffix(".new")
     shutil.rmtree(folder, ignore_errors=True)
-    if not takes:
-        return
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    save_alphabet(takes[0].grammar, shapes := folder / "shapes.toml")
-    rows = [Take(folder / f"{number:02d}.csv", take.text, user, str(shapes)) for number, take in enumerate(takes, 1)]
-    for row, take in zip(rows, takes, strict=True):
-        write_take(row.path, take.recording)
-    write_manifest(takes_manifest(user), rows)
+    if takes:
+        folder.mkdir(mode=0o700, parents=True)
+        save_alphabet(takes[0].grammar, folder / _SHAPES)
+        rows = [Take(Path(f"{number:02d}.csv"), take.text, user, _SHAPES) for number, take in enumerate(takes, 1)]
+        for row, take in zip(rows, takes, strict=True):
+            write_take(folder / row.path, take.recording)
+        write_manifest(folder / manifest.name, rows)
+    shutil.rmtree(manifest.parent, ignore_errors=True)
+    if takes:
+        folder.rename(manifest.parent)
 
 
 def kept_takes(user: str) -> list[Utterance]:

@@ -1,4 +1,4 @@
-"""eyewrite calibrate"""
+"""`eyewrite calibrate`: fit eyewrite to one person."""
 
 from typing import Annotated
 

@@ -1,6 +1,8 @@
 """`eyewrite learn`: go on fitting one person from their journals, or take that back."""
 
 import os
+import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +11,7 @@ from typer import Option
 from ...decoder.adaptation.choice import UNCHANGED
 from ..journal.placing import usual_root
 from ..person.learning import Learning
-from ..profiles import load_profile
+from ..profiles import usable_profile
 from ..progress import progress_bar
 
 
@@ -22,7 +24,7 @@ def command(
     quietly: Annotated[bool, Option("--quietly", hidden=True)] = False,
 ) -> None:
     """Learn from the messages that were spoken and left uncorrected. `live` does this by itself at each start."""
-    learning = Learning(load_profile(user))
+    learning = Learning(usable_profile(user, partial(print, file=sys.stderr)))
     if undo:
         print("The last learning is undone." if learning.undo() else "Nothing has been learnt, so nothing is undone.")
         return

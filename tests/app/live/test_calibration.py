@@ -1,5 +1,6 @@
 import itertools
 import random
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -9,16 +10,17 @@ from eyewrite.app.calibration import adapting, prompter
 from eyewrite.app.calibration import calibrate as calibrating
 from eyewrite.app.calibration.calibrate import calibrate
 from eyewrite.app.calibration.coverage import corpus_candidates, covering, tri_motions
-from eyewrite.app.calibration.takes import kept_takes
+from eyewrite.app.calibration.takes import keep_takes, kept_takes
 from eyewrite.app.cli import main
 from eyewrite.app.live.health import faults_at_rest
 from eyewrite.app.live.options import Options
+from eyewrite.app.page.state import PageState
 from eyewrite.app.profiles import load_profile, profile_folder
 from eyewrite.decoder import decode
 from eyewrite.decoder.adaptation import choice
 from eyewrite.decoder.adaptation.handwriting import with_paths
 from eyewrite.grammars import Glyph, Motion, load_grammar
-from eyewrite.sensors.manifest import load_utterances
+from eyewrite.sensors.manifest import Utterance, load_utterances
 from eyewrite.sensors.recording import Recording
 from eyewrite.sensors.simulation.simulator import simulate
 from eyewrite.sensors.sources.simulated import SimulatedSource
@@ -164,9 +166,10 @@ def test_chosen_prompts_cover_more_than_random_ones(name):
     assert covered(itertools.islice(covering(grammar, candidates), 20)) > 1.15 * best_of_random
 
 
-def test_a_recorded_corpus_loads_decodes_and_can_be_added_to(tmp_path):
+def test_a_recorded_corpus_loads_decodes_and_can_be_added_to_although_the_profile_is_damaged(tmp_path, ida):
     for _ in range(2):
-        assert main(["record", str(tmp_path / "corpus"), "--user", "ben", "--prompts", "2", *QUICK]) == 0
+        assert main(["record", str(tmp_path / "corpus"), "--user", "ida", "--prompts", "2", *QUICK]) == 0
+        (ida / "profile.json").write_text("{")
     utterances = load_utterances(tmp_path / "corpus" / "manifest.csv")
     assert len({utterance.text for utterance in utterances}) == 4
     assert sum(decode(utterance.recording).text == utterance.text for utterance in utterances) >= 3
@@ -186,3 +189,33 @@ def test_a_calibration_learns_the_letters_that_are_named_in_the_persons_own_hand
     live = rig(user="anna", names=("in0", "in1"))
     live.write("the", with_paths(load_grammar("latin"), {"t": [own]}))
     assert live.stop() == "the"
+
+
+def test_the_bar_is_not_full_while_adapting_goes_on_after_its_last_step(monkeypatch):
+    state, shown, seen = PageState(), [], threading.Semaphore(0)
+
+    def adapt(takes, progress):
+        progress("Adapting", 60, 60)
+        while seen.acquire(blocking=False):
+            pass
+        assert seen.acquire(timeout=30) and seen.acquire(timeout=30)
+
+    def look(requests):
+        shown.append(state.state["done"] / state.state["total"])
+        seen.release()
+
+    monkeypatch.setattr(choice, "adapt", adapt)
+    asking = prompter.Prompter(SimulatedSource(speed=np.inf, text=""), load_grammar("latin"), state, print)
+    asking.attend = look
+    adapting.adapt_meanwhile(asking, [])
+    assert max(shown) < 1
+
+
+def test_the_earlier_takes_stay_if_the_new_ones_cannot_all_be_written(ida):
+    take = Utterance(simulate("up", "gestures", rate=64).recording, "up", "ida", load_grammar("gestures"))
+    keep_takes("ida", [take, take])
+    with pytest.raises(AttributeError):
+        keep_takes("ida", [take, replace(take, recording=None)])
+    assert len(kept_takes("ida")) == 2
+    keep_takes("ida", [take])
+    assert len(kept_takes("ida")) == 1 and [path.name for path in ida.glob("takes*")] == ["takes"]

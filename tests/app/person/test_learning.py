@@ -106,6 +106,12 @@ def test_version_1_of_the_record_opens(ida):
     assert scale() == 5
 
 
+def test_learning_goes_on_from_the_spare_profile_as_writing_does(speak, lessons, ida, capsys):
+    speak()
+    (ida / "profile.json").write_text("{")
+    assert main(["learn", "--user", "ida"]) == 0 and "spare copy" in capsys.readouterr().err and scale() == 1
+
+
 def test_with_no_calibration_to_check_by_nothing_is_learnt(ida, capsys):
     assert main(["learn", "--user", "ida"]) == 2 and "calibrate --user ida --full" in capsys.readouterr().err
 
