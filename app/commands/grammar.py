@@ -103,7 +103,7 @@ def learn(
     """Learn a person's own shapes from about three takes of each, and keep the other symbols and the commands."""
     from ...decoder.adaptation.handwriting import learn_paths, symbol_of
     from ..progress import progress_bar
-    from .train import check_output, load_takes
+    from .manifests import check_output, load_takes
 
     check_output(output, manifest)
     every = load_takes(manifest, rate, channels)
@@ -117,14 +117,9 @@ def learn(
     with progress_bar() as progress:
         hand = learn_paths(takes, model, progress)
     save_alphabet(hand.grammar, output)
-    for name in dict.fromkeys(map(symbol_of, takes)):
-        how = (
-            "learnt"
-            if name in hand.changed
-            else "its takes disagree, so as before"
-            if name in hand.unclear
-            else "as before"
-        )
+    verdicts = dict.fromkeys(hand.unclear, "its takes disagree, so as before") | dict.fromkeys(hand.changed, "learnt")
+    for name in dict.fromkeys(filter(None, map(symbol_of, takes))):
+        how = verdicts.get(name, "as before")
         print(f"{symbol_name(name)}: {' | '.join(map(str, hand.grammar.paths_of(name)))} ({how})")
     for finding in hand.clashes:
         print(f"clash: {finding.message}")
