@@ -5,6 +5,7 @@ import json
 import os
 import plistlib
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -14,12 +15,13 @@ import urllib.request
 from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from eyewrite.app.calibration import adapting
 from eyewrite.app.cli import main
-from eyewrite.app.home import connecting, day, eeg, launcher
+from eyewrite.app.home import connecting, day, eeg, handover, launcher
 from eyewrite.app.home.handover import Handover
 from eyewrite.app.home.screens import Screens
 from eyewrite.app.home.worker import run_page
@@ -252,3 +254,11 @@ def test_the_icon_and_the_start_at_login_run_this_python(platform, tmp_path, mon
     assert shlex.split(line) == [python, "-m", "eyewrite.app", "start"]
     launcher.start_at_login(False)
     assert not launcher.starts_at_login() and menu.exists()
+
+
+def test_version_1_of_the_handover_opens_and_grows_stale(home, monkeypatch):
+    home.mkdir()
+    shutil.copy(Path(__file__).parent / "data" / "home-v1.json", home / "home.json")
+    for later, writing in ((60, ("ida", True, False)), (3600, None)):
+        monkeypatch.setattr(handover, "time", SimpleNamespace(time=lambda later=later: 1797624010.5 + later))
+        assert (Handover().url, Handover().broken_off) == ("http://127.0.0.1:8765/abc/", writing)

@@ -1,8 +1,10 @@
 """Learning between runs and in lessons, as it is stored with a person, and the ways back."""
 
 import json
+import shutil
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,7 +19,7 @@ from eyewrite.app.page.alphabet import as_keys
 from eyewrite.app.person import learning
 from eyewrite.app.person.learning import Learning
 from eyewrite.app.person.person import Person
-from eyewrite.app.profiles import load_profile, save_profile
+from eyewrite.app.profiles import load_profile, profile_folder, save_profile
 from eyewrite.decoder import decode
 from eyewrite.decoder.adaptation import Adaptation
 from eyewrite.decoder.typist import Settings, Typist
@@ -98,12 +100,12 @@ def test_a_new_calibration_or_a_damaged_file_leaves_the_learnt_model_behind(spea
     assert scale() == 7
 
 
-def test_version_1_of_the_record_opens(ida):
-    replace(load_model(), acoustic_scale=5).save(ida / "learnt-00.safetensors")
-    base = learning.fingerprint(None)
-    record = {"version": 1, "base": base, "models": ["learnt-00.safetensors"], "seen": "run-20260101-000000"}
-    (ida / "learnt.json").write_text(json.dumps(record))
-    assert scale() == 5
+def test_version_1_of_the_record_opens_and_still_knows_the_model_that_it_started_from():
+    tests = Path(__file__).parents[2]
+    folder = Path(shutil.copytree(tests / "promises/release-1/profiles/anna", profile_folder("anna")))
+    shutil.copy(Path(__file__).parent / "data" / "learnt-v1.json", folder / "learnt.json")
+    learnt = shutil.copy(load_profile("anna").model, folder / "learnt-0a1b2c3d.safetensors")
+    assert Learning(load_profile("anna")).model == learnt
 
 
 def test_learning_goes_on_from_the_spare_profile_as_writing_does(speak, lessons, ida, capsys):
