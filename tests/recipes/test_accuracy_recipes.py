@@ -70,7 +70,7 @@ def test_the_default_model_is_taught_by_the_first_three_participants_alone(archi
         heard.update(trial.user for trial in trials)
         return simulated_session
 
-    monkeypatch.setattr("eyewrite.acoustic.training.network.takes.TakeSessions", listen)
+    monkeypatch.setattr("eyewrite.recipes.build.default_model.TakeSessions", listen)
     monkeypatch.setattr("eyewrite.recipes.build.default_model.read_strokes", lambda trials, model: [("1", "1")])
     report(tmp_path, "default-model", "--data", archive, "--simulated-steps", 1, "--real-steps", 1, "--seed", 3)
     assert heard == {"001", "002", "003"}
