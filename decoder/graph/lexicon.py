@@ -1,8 +1,6 @@
 """A grammar's gaze paths and their context, compiled into one weighted graph of HMM states."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import replace
 from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,13 +9,11 @@ import numpy as np
 
 from ...acoustic.hmm.alignment import BETWEEN_STROKES, within_stroke
 from ...acoustic.hmm.topology import Plan, StateGraph, Step, Topology, expand
-from ...grammars import Glyph, Grammar, Motion
+from ...grammars import Glyph, Motion
 from ...grammars.motions import PLACES
 from ..settings import SearchSettings
 
 HUB, IDLE = 0, 1  # the nodes of the plan between symbols: while writing, and while doing anything else
-_TELLING = 6  # looks; symbols so long are their own evidence, however untidily they are written
-_LONE_MARGIN = 3.0  # by which a symbol that is a whole message must be able to beat idling
 
 
 class Mode(Enum):
@@ -43,24 +39,6 @@ class SearchGraph(NamedTuple):
     states: StateGraph
     outlook: Outlook
     start_cost: float
-
-
-def waking_mode(grammar: Grammar, topology: Topology, settings: SearchSettings) -> tuple[Mode, SearchSettings]:
-    """How to listen for a grammar while awake, with a price for starting that its shortest message can pay."""
-    if not topology.models(Motion.WANDER):  # such a model scores too weakly to hold its own against idling
-        return Mode.WRITING, settings
-    if grammar.lm and any(glyph.stroke_names for glyph in grammar.keys):
-        return Mode.AWAKE, settings.freehand()
-    if grammar.lm or grammar.words:
-        return Mode.AWAKE, settings.keyed() if grammar.words and not grammar.runs_on else settings
-    looks = min(len(glyph.path) for glyph in grammar.shapes)
-    if looks <= 2:  # a glance out and back, which nothing tells from idling
-        return Mode.WRITING, settings.glancing(looks)
-    if looks >= _TELLING and not all(glyph.path[-1] is Motion.C for glyph in grammar.shapes):  # as lone answers do
-        return Mode.AWAKE, settings.freehand()
-    settings = settings.glancing(looks) if looks == 3 else settings
-    spare = looks * settings.idle_look_cost - settings.symbol_cost - math.log(len(grammar.symbols)) - _LONE_MARGIN
-    return Mode.AWAKE, replace(settings, start_cost=max(0.0, min(settings.start_cost, spare)))
 
 
 def lexicon_plan(
@@ -107,17 +85,19 @@ def lexicon_plan(
             plan.steps[IDLE].append(step._replace(begins=True, cost=start_cost))
 
     between = {**BETWEEN_STROKES, Motion.BLINK: blink}
+    surcharges = {"symbol": 0.0, "pick": settings.idle_pick_cost, "command": -settings.command_discount}
+    first_command = len(glyphs) - commands
     children: dict[tuple, int] = {}
     for label, glyph in enumerate(glyphs):
-        node, kind = HUB, (label >= len(glyphs) - commands) + (label >= len(glyphs) - commands - picks)
-        start_cost = max(0.0, settings.start_cost + (0, settings.idle_pick_cost, -settings.command_discount)[kind])
+        tree = "command" if label >= first_command else "pick" if label >= first_command - picks else "symbol"
+        node, start_cost = HUB, max(0.0, settings.start_cost + surcharges[tree])
         *body, (last, _) = [
             (motion, between if index == len(stroke) - 1 else within_stroke(stroke, index) | {Motion.BLINK: blink})
             for stroke in glyph.strokes
             for index, motion in enumerate(stroke)
         ]
         for motion, extras in body:
-            branch = (node, kind, motion, *extras.items())
+            branch = (node, tree, motion, *extras.items())
             if branch not in children:
                 child = children[branch] = plan.add_node()
                 branch_out(node, Step(child, motion), start_cost)

@@ -200,6 +200,14 @@ def test_a_gap_types_nothing_false_and_typing_resumes(grammar):
     )
 
 
+def test_a_symbol_that_a_gap_has_cut_is_in_no_reading():
+    made = simulate("hi", rest=0.8, writer=Writer(blinks=0))  # an i is the start of an l
+    recognizer = Recognizer(nbest=3)
+    recognizer.feed(made.recording.samples[: int((made.spans[1][1] + 0.25) * 250)])
+    recognizer.feed(np.full((500, 2), np.nan))
+    assert [reading.text for reading in recognizer.hypotheses] == [recognizer.text] == ["h"]
+
+
 def test_isolated_gives_exactly_one_symbol_whatever_the_signal():
     noise = Recording(np.random.default_rng(0).normal(0, 30, (500, 2)), 100)
     for recording in (noise, simulate("3 7", "strokes").recording):
