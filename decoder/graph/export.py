@@ -18,6 +18,7 @@ import numpy as np
 from ...base.storage import replacing
 from ...lm import LanguageModel
 from ...lm.tokens import END_INDEX
+from ..search.beam import SCATTER
 from ..search.prices import words_below
 from ..search.space import Limits
 from .lexicon import SearchGraph
@@ -51,10 +52,8 @@ class _Composer:
     def __init__(self, words: Transducer, lm: LanguageModel, lm_weight: float) -> None:
         self._lm, self._weight, self._ranges = lm, lm_weight, words.ranges
         arcs = list(zip(*(a.tolist() for a in (words.target, words.token, words.output, words.cost)), strict=True))
-        labels, first = (
-            list(enumerate(zip(words.column.tolist(), words.toll.tolist(), strict=True))),
-            words.first.tolist(),
-        )
+        labels = list(enumerate(zip(words.column.tolist(), words.toll.tolist(), strict=True)))
+        first = words.first.tolist()
         self._rows = [
             [
                 (label, target, token, output, cost + toll)
@@ -146,7 +145,7 @@ def _look_ahead(graph: SearchGraph, text: _Text) -> tuple[np.ndarray, np.ndarray
         owed = np.round((text.cost[arc] - ahead[context, group]) / _SAME_COST).astype(np.int64)
         hashes, futures = np.zeros(len(arc), np.int64), (text.linger > 0).astype(np.int64)
         for column in (row % len(members), text.target[arc], text.output[arc], owed):
-            hashes = (hashes + column + 1) * 6364136223846793005
+            hashes = (hashes + column + 1) * SCATTER
             hashes ^= hashes >> 29
         np.add.at(futures, context, hashes)
         _, firsts, inverse = np.unique(futures, return_index=True, return_inverse=True)

@@ -192,11 +192,8 @@ def word_vocabulary(
     """
     named = {} if isolated else command_labels(grammar)
     plain = tuple(dict.fromkeys([*grammar.keys, *(() if isolated else (*grammar.positions, *grammar.digits.values()))]))
-    glyphs, commands, space = (
-        (*plain, *named.values()),
-        (*[None] * len(plain), *named),
-        plain.index(grammar.symbols[" "]),
-    )
+    glyphs, commands = (*plain, *named.values()), (*[None] * len(plain), *named)
+    space = plain.index(grammar.symbols[" "])
     roles = ["end" if name in grammar.marks else _ROLES.get(name, "give up") for name in named]
     columns = {role: len(plain) + number for number, role in enumerate(dict.fromkeys(roles))}
     letters = [label for label in range(len(grammar.keys)) if label != space]

@@ -19,6 +19,7 @@ inlined: Callable[[Callable[..., Any]], Callable[..., Any]] = njit(**_INLINE)
 
 Record: TypeAlias = Any  # one element of an array of records: a view, whose fields are attributes
 NEVER = 2**62
+SCATTER = 6364136223846793005  # Knuth's 64-bit multiplier; the high bits of a product with it make a hash
 
 
 def record(**fields: str) -> np.dtype:

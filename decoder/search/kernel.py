@@ -4,9 +4,9 @@ import numpy as np
 
 from ...lm.tokens import END_INDEX
 from ..graph.vocabulary import ABANDON, ROOT, SILENT, SPELLING
-from .beam import Beam, Record, inlined, kernel
+from .beam import SCATTER, Beam, Record, inlined, kernel
 from .prices import keep_time, ngram_step, priced, prospect
-from .showing import has_news, has_stopped
+from .provisional import has_news, has_stopped
 from .space import Limits, Space
 from .traces import SURE, contest, link, must_commit
 
@@ -26,7 +26,7 @@ def _offer(beam: Beam, nbest: int, path: Record) -> bool:
     """
     status, traces, mask = beam.status[0], beam.traces, np.uint32(len(beam.slots) - 1)
     tokens = beam.tokens[~status.frame & 1]
-    slot = (path.state + ((np.int64(path.history) * 104729 + path.node) * 6364136223846793005 >> 40)) & mask
+    slot = (path.state + ((np.int64(path.history) * 104729 + path.node) * SCATTER >> 40)) & mask
     rivals, seat = 0, np.uint32(0)
     while beam.slots[slot] >= status.serial:
         number = np.uint32(beam.slots[slot] - status.serial)
@@ -203,13 +203,8 @@ def advance(beam: Beam, space: Space, scores: np.ndarray) -> tuple[int, bool]:
             token = tokens[np.uint32(leader if turn == 0 else 0 if turn == leader else turn)]
             outdone = space.states[token.state].idle and token.cost > idlest + _IDLE_WIDTH * limits.beam
             if not (outdone or token.cost - floor > width):
-                _expand(
-                    beam,
-                    space,
-                    token,
-                    token.cost - floor + (linger if token.node > SPELLING else _NOTHING),
-                    scores[used],
-                )
+                behind = token.cost - floor + (linger if token.node > SPELLING else _NOTHING)
+                _expand(beam, space, token, behind, scores[used])
         status.frame += 1
         status.serial += status.tokens + 1
     return len(scores), False

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...lm.tables import NgramTables
 from ..graph.vocabulary import GIVE_UP, KEEP, Ranges
-from .beam import Record, inlined, kernel
+from .beam import SCATTER, Record, inlined, kernel
 from .space import Space
 
 _SCAN = 96  # n-grams; counting through this many takes less time than the wrongly guessed branches of a bisection
@@ -96,7 +96,7 @@ def _price(space: Space, history: int, node: int, arc: int) -> tuple[float, floa
 def priced(prices: np.ndarray, space: Space, token: Record, arc: int) -> Record:
     """The same, remembered: a path that has just written something does so again in the next frames."""
     key = np.int64(token.history) * len(space.words.cost) + arc
-    known = prices[(key * 6364136223846793005 >> 40) & np.uint32(len(prices) - 1)]
+    known = prices[(key * SCATTER >> 40) & np.uint32(len(prices) - 1)]
     if known.key != key:
         cost, promised, history = _price(space, np.int64(token.history), np.int64(token.node), arc)
         known.key, known.cost, known.promised, known.history = key, cost, promised, history
@@ -109,7 +109,7 @@ def prospect(prospects: np.ndarray, space: Space, token: Record, group: int) -> 
     words, history = space.words, np.int64(token.history)
     context = history * len(words.final) + token.node
     key = context * len(space.group_first) + group
-    known = prospects[((context * 6364136223846793005 >> 40) + group) & np.uint32(len(prospects) - 1)]
+    known = prospects[((context * SCATTER >> 40) + group) & np.uint32(len(prospects) - 1)]
     if known.key != key:
         least, mass = _DEAD_END, 0.0  # the mass of the others, relative to the least
         for index in range(space.group_first[group], space.group_first[group + 1]):

@@ -10,7 +10,7 @@ from ..graph.lexicon import HUB, IDLE, SearchGraph
 from ..graph.vocabulary import ROOT, SKIP, Transducer
 from . import kernel
 from .beam import NEVER, STATUS, empty_beam
-from .showing import PREFER_FINISHED
+from .provisional import PREFER_FINISHED
 from .space import Limits, search_space
 from .traces import commit
 

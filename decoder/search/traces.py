@@ -5,7 +5,7 @@ Trace 0 stands for the committed text. A parent always has a lower number than i
 
 import numpy as np
 
-from .beam import NEVER, Beam, Record, inlined, kernel
+from .beam import NEVER, SCATTER, Beam, Record, inlined, kernel
 
 SURE = 20.0  # the margin of a symbol that no other path has contested
 _SPENT = np.int64(-1)  # in place of a deadline: committed, or given up
@@ -19,7 +19,7 @@ def link(traces: np.ndarray, number: int) -> None:
     parent = traces[trace.parent]
     trace.first = parent.first if trace.parent else number
     trace.due = min(parent.due, trace.deadline)
-    mixed = (parent.line + trace.output * 1_000_003 + trace.label + 1) * 6364136223846793005
+    mixed = (parent.line + trace.output * 1_000_003 + trace.label + 1) * SCATTER
     trace.line = (mixed ^ (mixed >> 29)) | 1
 
 

@@ -1,4 +1,7 @@
-"""A grammar joined to its language model and the user's phrases: all that the decoder knows about text."""
+"""A grammar joined to its language model and the user's phrases: all that the decoder knows about text.
+
+Choosing between English, German and the like is the job of `languages`.
+"""
 
 import os
 from collections.abc import Mapping, Sequence

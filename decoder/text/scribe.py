@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from ...grammars.grammar import MARKS, PICKS
 from ..graph.vocabulary import NO_WORD
-from .board import Board
 from .editor import Editor, Joint
 from .language import Language
 from .own_words import OwnWords
+from .suggestion_history import SuggestionHistory
 from .suggestions import WORD, Situation
 
 _NEW_MESSAGE = 30.0  # seconds without writing; a learner who consults the chart takes less
@@ -46,7 +46,7 @@ class Scribe:
         self._language, self._grammar, self.words, self._lag = language, language.grammar, words, lag
         self._long_pause = _NEW_MESSAGE / frame_seconds
         self._draft = Draft(Editor(self._grammar).put(text)._replace(past=()))
-        self._board = Board(lambda: language.suggester)
+        self._offered = SuggestionHistory(lambda: language.suggester)
         self._learnt: deque[tuple[int, str]] = deque(maxlen=20)  # the latest words, each with where it starts
         self._suggests = any(name in self._grammar.commands for name in PICKS)
 
@@ -57,7 +57,7 @@ class Scribe:
 
     @property
     def suggestions(self) -> list[str]:
-        return [offer.label for offer in self._board.at(float("inf"))[1]] if self._suggests else []
+        return [offer.label for offer in self._offered.at(float("inf"))[1]] if self._suggests else []
 
     def drafted(self, entries: Iterable[Entry]) -> Editor:
         """The text as it would be with these committed too."""
@@ -69,18 +69,18 @@ class Scribe:
     def show(self, frame: int, entries: Iterable[Entry] = (), keys: str = "", was_read: bool = False) -> None:
         """Note the provisional text that stands from this frame on."""
         if self._suggests:
-            self._board.show(frame, Situation(self.drafted(entries), keys, self.words.counts), was_read)
+            self._offered.show(frame, Situation(self.drafted(entries), keys, self.words.counts), was_read)
 
     def put(self, text: str) -> None:
         """Take another text in place of the committed one."""
         self._draft = Draft(self.editor.put(text))
-        self._board.wipe()
+        self._offered.forget_passed()
 
     def commit(self, entry: Entry) -> None:
         """Make an entry final, and learn from it."""
         old, self._draft = self.editor, self._after(self._draft, entry)
         if entry.command == "clear":
-            self._board.wipe()
+            self._offered.forget_passed()
             self._learnt.clear()
         elif entry.command in _CORRECTIONS:
             while self._learnt and not self._stands(*self._learnt[-1]):
@@ -98,7 +98,7 @@ class Scribe:
         if command is not None and command in self._grammar.marks:
             editor = editor.written(command)
         elif command in PICKS:
-            shown, offers = self._board.at(entry.start - self._lag)
+            shown, offers = self._offered.at(entry.start - self._lag)
             for _, start, ending in offers[PICKS.index(command) :][:1]:
                 joint = Joint.PICKED if ending.endswith(" ") else Joint.PLAIN
                 editor = editor.put(shown.editor.text[:start] + ending, joint)

@@ -77,10 +77,8 @@ class WordSuggester:
     def offers(self, now: Situation, passed: Collection[Offer]) -> list[Offer]:
         """The best, without any that was `passed` over earlier in this word."""
         editor, start = now.editor, self.since(now.editor)
-        before, letters = (
-            editor.text[max(min(editor.message, start), start - _LOOKED_BACK) : start],
-            editor.text[start:],
-        )
+        before = editor.text[max(min(editor.message, start), start - _LOOKED_BACK) : start]
+        letters = editor.text[start:]
         code, table = (letters, {}) if letters else (now.keys, self._table)
         barred = {offer.label for offer in passed} | {letters}  # a space is less effort than a pick
 

@@ -24,7 +24,7 @@ def _same(one: Situation, other: Situation) -> bool:
     return (one.keys, one.editor.joint, one.editor.text) == (other.keys, other.editor.joint, other.editor.text)
 
 
-class Board:
+class SuggestionHistory:
     """The suggestions through time, which is counted in frames that have been searched."""
 
     def __init__(self, suggester: Callable[[], Suggester | None]) -> None:
@@ -42,7 +42,7 @@ class Board:
             others = (earlier for earlier in self._read[1 - _READ :] if not _same(earlier, situation))
             self._read = (*others, self._views[-1].situation)
 
-    def wipe(self) -> None:
+    def forget_passed(self) -> None:
         """Forget what was passed over."""
         self._read = ()
 
