@@ -97,7 +97,7 @@ class Scribe:
             editor = editor.written(symbol, entry.spelt)
         if command is not None and command in self._grammar.marks:
             editor = editor.written(command)
-        elif command in PICKS:
+        elif command in PICKS and self._suggests:
             shown, offers = self._offered.at(entry.start - self._lag)
             for _, start, ending in offers[PICKS.index(command) :][:1]:
                 joint = Joint.PICKED if ending.endswith(" ") else Joint.PLAIN

@@ -57,6 +57,11 @@ def test_a_spoken_word_wins_over_another_of_the_same_keys():
     assert recognizer.text == "hood"
 
 
+def test_a_pick_changes_nothing_where_nothing_is_suggested():
+    recognizer = Recognizer("bedside", text="yes")
+    assert recognizer.edit("pick1") == recognizer.suggestions == [] and recognizer.text == "yes"
+
+
 def test_a_button_acts_on_the_provisional_text_too():
     recognizer = Recognizer(rate=100, max_delay=None)
     recognizer.feed(np.pad(signal("i need wate").samples, ((0, 50), (0, 0)), "edge"))
