@@ -3,6 +3,9 @@
 The network must serve every writer and amplifier, so it hedges between a look over one cell and over two. This learns
 the gains as the stream goes on, from the saccades that the network took for writing. It only tells saccades from each
 other, never from wandering, and it fades where jumps scatter, as those of freehand strokes do. It adds no delay.
+
+`hmm.geometry` does the same for whole takes. It can look back at first looks and takes its labels from the best
+path; this has only the past and each frame's scores, so it starts from a prior and keeps its labels soft.
 """
 
 import math
@@ -11,6 +14,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from ..grammars.motions import PLACES, Motion
 from .frontend.resampler import Resampler
 from .hmm.topology import saccade_topology
 from .model import Model
@@ -20,20 +24,26 @@ _BEFORE, _AFTER, _LEVEL = -9, 9, 5  # samples: from a saccade's fastest moment t
 _REACH = _AFTER + _LEVEL  # within what the network has seen when it scores that moment
 _UNSTEADY = 0.35  # of the jump, by which the two levels may move
 _APART = 5  # frames between saccades, and so the stay on each side by which one is labelled
-_REMEMBERED, _ROUNDS = 48, 3  # saccades; rounds of labelling them and fitting
-_FREEDOM = 4.0  # of Student's t, since a blink or a stray look can spoil a jump
+_REMEMBERED = 48  # saccades
+ROUNDS = 3  # of labelling them and fitting
+FREEDOM = 4.0  # of Student's t, since a blink or a stray look can spoil a jump
 _USUAL_SPREAD, _LEAST_SPREAD, _TRUST = 0.3, 0.18, 4.0  # in cells; and the saccades that the first is worth
 _RIDGE = np.array([[0.01, 4.0, 6.0], [4.0, 0.01, 6.0]])  # saccades that vouch for no crosstalk and no bias
-_BLINKS, _WANDER = 81, 90  # pdfs of `saccade_topology`
 _SHIFTS = np.array([(x, y, 1.0) for y in range(-2, 3) for x in range(-2, 3)])
-_STILL = len(_SHIFTS) // 2
-_SHIFT_OF = np.array([_STILL + b % 3 - a % 3 - 5 * (b // 3 - a // 3) for a in range(9) for b in range(9)])
+
+_TOPOLOGY = saccade_topology()
+_PDFS, _WANDER = _TOPOLOGY.pdfs, _TOPOLOGY.wander_pdf
+# For each pair of places: the pdfs before, during and after the look from one to the other, and its row of _SHIFTS.
+_PAIRS = [(origin, place) for origin in PLACES for place in PLACES]
+_LOOKS = np.array([_TOPOLOGY.tying[(a, a, b), (a, b, b), Motion.SIL, 0] for a, b in _PAIRS])
+_SHIFT_OF = np.array([_SHIFTS.tolist().index([*np.subtract(b.position, a.position), 1]) for a, b in _PAIRS])
+_IS_SACCADE = np.isin(np.arange(_PDFS), [moving for before, moving, _ in _LOOKS if moving != before])
 _kernel: Any = njit(cache=True, error_model="numpy")
 
 
 def suits(model: Model) -> bool:
     """Whether it has a score for each saccade, as the default network does."""
-    return model.features.frame_seconds == 2 / _RATE and np.array_equal(model.topology.tying, saccade_topology().tying)
+    return model.features.frame_seconds == 2 / _RATE and np.array_equal(model.topology.tying, _TOPOLOGY.tying)
 
 
 class Jumps:
@@ -42,7 +52,7 @@ class Jumps:
     def __init__(self, rate: float, weight: float) -> None:
         self._resampler, self._weight = Resampler(rate, _RATE, 20.0), weight
         self._levels, self._dropped = np.empty((0, 2)), 0
-        self._recent = np.zeros((2 * _APART + 2, _WANDER + 1), dtype=np.float32)  # scores, in a ring
+        self._recent = np.zeros((2 * _APART + 2, _PDFS), dtype=np.float32)  # scores, in a ring
         self._clock = np.array([0, -2 * _APART, 0])  # the next frame, that of the last saccade, and how many are known
         self._jumps, self._labels = np.zeros((_REMEMBERED + 1, 2)), np.zeros((_REMEMBERED, len(_SHIFTS)))
         self._expected = np.zeros((2, len(_SHIFTS), 2))  # for each shift, the mean of its jump and the variance
@@ -87,20 +97,20 @@ def _measure(levels: np.ndarray, at: int, jump: np.ndarray) -> bool:
 @_kernel
 def _label(recent: np.ndarray, frame: int, label: np.ndarray) -> bool:
     """The network's chance of each shift for the saccade at a frame. Returns whether it is one, and is writing."""
-    sums = np.zeros((3, _WANDER + 1))  # before, during and after
+    sums = np.zeros((3, _PDFS))  # before, during and after
     for offset in range(-_APART, _APART + 1):
-        for pdf in range(_WANDER + 1):
+        for pdf in range(_PDFS):
             sums[(offset > -2) + (offset > 1), pdf] += recent[(frame + offset) % len(recent), pdf]
-    totals, best, other = np.empty(_BLINKS), -np.inf, sums[0, _WANDER] + sums[1, _WANDER] + sums[2, _WANDER]
-    for pdf in range(_BLINKS):
-        totals[pdf] = sums[0, pdf // 9 * 10] + sums[1, pdf] + sums[2, pdf % 9 * 10]
-        best, other = (max(best, totals[pdf]), other) if pdf % 10 else (best, max(other, totals[pdf]))
+    totals, best, other = np.empty(len(_LOOKS)), -np.inf, sums[0, _WANDER] + sums[1, _WANDER] + sums[2, _WANDER]
+    for look in range(len(_LOOKS)):
+        total = totals[look] = sums[0, _LOOKS[look, 0]] + sums[1, _LOOKS[look, 1]] + sums[2, _LOOKS[look, 2]]
+        best, other = (max(best, total), other) if _IS_SACCADE[_LOOKS[look, 1]] else (best, max(other, total))
     if not best > other:
         return False
     for shift in range(len(label)):
         label[shift] = 0.0
-    for pdf in range(_BLINKS):
-        label[_SHIFT_OF[pdf]] += math.exp(totals[pdf] - best)
+    for look in range(len(_LOOKS)):
+        label[_SHIFT_OF[look]] += math.exp(totals[look] - best)
     return True
 
 
@@ -110,7 +120,7 @@ def _fit_of(jump: np.ndarray, expected: np.ndarray, shift: int) -> tuple[float, 
     far = 0.0
     for axis in range(2):
         far += (jump[axis] - expected[0, shift, axis]) ** 2 / expected[1, shift, axis]
-    nearness = 1 / (1 + far / _FREEDOM)
+    nearness = 1 / (1 + far / FREEDOM)
     return nearness**3 / math.sqrt(expected[1, shift, 0] * expected[1, shift, 1]), 1.5 * nearness
 
 
@@ -159,7 +169,7 @@ def _regress(moments: np.ndarray, count: int, expected: np.ndarray) -> None:
 def _fit(jumps: np.ndarray, labels: np.ndarray, count: int, expected: np.ndarray) -> None:
     """By expectation and maximisation. It starts from the network's labels each time, so no wrong fit can last."""
     chances, row = np.empty((2, len(_SHIFTS))), np.empty(5)
-    for turn in range(_ROUNDS):
+    for turn in range(ROUNDS):
         moments = np.zeros((5, 5))
         for number in range(count):
             total = 1e-300
@@ -185,7 +195,7 @@ def _is_saccade(row: np.ndarray) -> bool:
     """Whether the network finds one about as likely as anything else in this frame."""
     moving = other = -np.inf
     for pdf in range(len(row)):
-        moving, other = (max(moving, row[pdf]), other) if pdf < _BLINKS and pdf % 10 else (moving, max(other, row[pdf]))
+        moving, other = (max(moving, row[pdf]), other) if _IS_SACCADE[pdf] else (moving, max(other, row[pdf]))
     return moving > other - 1.0
 
 
@@ -216,5 +226,5 @@ def _sharpen(
         for shift in range(len(_SHIFTS) if clock[2] > 1 else 0):
             fits[shift] = _fit_of(latest, expected, shift)[0] + 1e-300
             best = max(best, fits[shift])
-        for pdf in range(_BLINKS if 0 < best < np.inf else 0):
-            row[pdf] += weight * math.log(fits[_SHIFT_OF[pdf]] / best)
+        for look in range(len(_LOOKS) if 0 < best < np.inf else 0):
+            row[_LOOKS[look, 1]] += weight * math.log(fits[_SHIFT_OF[look]] / best)

@@ -14,6 +14,8 @@ MIN_RATE, MAX_RATE = 49.0, 20_000.0  # a nominal 50 Hz may measure a little less
 _SCALE_LEAD = 7  # samples by which the scale looks ahead, so that a first saccade is divided by its own size
 _SLOW_SECONDS = 4.0
 _STEP_REACH = 4  # samples on each side over which a whole saccade is measured
+# The columns of a stream's rows, after the position. _SLOW is a slower position and _AXES each axis's steady scale.
+_SLOW, _SCALE, _NOISE, _GAP, _STEADY, _AXES, _COLUMNS = 2, 4, 5, 6, 7, 8, 10
 
 
 @dataclass(frozen=True)
@@ -98,8 +100,8 @@ class FrontEnd:
         self._previous = np.full((1, 2), np.nan)
         self._positions = np.zeros(4)
         self._past = max(1, features.deltas * features.delta_window, _STEP_REACH * features.steady)
-        # Columns: position (2), slow position (2), scale, noise, gap, steady scales (3). The stream starts from rest.
-        self._rows = np.tile([0.0, 0, 0, 0, 1, 1, 0, 1, 1, 1], (self._past, 1))
+        self._rows = np.ones((self._past, _COLUMNS))
+        self._rows[:, :_SCALE] = self._rows[:, _GAP] = 0  # the stream starts from rest
 
     def feed(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From (n, 2) samples to the (frames, dimension) that they complete, and which of those lie in a gap."""
@@ -118,13 +120,13 @@ class FrontEnd:
 
     def _frames(self, steps: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         features, kept = self.features, len(self._rows)
-        rows = np.ones((kept + len(steps), 10))
-        rows[:kept], rows[kept:, 6] = self._rows, gaps
+        rows = np.ones((kept + len(steps), _COLUMNS))
+        rows[:kept], rows[kept:, _GAP] = self._rows, gaps
         if self._normaliser:
             normalised = self._normaliser.feed(steps)
-            steps, rows[kept:, 4:6] = np.ascontiguousarray(normalised[:, :2]), normalised[:, 2:]
+            steps, rows[kept:, _SCALE:_GAP] = np.ascontiguousarray(normalised[:, :2]), normalised[:, 2:]
             if self._steady:
-                rows[kept:, 7:] = self._steady.feed(normalised)
+                rows[kept:, _STEADY:] = self._steady.feed(normalised)
         keep, slow_keep = (math.exp(-1 / (seconds * features.rate)) for seconds in (features.dc_seconds, _SLOW_SECONDS))
         _block_dc(steps, keep, slow_keep, self._positions, rows[kept:])
 
@@ -132,7 +134,7 @@ class FrontEnd:
         count = frames * features.stack
         out = np.empty((count, features.dimension // features.stack), dtype=np.float32)
         _describe(rows, self._past, features.lead, features.deltas, features.delta_window, features.normalise, out)
-        missing = rows[self._past : self._past + count, 6].reshape(frames, features.stack).any(axis=1)
+        missing = rows[self._past : self._past + count, _GAP].reshape(frames, features.stack).any(axis=1)
         self._rows = rows[count:].copy()
         return out.reshape(frames, features.dimension), np.asarray(missing)
 
@@ -173,7 +175,7 @@ def _describe(
     plain = 2 + 2 * deltas
     for i in range(len(out)):
         at = past + i
-        scale, noise = rows[at + lead, 4], rows[at + lead, 5]
+        scale, noise = rows[at + lead, _SCALE], rows[at + lead, _NOISE]
         for column in range(plain):
             order, axis = column // 2, column % 2
             if order == 0:
@@ -187,19 +189,19 @@ def _describe(
                 value *= 3 / (window * (window + 1) * (2 * window + 1))
             # These factors bring a full look to about 1.5 in every column.
             out[i, column] = math.asinh(value / scale * 3.0 * 5.0**order) if normalise else value
-        if out.shape[1] > plain:
-            out[i, plain] = math.asinh(3.0 * rows[at, 2] / scale)
-            out[i, plain + 1] = math.asinh(3.0 * rows[at, 3] / scale)
+        if out.shape[1] > plain:  # `Features.cues`
+            out[i, plain] = math.asinh(3.0 * rows[at, _SLOW] / scale)
+            out[i, plain + 1] = math.asinh(3.0 * rows[at, _SLOW + 1] / scale)
             out[i, plain + 2] = 0.5 * math.log(scale / noise) - 2.0
-            out[i, plain + 3] = math.tanh(2.0 * math.log(scale / rows[at + lead - 1, 4]))
-        if out.shape[1] > plain + 4:
-            steady = rows[at + lead, 7]
+            out[i, plain + 3] = math.tanh(2.0 * math.log(scale / rows[at + lead - 1, _SCALE]))
+        if out.shape[1] > plain + 4:  # `steady`, with `axes` from plain + 9 on
+            steady = rows[at + lead, _STEADY]
             for axis in range(2):
-                step = rows[at + _STEP_REACH, 2 + axis] - rows[at - _STEP_REACH, 2 + axis]
+                step = rows[at + _STEP_REACH, _SLOW + axis] - rows[at - _STEP_REACH, _SLOW + axis]
                 out[i, plain + 4 + axis] = math.asinh(3.0 * step / steady)
-                out[i, plain + 6 + axis] = math.asinh(3.0 * rows[at, 2 + axis] / steady)
+                out[i, plain + 6 + axis] = math.asinh(3.0 * rows[at, _SLOW + axis] / steady)
                 if out.shape[1] > plain + 9:
-                    out[i, plain + 9 + axis] = math.asinh(2.0 * step / rows[at + lead, 8 + axis])
+                    out[i, plain + 9 + axis] = math.asinh(2.0 * step / rows[at + lead, _AXES + axis])
             out[i, plain + 8] = math.log(scale / steady)
         if out.shape[1] > plain + 9:
-            out[i, plain + 11] = math.log(rows[at + lead, 9] / rows[at + lead, 8])
+            out[i, plain + 11] = math.log(rows[at + lead, _AXES + 1] / rows[at + lead, _AXES])

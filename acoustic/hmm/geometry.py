@@ -1,7 +1,7 @@
 """Sharper scores for one person's takes, from how far each saccade goes.
 
-The network must serve every writer and amplifier, and so hedges between a look over one cell and over two. Many takes
-of one person show their gains, and then the size of a jump tells.
+It does for whole takes what `jumps` does for a stream. With all takes at hand it needs no prior, labels the saccades
+by the best path, and sharpens the first look as much as the last, which is what learning a shape needs.
 """
 
 from collections.abc import Sequence
@@ -10,13 +10,12 @@ import numpy as np
 
 from ...grammars.motions import PLACES, Motion
 from ...sensors.recording import Recording
+from ..jumps import FREEDOM, ROUNDS
 from ..model import Model
 from .alignment import timed_motions, viterbi
 from .evidence import even_graph
 
 _BEFORE, _AFTER, _LEVEL = 0.1, 0.16, 0.1  # seconds: from a saccade to the middle of each level, and a level's length
-_ROUNDS = 3
-_FREEDOM = 4.0  # of Student's t, since a blink or a stray look can spoil a jump
 _LEAST_SPREAD = 0.2  # cells
 _FEWEST = 8  # saccades
 _CELLS = np.array([place.position for place in PLACES], dtype=float)
@@ -49,7 +48,7 @@ def _fit(shifts: np.ndarray, jumps: np.ndarray) -> tuple[np.ndarray, np.ndarray]
             return None
         errors = (jumps - design @ gains) @ (inverse := np.linalg.inv(gains[:2]))
         spread = np.maximum(1.5 * np.median(np.abs(errors), axis=0), _LEAST_SPREAD)
-        weights = (1 + ((errors / spread) ** 2).sum(axis=1, keepdims=True) / _FREEDOM) ** -0.5
+        weights = (1 + ((errors / spread) ** 2).sum(axis=1, keepdims=True) / FREEDOM) ** -0.5
     return np.vstack([inverse, -gains[2] @ inverse]), spread
 
 
@@ -61,7 +60,7 @@ def with_geometry(model: Model, recordings: Sequence[Recording], scores: Sequenc
         return sharpened
     shift = np.zeros((pdfs, 2))
     shift[moving] = _CELLS - _CELLS[:, None]
-    for _ in range(_ROUNDS):
+    for _ in range(ROUNDS):
         found = [_saccades(model, *take) for take in zip(recordings, sharpened, strict=True)]
         every = np.concatenate(found)
         if len(every) < _FEWEST or (fitted := _fit(every[:, 2:4], every[:, 4:])) is None:
@@ -70,5 +69,5 @@ def with_geometry(model: Model, recordings: Sequence[Recording], scores: Sequenc
         for own, saccades in zip(sharpened, found, strict=True):
             for start, end, _, _, *jump in saccades:
                 far = ((([*jump, 1] @ fitted[0] - shift) / fitted[1]) ** 2).sum(axis=1)
-                own[round(start) : round(end)] -= (1 + _FREEDOM / 2) * np.log1p(far / _FREEDOM) / (end - start)
+                own[round(start) : round(end)] -= (1 + FREEDOM / 2) * np.log1p(far / FREEDOM) / (end - start)
     return sharpened

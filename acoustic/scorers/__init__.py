@@ -49,3 +49,9 @@ def check_shapes(tensors: Mapping[str, np.ndarray], shapes: Mapping[str, tuple[i
     for name, shape in shapes.items():
         if tensors[name].shape != shape or tensors[name].dtype != np.float32 or 0 in shape:
             raise ValueError(f"{name} should be float32 {shape}")
+
+
+def check_layers(tensors: Mapping[str, np.ndarray], weights: Mapping[str, tuple[int, ...]]) -> None:
+    """The same for layers, by the shapes of their weights. Each has a bias for every output."""
+    for name, shape in weights.items():
+        check_shapes(tensors, {f"{name}.weight": shape, f"{name}.bias": shape[-1:]})

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from . import ScoreFrames, check_shapes
+from . import ScoreFrames, check_layers, check_shapes
 from .layers import Convolution, accumulate, dense, relu
 
 LOOKAHEAD = 7  # 0.28 s; with the front end's 0.18 s it stays within half a second
@@ -60,8 +60,7 @@ def load(tensors: Mapping[str, np.ndarray], dimension: int, pdfs: int) -> ConvLs
         "hidden": (width + memory, hidden),
         "output": (hidden, pdfs),
     }
-    check_shapes(tensors, {f"{name}.weight": shape for name, shape in weights.items()})
-    check_shapes(tensors, {f"{name}.bias": shape[-1:] for name, shape in weights.items()})
+    check_layers(tensors, weights)
     check_shapes(tensors, {"feedback.weight": (memory, 4 * memory)})
     return ConvLstmScorer(tensors)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import ScoreFrames, check_shapes
+from . import ScoreFrames, check_layers
 from .layers import Convolution, dense, relu
 
 LOOKAHEAD = 5
@@ -45,6 +45,5 @@ def load(tensors: Mapping[str, np.ndarray], dimension: int, pdfs: int) -> DnnSco
         "second": (first, second),
         "output": (second, pdfs),
     }
-    check_shapes(tensors, {f"{name}.weight": shape for name, shape in weights.items()})
-    check_shapes(tensors, {f"{name}.bias": shape[-1:] for name, shape in weights.items()})
+    check_layers(tensors, weights)
     return DnnScorer(tensors)
