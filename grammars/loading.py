@@ -4,9 +4,10 @@ import difflib
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Mapping
 from functools import cache
-from itertools import chain, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,10 @@ from .text import read_text
 VERSION = 2  # which added [marks], [digits], several paths for a symbol, and the commands from delete-word on
 BUILT_IN = ("latin", "katakana", "grid", "quick", "bedside", "sideways", "answers", "gestures", "strokes")
 LONGEST_PATH = 64  # motions; a minute of writing for one symbol, so a longer one is a mistake
-MAX_SYMBOLS = 3000  # the 2,136 everyday kanji and the kana fit; nobody learns more paths
-MAX_MOTIONS = 30_000  # in all paths together, since the search graph grows with them
-MAX_BYTES = 1 << 20
+# In all paths together; the 2,136 everyday kanji and the kana fit. More is slow, since the search graph grows with
+# them, but it is not refused: the first release opened a grammar of any size.
+MANY_MOTIONS = 30_000
+_STROKE_END = "[,、，]"
 _MOTIONS = {motion.name: motion for motion in (*PLACES, Motion.BLINK)}
 _SETTINGS: dict[str, type] = {
     "version": int,
@@ -40,6 +42,10 @@ _SETTINGS: dict[str, type] = {
 }
 _TYPOGRAPHY = str.maketrans("“”„\u00a0\u3000", '"""  ')  # what word processors and web pages put into a file
 _FORMS = {int: "a whole number", str: "text in quotes", list: "a list in brackets", dict: "a [table]"}
+
+
+class LargeGrammar(UserWarning):
+    """A grammar has so many paths that it is slow to check and to start."""
 
 
 def load_grammar(source: str | os.PathLike[str] | Grammar) -> Grammar:
@@ -63,21 +69,28 @@ def _built_in(name: str) -> Grammar:
 
 def _toml(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        return tomllib.loads(text.translate(_TYPOGRAPHY))
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(text.translate(_TYPOGRAPHY))
+    except (ValueError, RecursionError) as error:  # a number of thousands of digits gives a plain ValueError
+        raise InputError(f'not valid TOML ({error}); write each symbol under [symbols] as "name" = "NW SE"') from error
 
 
 def _read(path: Path) -> Grammar:
-    text = read_text(path, MAX_BYTES)
+    text = read_text(path)
     try:
-        return _parse(_toml(text), path)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f'{path}: not valid TOML ({error}); write each symbol under [symbols] as "name" = "NW SE"'
-        ) from error
+        grammar = _parse(_toml(text), path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+    if (motions := sum(len(glyph.path) for glyph in grammar.shapes)) > MANY_MOTIONS:
+        warnings.warn(
+            f"{path}: its paths have {motions:,} motions in all, and over {MANY_MOTIONS:,} it is slow to start and"
+            " takes much memory; put words and phrases in --phrases",
+            LargeGrammar,
+            stacklevel=2,
+        )
+    return grammar
 
 
 def _check_settings(table: Mapping[str, Any]) -> None:
@@ -99,29 +112,21 @@ def _check_settings(table: Mapping[str, Any]) -> None:
             raise InputError(f"there is no command {name!r}; choose from {', '.join(COMMANDS)}")
 
 
-def _check_limit(count: int, limit: int, what: str) -> None:
-    if count > limit:
-        raise InputError(f"it has {count:,} {what}, and the limit is {limit:,}; put words and phrases in --phrases")
-
-
 def _parse(table: Mapping[str, Any], path: Path) -> Grammar:
     _check_settings(table)
     strokes = {name: _glyph(f"stroke {name!r}", value, {}).path for name, value in table.get("strokes", {}).items()}
     symbols, other_paths = {}, {}
     keyed = [(letter, value) for letters, value in table.get("keys", {}).items() for letter in letters]
-    _check_limit(len(keyed) + len(table.get("symbols", {})), MAX_SYMBOLS, "symbols")
     for name, value in [*keyed, *table.get("symbols", {}).items()]:
         if name in symbols:
             raise InputError(f"{name!r} is defined twice; keep one")
         if not name or name[1:-1] in table.get("commands", {}) and name == f"<{name[1:-1]}>":
             raise InputError(f"{name!r} cannot name a symbol; name it by the text that it writes")
-        symbols[name], *others = dict.fromkeys(_glyph(f"symbol {name!r}", way, strokes) for way in _ways(value))
+        ways = _ways(value, strokes)
+        symbols[name], *others = dict.fromkeys(_glyph(f"symbol {name!r}", way, strokes) for way in ways)
         other_paths[name] = tuple(others)
     if not symbols:
         raise InputError('it has no symbols; list them below a [symbols] line, as in yes = "N C"')
-    _check_limit(
-        sum(len(glyph.path) for glyph in chain(symbols.values(), *other_paths.values())), MAX_MOTIONS, "motions in all"
-    )
     lm = table.get("lm")
     if lm and (Path(lm).suffix or os.path.isfile(path.parent / lm)):
         lm = str(path.absolute().parent / lm)
@@ -167,11 +172,15 @@ def _check_keys(grammar: Grammar) -> None:
         raise InputError(f"a key has {widest} letters, so spell needs {widest} paths in positions; add them")
 
 
-def _ways(value: object) -> list[object]:
+def _ways(value: object, named: Mapping[str, tuple[Motion, ...]]) -> list[object]:
     """A symbol's paths, which a bar parts; or those of an entry of `grammar show --json`."""
     if isinstance(value, dict) and isinstance(others := value.get("other_paths"), list):
         return [{key: part for key, part in value.items() if key != "other_paths"}, *others]
-    return list(value.split("|")) if isinstance(value, str) else [value]
+    if not isinstance(value, str):
+        return [value]
+    # Format 1 gave a bar no meaning, so it may name an upright stroke.
+    names_a_stroke = any("|" in word and word in named for word in re.sub(_STROKE_END, " ", value).split())
+    return [value] if names_a_stroke else list(value.split("|"))
 
 
 def _glyph(what: str, value: object, named: Mapping[str, tuple[Motion, ...]]) -> Glyph:
@@ -185,7 +194,7 @@ def _glyph(what: str, value: object, named: Mapping[str, tuple[Motion, ...]]) ->
         raise InputError(f'{what} has no path; give its places in quotes, as in "NW SE, NE SW"')
     strokes: list[tuple[Motion, ...]] = []
     names: list[str] = []
-    for part in filter(None, (part.split() for part in re.split("[,、，]", value))):
+    for part in filter(None, (part.split() for part in re.split(_STROKE_END, value))):
         if all(word in named for word in part):
             strokes += [named[word] for word in part]
             names += part

@@ -14,8 +14,13 @@ def _quoted(value: object) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")  # which TOML, unlike JSON, must escape
 
 
+def _by_name(glyph: Glyph) -> bool:
+    """Whether to write it as the names of its strokes. A bar in one of them would be taken to part two paths."""
+    return bool(glyph.stroke_names) and "|" not in "".join(glyph.stroke_names)
+
+
 def _written(glyph: Glyph) -> str:
-    return " ".join(glyph.stroke_names) or str(glyph)
+    return " ".join(glyph.stroke_names) if _by_name(glyph) else str(glyph)
 
 
 def _table(title: str, rows: Mapping[str, str]) -> list[str]:
@@ -27,7 +32,7 @@ def save_alphabet(grammar: Grammar, path: str | os.PathLike[str]) -> None:
     assert not grammar.words
     settings = {name: getattr(grammar, name) for name in ("name", "description", "kind", "separator", "lm")}
     lines = [f"version = {VERSION}", *(f"{name} = {_quoted(v)}" for name, v in settings.items() if v is not None)]
-    named = (glyph for glyph in (*grammar.shapes, *grammar.commands.values()) if glyph.stroke_names)
+    named = filter(_by_name, (*grammar.shapes, *grammar.commands.values()))
     strokes = {name: stroke for glyph in named for name, stroke in zip(glyph.stroke_names, glyph.strokes, strict=True)}
     lines += _table("strokes", {name: str(Glyph((stroke,))) for name, stroke in strokes.items()})
     lines += _table("symbols", {name: " | ".join(map(_written, grammar.paths_of(name))) for name in grammar.symbols})

@@ -1,13 +1,11 @@
 """Past a limit, and whatever is done to a file, our own parsers give a result or one clear line."""
 
-from itertools import product
 from pathlib import Path
 
 import pytest
 from eyewrite.base.errors import InputError
 from eyewrite.grammars import load_grammar
 from eyewrite.grammars.checking import check_grammar
-from eyewrite.grammars.loading import MAX_SYMBOLS
 from eyewrite.grammars.text import MAX_PHRASES, read_phrases
 from eyewrite.lm import load_lm, train_lm
 from eyewrite.lm.arpa import arpa_lines
@@ -19,21 +17,13 @@ ROOT = Path(__file__).parents[1]
 TINY = train_lm([["a cab", "a bab"]], order=3).model
 
 
-def grammar_of(count, repeats=1):
-    paths = map(" ".join, product(["N C", "E C", "S C", "W C", "NE C", "SW C"], repeat=5))
-    return "[symbols]\n" + "".join(f's{n} = "{" ".join([next(paths)] * repeats)}"\n' for n in range(count))
-
-
 @pytest.mark.parametrize(
     ("read", "text", "cause"),
     [
-        (load_grammar, grammar_of(MAX_SYMBOLS + 1), "3,001 symbols, and the limit is 3,000"),
-        (load_grammar, grammar_of(600, 6), "36,000 motions"),
-        (load_grammar, "#" * 2**21, "limit of 1 MB"),
         (read_phrases, "ann\n" * (MAX_PHRASES + 1), "50,001 phrases, and the limit is 50,000"),
         (read_phrases, "a" * 2**21, "limit of 1 MB"),
     ],
-    ids=range(5),
+    ids=range(2),
 )
 def test_a_file_past_a_limit_is_refused_with_the_limit(tmp_path, read, text, cause):
     (tmp_path / "f").write_text(text)
@@ -41,10 +31,9 @@ def test_a_file_past_a_limit_is_refused_with_the_limit(tmp_path, read, text, cau
         read(tmp_path / "f")
 
 
-def test_files_at_the_limits_are_read(tmp_path):
-    (tmp_path / "g").write_text(grammar_of(MAX_SYMBOLS))
+def test_a_file_at_a_limit_is_read(tmp_path):
     (tmp_path / "p").write_text("# names\n" + "ann\n" * MAX_PHRASES)
-    assert (len(load_grammar(tmp_path / "g").symbols), len(read_phrases(tmp_path / "p"))) == (MAX_SYMBOLS, MAX_PHRASES)
+    assert len(read_phrases(tmp_path / "p")) == MAX_PHRASES
 
 
 def test_a_program_cannot_favour_too_much_text_either():

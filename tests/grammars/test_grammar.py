@@ -1,9 +1,13 @@
 import json
+from dataclasses import replace
+from itertools import islice, product
 from pathlib import Path
 
 import pytest
 from eyewrite.grammars import InputError, Motion, load_grammar
 from eyewrite.grammars.checking import check_grammar
+from eyewrite.grammars.loading import LargeGrammar
+from eyewrite.grammars.saving import save_alphabet
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -25,6 +29,20 @@ def test_a_version_1_file_opens_with_every_form_of_path():
     assert paths(grammar.symbols.values()) == ["W E, N S", "NW SE, NE SW", "S C", "NW NE, N S", "E blink"]
     assert grammar.symbols["plus"].stroke_names == ("bar", "post")
     assert grammar.glyph("<delete>").path == (Motion.E, Motion.N, Motion.W, Motion.C)
+
+
+def test_a_bar_may_name_a_stroke_as_it_could_in_version_1(tmp_path):
+    grammar = written(tmp_path, 'version = 1\n[strokes]\n"|" = "N S"\n"-" = "W E"\n[symbols]\nt = "- |"\nl = "|"')
+    assert paths(grammar.shapes) == ["W E, N S", "N S"]
+    save_alphabet(replace(grammar, other_paths={"l": (grammar.symbols["t"],)}), tmp_path / "saved.toml")
+    assert paths(load_grammar(tmp_path / "saved.toml").paths_of("l")) == ["N S", "W E, N S"]
+
+
+def test_a_grammar_of_any_size_opens_as_it_did_in_the_first_release_but_with_a_warning(tmp_path):
+    ways = islice(product(["N C", "E C", "S C", "W C", "NE C", "SW C"], repeat=5), 3500)
+    rows = "".join(f's{number} = "{" ".join(way)}"\n' for number, way in enumerate(ways))
+    with pytest.warns(LargeGrammar, match="35,000 motions"):
+        assert len(written(tmp_path, f"{'#' * 2**20}\n[symbols]\n{rows}").symbols) == 3500
 
 
 @pytest.mark.parametrize(
@@ -123,6 +141,7 @@ def test_json_entries_can_be_pasted_into_a_file(tmp_path):
         ("", "no symbols"),
         ("version = 99\nnovel = true", "newer"),
         ("[symbols\n", "not valid TOML"),
+        pytest.param("version = " + "9" * 5000, "not valid TOML", id="a number too long for Python"),
         ('[symbol]\na = "N S"', "did you mean 'symbols'"),
         ('[symbols]\na = "N UP"', "unknown motion 'UP'"),
         ('[symbols]\na = "N sil"', "unknown motion"),
@@ -148,6 +167,7 @@ def test_an_unknown_name_lists_the_known_ones():
 SCRAPS = st.sampled_from([b"", b'"', b"[", b"]", b"{}", b"=", b",", b"\n", b"N", b"\xff", b"0", b"\\u0000", b"[keys]"])
 
 
+@pytest.mark.filterwarnings("ignore:.*encoding is guessed")
 @settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.tuples(st.integers(0, 300), st.integers(0, 12), SCRAPS), min_size=1, max_size=3))
 def test_a_damaged_file_is_refused_or_usable(tmp_path, edits):
