@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
+from eyewrite.acoustic.model import VERSION
 from eyewrite.acoustic.scorers.conv_lstm import ConvLstmScorer
 from eyewrite.decoder import decode
 from eyewrite.grammars import InputError
@@ -12,6 +13,7 @@ from eyewrite.sensors.recording import Recording
 from eyewrite.sensors.simulation.simulator import simulate
 from hypothesis import given
 from hypothesis import strategies as st
+from safetensors import safe_open
 from safetensors.numpy import save_file
 
 VERSION_1 = Path(__file__).parent / "data" / "model-v1.safetensors"
@@ -22,6 +24,15 @@ def test_a_version_1_file_still_gives_the_scores_that_it_gave():
     samples = np.column_stack([200 * np.tanh(9 * np.sin(2 * times)), 150 * np.tanh(5 * np.cos(3 * times)) + 9 * times])
     scores = load_model(VERSION_1).scores(Recording(samples, 100))
     assert scores[::10, ::10] == pytest.approx(np.loadtxt(VERSION_1.with_suffix(".txt")), abs=2e-3)
+
+
+@pytest.mark.parametrize("version", range(2, VERSION + 1))
+def test_a_file_of_each_later_version_still_gives_the_scores_that_it_gave(version):
+    path = VERSION_1.with_name(f"model-v{version}.safetensors")
+    with safe_open(path, "numpy") as file:
+        assert file.metadata()["version"] == str(version)
+    signal = read_recording(Path(__file__).parents[1] / "promises/release-1/journals/run-1/signal.csv")
+    assert load_model(path).scores(signal)[::15, ::30] == pytest.approx(np.loadtxt(path.with_suffix(".txt")), abs=1e-3)
 
 
 def test_a_saved_model_opens_whole(tmp_path):
@@ -74,9 +85,3 @@ def test_a_newer_file_asks_for_an_upgrade(tmp_path):
     save_file({"x": np.zeros(1)}, tmp_path / "m", {"format": "eyewrite-model", "version": "99"})
     with pytest.raises(InputError, match="upgrade"):
         load_model(tmp_path / "m")
-
-
-def test_a_version_2_file_still_gives_the_scores_that_it_gave():
-    path = VERSION_1.with_name("model-v2.safetensors")
-    signal = read_recording(Path(__file__).parents[1] / "promises/release-1/journals/run-1/signal.csv")
-    assert load_model(path).scores(signal)[::15, ::30] == pytest.approx(np.loadtxt(path.with_suffix(".txt")), abs=1e-3)
