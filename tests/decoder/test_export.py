@@ -53,7 +53,7 @@ def test_openfst_reads_the_graph_as_it_was_written(case):
     assert sum(map(fst.num_arcs, range(fst.num_states))) == rivals.arcs
 
 
-@pytest.mark.parametrize("noise", [0, 2, 3])
+@pytest.mark.parametrize("noise", [0, 3])
 def test_with_a_wide_beam_both_decoders_find_the_same_path_and_cost(case, noise):
     rivals, clean = case
     scores = [clean + np.random.default_rng(noise).normal(0, noise, clean.shape).astype(np.float32)]

@@ -2,6 +2,7 @@
 
 import tracemalloc
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -69,13 +70,17 @@ def test_any_chunking_gives_the_same_events(eventful, sizes):
 def test_events_come_when_they_say_and_within_the_delay(max_delay):
     made = simulate("カレハニホンゴヲハナス", "katakana", rate=100, rest=0.3)
     samples = np.concatenate([made.recording.samples, np.tile(made.recording.samples[-1], (700, 1))])
-    recognizer, count = Recognizer("katakana", 100, max_delay=max_delay), 0
-    for index in range(len(samples)):
-        for event in recognizer.feed(samples[index : index + 1]):
-            assert event.emitted == pytest.approx((index + 1) / 100, abs=0.021)
-            assert event.start < event.end and event.emitted - event.end <= max_delay + 1e-6
-            count += 1
-    assert count >= 6 and not recognizer.finish()
+    whole, recognizer = (Recognizer("katakana", 100, max_delay=max_delay) for _ in range(2))
+    events, fed = whole.feed(samples), []
+    assert len(events) >= 6 and not whole.finish()
+    # Sample by sample around each stated time, so that an event which comes sooner or later misses it.
+    cuts = sorted({round(100 * event.emitted) + offset for event in events for offset in range(-4, 4)})
+    for start, end in pairwise([0, *cuts]):
+        fed += [(event, end / 100) for event in recognizer.feed(samples[start:end])]
+    assert [event for event, _ in fed] == events
+    for event, now in fed:
+        assert event.emitted == pytest.approx(now, abs=0.021)
+        assert event.start < event.end and event.emitted - event.end <= max_delay + 1e-6
 
 
 def test_event_times_match_the_simulators():
@@ -139,10 +144,11 @@ def test_next_steps_through_the_words_of_the_same_keys():
 
 
 def test_next_reaches_every_katakana_that_shares_a_path():
-    grammar = load_grammar("katakana")
-    for names in grammar.keys.values():
-        for name in names:
-            assert set(names) - {name} <= set(Recognizer(grammar, text="コレハ" + name).candidates)
+    recognizer = Recognizer("katakana")
+    for names in recognizer.grammar.keys.values():
+        for name in names if len(names) > 1 else ():
+            recognizer.text = "コレハ" + name
+            assert set(names) - {name} <= set(recognizer.candidates)
     assert read("キッ<next>", "katakana").text != read("キッ", "katakana").text
 
 
@@ -177,9 +183,14 @@ def test_a_word_model_rescores_an_alphabet():
     assert read("hello there", lm=lm).text == "hello there"
 
 
+@pytest.fixture(scope="module")
+def resting():
+    return simulate_idle(600, "rest", rate=100).recording
+
+
 @pytest.mark.parametrize("grammar", ["latin", "katakana", "grid", "gestures"])
-def test_resting_eyes_type_nothing(grammar):
-    assert decode(simulate_idle(600, "rest", rate=100).recording, grammar).events == []
+def test_resting_eyes_type_nothing(resting, grammar):
+    assert decode(resting, grammar).events == []
 
 
 @pytest.mark.parametrize("level", [0.0, 123.4, np.nan, np.inf])

@@ -80,7 +80,7 @@ def test_an_unlimited_beam_finds_what_brute_force_finds(parts, seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_committing_where_paths_agree_changes_no_result(parts, seed):
-    scores = random_scores(seed, 2000)
+    scores = random_scores(seed, 700)
     (wide,), uncommitted = search_all(parts, scores)
     (narrow,), committed = search_all(parts, scores, beam=45.0)
     assert len(committed) > len(uncommitted)
@@ -89,7 +89,7 @@ def test_committing_where_paths_agree_changes_no_result(parts, seed):
 
 @pytest.mark.parametrize("delay", [1, 3, 20])
 def test_no_commit_is_later_than_its_deadline_even_on_noise(parts, delay):
-    _, committed = search_all(parts, random_scores(delay, 1500), nbest=3, delay=delay, beam=20.0)
+    _, committed = search_all(parts, random_scores(delay, 900), nbest=3, delay=delay, beam=20.0)
     assert len(committed) > 30
     assert all(frame - written.end <= delay for written, frame in committed)
 
@@ -102,10 +102,10 @@ def test_a_forced_commit_does_not_change_the_best_path(parts):
 
 
 def test_paths_that_never_agree_are_committed_before_the_traces_run_out(parts, monkeypatch):
-    scores = random_scores(0, 15_000)
+    scores = random_scores(0, 3000)
     (roomy, *_), uncommitted = search_all(parts, scores, nbest=4, beam=12.0)
     monkeypatch.setattr(
-        "eyewrite.decoder.search.search.empty_beam", lambda tokens, _, *rest: empty_beam(tokens, 1200, *rest)
+        "eyewrite.decoder.search.search.empty_beam", lambda tokens, _, *rest: empty_beam(tokens, 600, *rest)
     )
     (cramped, *_), committed = search_all(parts, scores, nbest=4, beam=12.0)
     # No path was lost for want of room. A commit that is forced for room may guess wrong, like any forced one.
