@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from ...base.progress import Progress
+from ...decoder.recognizer import DEFAULT_MAX_DELAY
 from ..corpora.continuous import load_corpus
 from ..paper.bench import Bench, Condition, System, draw_errors
 from ..runner.report import Report, plotting
 
-_DELAYS = (1, 2, 3, 5, 10, None)
+_DELAYS = (1, 2, 3, 5, 10, DEFAULT_MAX_DELAY, None)
 
 
 def run(
@@ -29,7 +30,7 @@ def run(
     bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
     results = bench.measure([Condition(System("default"), max_delay=delay) for delay in _DELAYS], jobs, progress)
     rows = [
-        {"model": "default", "max_delay s": delay or "none"}
+        {"model": "default", "max_delay s": f"{delay:g}" if delay else "none"}
         | bench.summary(result)
         | {"longest delay s": max(sentence.delay for own in result.values() for sentence in own)}
         for delay, result in zip(_DELAYS, results, strict=True)

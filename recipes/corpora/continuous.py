@@ -15,6 +15,7 @@ from .sentences import load_sentences, splice_sentences, split_trials
 from .strokes import DEVELOPMENT, TEST, by_participant
 
 # As in Fang and Shinozaki 2018, where 100 words of about three characters take 13.8 minutes.
+# Spliced from strokes that were written one at a time, they take over twice as long.
 _WORDS, _WORD_LENGTH, _SENTENCE_LENGTHS = 100, 3, range(5, 21)
 _TRAINING_TRIALS = 5  # of each stroke's ten
 _TEST_EVERY = 4

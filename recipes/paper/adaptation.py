@@ -14,7 +14,7 @@ _METHODS = {
     "GMM, MAP": System("gmm", methods=("map",)),
     "DNN, fine-tuning": System("dnn", methods=("finetune",)),
     "default, channel map": System("default", methods=("channels",)),
-    "default, map and last layer": ADAPTED_DEFAULT,
+    "default, map and upper layers": ADAPTED_DEFAULT,
 }
 
 
