@@ -1,5 +1,7 @@
 """Choosing prompts so that few of them cover many tri-motions."""
 
+import heapq
+import itertools
 import random
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -31,12 +33,17 @@ def covering(grammar: Grammar, candidates: Iterable[str], done: Iterable[str] = 
     units = {text: tri_motions(grammar.glyphs(text)) for text in candidates}
     seen = Counter(unit for text in done for unit in tri_motions(grammar.glyphs(text)))
 
-    def worth(text: str) -> float:
-        return sum(1 / (1 + seen[unit]) ** 3 for unit in set(units[text])) / (_OVERHEAD + len(units[text]))
+    def entry(rank: int, text: str) -> tuple[float, int, str]:
+        worth = sum(1 / (1 + seen[unit]) ** 3 for unit in set(units[text])) / (_OVERHEAD + len(units[text]))
+        return -worth, rank, text
 
+    heap = sorted(itertools.starmap(entry, enumerate(units)))
     while True:
-        yield (best := max(units, key=worth))
-        seen.update(units[best])
+        # A worth only falls, so the best is found once the top of the heap is up to date.
+        while (fresh := entry(*heap[0][1:])) != heap[0]:
+            heapq.heapreplace(heap, fresh)
+        yield fresh[2]
+        seen.update(units[fresh[2]])
 
 
 def corpus_candidates(grammar: Grammar, seed: int = 0) -> list[str]:

@@ -103,10 +103,10 @@ def test_the_threshold_opens_a_window_just_before_each_gesture_at_any_gain():
 
 
 def test_the_window_cnn_learns_from_shifted_windows():
-    made = simulate("left up " * 4, GESTURES, closed_eyes=True, rest=3.0)
-    shown = examples(made.recording, ["left", "up"] * 4, made.spans)
-    assert [example.label for example in shown].count(FIXATION) == 7 and len(LABELS) == 12
+    made = simulate("left up " * 3, GESTURES, closed_eyes=True, rest=3.0)
+    shown = examples(made.recording, ["left", "up"] * 3, made.spans)
+    assert [example.label for example in shown].count(FIXATION) == 5 and len(LABELS) == 12
     rng = np.random.default_rng(0)
     assert len({shown[0].window(rng).tobytes() for _ in range(400)}) == 26  # as in Table 2
     unseen = simulate("up left left", GESTURES, seed=1, closed_eyes=True, rest=3.0).recording
-    assert read_gestures(train_window_cnn(shown, epochs=110), unseen) == ["up", "left", "left"]
+    assert read_gestures(train_window_cnn(shown, epochs=70), unseen) == ["up", "left", "left"]

@@ -21,14 +21,13 @@ def archive(tmp_path_factory):
     folder, rows = tmp_path_factory.mktemp("archive"), []
     for stroke in range(1, 13):
         samples = simulate(str(stroke), "strokes", rate=125, writer=Writer(sweep=0)).recording.samples
-        rows.append(
-            np.vstack([[-stroke, stroke], np.pad(samples, ((0, 1250 - len(samples)), (0, 0)), "edge")]) * (-1, 1)
-        )
-    for part in ("TRAIN", "TEST"):
-        table = np.array([rows[index % 12] for index in range(362)])
-        table[241::12, 0] += part == "TEST"
-        for axis, name in enumerate(("Horizontal", "Vertical")):
-            np.savetxt(folder / f"EOG{name}Signal_{part}.tsv", table[:, :, axis], fmt="%.0f", delimiter="\t")
+        rows.append(np.pad(samples, ((0, 1250 - len(samples)), (0, 0)), "edge") * (-1, 1))
+    for axis, name in enumerate(("Horizontal", "Vertical")):
+        signals = ["\t".join(f"{value:.0f}" for value in row[:, axis]) for row in rows]
+        for part in ("TRAIN", "TEST"):
+            labels = [1 + n % 12 + (part == "TEST" and n >= 241 and n % 12 == 1) for n in range(362)]
+            lines = (f"{label}\t{signals[n % 12]}\n" for n, label in enumerate(labels))
+            (folder / f"EOG{name}Signal_{part}.tsv").write_text("".join(lines))
     return folder
 
 

@@ -1,6 +1,7 @@
 import itertools
 import random
 import threading
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -164,6 +165,15 @@ def test_chosen_prompts_cover_more_than_random_ones(name):
 
     best_of_random = max(covered(random.Random(seed).sample(candidates, 20)) for seed in range(20))
     assert covered(itertools.islice(covering(grammar, candidates), 20)) > 1.15 * best_of_random
+
+
+def test_each_prompt_is_the_best_of_all_that_could_come_next():
+    grammar, seen = load_grammar("latin"), Counter()
+    units = {text: tri_motions(grammar.glyphs(text)) for text in corpus_candidates(grammar)[:30]}
+    for prompt in itertools.islice(covering(grammar, units), 40):
+        worth = {text: sum((1 + seen[u]) ** -3 for u in set(own)) / (8 + len(own)) for text, own in units.items()}
+        assert worth[prompt] == pytest.approx(max(worth.values()))
+        seen.update(units[prompt])
 
 
 def test_a_recorded_corpus_loads_decodes_and_can_be_added_to_although_the_profile_is_damaged(tmp_path, ida):
