@@ -78,6 +78,11 @@ class Learning:
         self._state = self._stored.content if self._stored.content.get("base") == self._base else {}
 
     @property
+    def fault(self) -> str | None:
+        """A sentence, if the record cannot be read."""
+        return self._stored.fault
+
+    @property
     def _models(self) -> list[Path]:
         names = self._state.get("models")
         return [self._folder / Path(str(name)).name for name in names] if isinstance(names, list) else []

@@ -80,7 +80,8 @@ class Person:
         self.words: OwnWords = words or OwnWords()
         self._words_file = path if words is not None or not (path and path.exists()) else None  # never write over one
         self._saved_words = self.words.counts
-        self.warnings += filter(None, (self._preferences.fault, self.lessons.fault))
+        learning_fault = Learning(self.profile).fault if self.profile else None
+        self.warnings += filter(None, (self._preferences.fault, self.lessons.fault, learning_fault))
         if ignored := preferences.impossible(self._preferences.content):
             self.warnings.append(f"Some settings cannot be used. In {self._file(PREFERENCES)}: {', '.join(ignored)}.")
         try:

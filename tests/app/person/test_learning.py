@@ -108,6 +108,12 @@ def test_version_1_of_the_record_opens_and_still_knows_the_model_that_it_started
     assert Learning(load_profile("anna")).model == learnt
 
 
+def test_a_damaged_record_is_told_of(ida):
+    (ida / "learnt.json").write_text('{"version": 1,}')
+    with closing(Person("ida")) as person:
+        assert person.model is None and "learnt.json is damaged" in person.warnings[0]
+
+
 def test_learning_goes_on_from_the_spare_profile_as_writing_does(speak, lessons, ida, capsys):
     speak()
     (ida / "profile.json").write_text("{")
