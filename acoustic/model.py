@@ -61,7 +61,7 @@ class Model:
         """The same for a take that was asked for, where a drifting or untidy stroke must not pass for wandering."""
         scores = self.scores(recording)
         if self.topology.models(Motion.WANDER):
-            scores[:, self.topology.tying[Motion.C, Motion.WANDER, Motion.SIL, 0]] -= _PROMPTED
+            scores[:, self.topology.wander_pdf] -= _PROMPTED
         return scores
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -56,12 +56,12 @@ def occupancy(model: Model, utterance: Utterance) -> tuple[StateGraph, Occupancy
     """The graph of a take's transcript, and where the take is in it at each frame."""
     model = replace(model, acoustic_scale=max(model.acoustic_scale, ALIGNING_SCALE))
     graph = _forced_graph(_glyphs(utterance), model.topology, model.acoustic_scale)
-    return graph, forward_backward(graph, model.scores(utterance.recording), _BEAM)
+    return graph, forward_backward(graph, model.prompted_scores(utterance.recording), _BEAM)
 
 
 def mismatch(model: Model, utterance: Utterance) -> float:
     """The negative log posterior of a take's transcript, in nats: near zero if no other path explains it as well."""
-    scores = model.scores(utterance.recording)
+    scores = model.prompted_scores(utterance.recording)
     forced = forward_backward(even_graph(_glyphs(utterance), model.topology, model.acoustic_scale), scores).cost
     if forced == np.inf:
         return _HOPELESS

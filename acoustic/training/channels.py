@@ -15,7 +15,7 @@ from ..model import Model
 _LOOK_SECONDS = 0.2
 _LOOK_MICROVOLTS = 330.0  # the largest looks of participants 001-003
 _OUT_OF_RACE = 15.0  # misfit by which a map may trail the best before it is dropped
-_WIRED_RIGHT = 0.6  # misfit a motion, of the middle take
+_WIRED_RIGHT = 0.8  # misfit a motion, of the middle take
 _RACED = 8  # takes, about
 _WORTHWHILE = 0.9  # a new map must bring the misfit below this share, less one, of the old
 _MARGIN_SECONDS = 0.06  # on each side of an aligned saccade
@@ -33,25 +33,27 @@ class ChannelSearch:
     """Finds maps for subsets of one person's takes, and remembers what it has scored.
 
     Args:
-        utterances: All the takes. Only their signal is used here, so any of them can still be held out.
+        utterances: All the takes. The rough orientation is chosen once, on all of them; the rest on those given to `fit`.
     """
 
     def __init__(self, model: Model, utterances: Sequence[Utterance]) -> None:
         self._model = model
         self._mismatches: dict[tuple[bytes, Utterance], float] = {}
+        self._saccades: dict[tuple[bytes, Utterance], list[tuple[float, ...]]] = {}
         self._looks = np.concatenate([_changes(utterance.recording) for utterance in utterances])
         starts = [np.eye(2), *self._whitening()]
         self._candidates = [model.channel_map, *(self._sized(o @ start) for start in starts for o in _orientations())]
+        self._coarse = self._race(utterances)
 
     def fit(self, utterances: Sequence[Utterance]) -> Model:
         """The model with the map that fits these takes best; the very same model if its own is about as good."""
-        best = coarse = self._race(utterances)
+        best = self._coarse
         for _ in range(2):
             refined = self._regress(best, utterances)
             if not self._clearly_better(refined, best, utterances):
                 break
             best = refined
-        if best is not coarse or self._clearly_better(best, self._model.channel_map, utterances):
+        if best is not self._coarse or self._clearly_better(best, self._model.channel_map, utterances):
             return replace(self._model, channel_map=best)
         return self._model
 
@@ -80,8 +82,11 @@ class ChannelSearch:
 
     def _regress(self, matrix: np.ndarray, utterances: Sequence[Utterance]) -> np.ndarray:
         """Align with `matrix`, fit the signal's jumps to the saccades on the grid, and invert that."""
-        model = replace(self._model, channel_map=matrix)
-        rows = np.array([row for utterance in utterances for row in _saccades(model, utterance)]).reshape(-1, 4)
+        model, key = replace(self._model, channel_map=matrix), matrix.tobytes()
+        self._saccades |= {
+            (key, take): _saccades(model, take) for take in utterances if (key, take) not in self._saccades
+        }
+        rows = np.array([row for take in utterances for row in self._saccades[key, take]]).reshape(-1, 4)
         rows = rows[np.isfinite(rows).all(axis=1)]
         shifts, jumps = rows[:, :2], rows[:, 2:] @ matrix.T
         size = np.median((shifts * jumps).sum(axis=1) / (shifts**2).sum(axis=1)) if len(rows) else 0

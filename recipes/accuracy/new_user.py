@@ -1,5 +1,6 @@
-"""The headline test: people whom the model has never seen, at once and after three examples of each stroke."""
+"""People whom the model has never seen, before and after `adapt` on three examples of each stroke."""
 
+import time
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -8,45 +9,55 @@ from typing import Any
 import numpy as np
 
 from ...acoustic import Model, load_model
-from ...acoustic.replay import replaying
 from ...base.progress import Progress
 from ...decoder.adaptation.choice import adapt
 from ...sensors.manifest import Utterance
-from ..corpora.sentences import MANNERS, character_errors, load_sentences, splice_sentences, split_trials
+from ..corpora.sentences import character_errors, load_sentences, splice_sentences, split_trials
 from ..corpora.strokes import TEST, by_participant
 from ..runner.report import Report, plotting
-from ..runner.stages import cached, cached_model, fingerprint, in_parallel
-from ..scoring.participants import accuracy_rows, error_summary
+from ..runner.stages import cached, fingerprint, in_parallel
+from ..scoring.participants import error_summary
 from .strokes import read_strokes
 
 _EXAMPLES = 3
-_STAGES = ("new user", "after three examples")
+_ISOLATED = "isolated strokes"
+_MANNERS: dict[str, dict[str, Any]] = {
+    "straight on": {},
+    "via centre": {"via_centre": True},
+    "straight on, 1.4x": {"pace": 1.4},
+    "via centre, 1.4x": {"via_centre": True, "pace": 1.4},
+    "abrupt joins": {"saccade": 0.04, "settled": 1.0},  # with none of the eyelid's slow tail
+}
 
 
 def _measure(trials: Sequence[Utterance], model: Model, sentences: Sequence[str], seed: int) -> dict[str, Any]:
-    result: dict[str, Any] = {"strokes": read_strokes(trials, model)}
-    for manner, (via_centre, pace) in MANNERS.items():
-        spliced = splice_sentences(trials, sentences, seed, via_centre, pace)
-        readers = [replaying(model, utterance.recording) for utterance in spliced]
-        for name, live in ((manner, True), (f"{manner}, file", False)):
-            errors = [
-                character_errors([one], model=reader, settle=live)[0]
-                for one, reader in zip(spliced, readers, strict=True)
-            ]
-            result[name] = [(counts.errors, counts.length) for counts in errors]
+    """For each test, the errors and the length of each trial or sentence."""
+    result = {_ISOLATED: [(int(written != read), 1) for written, read in read_strokes(trials, model)]}
+    for manner, joining in _MANNERS.items():
+        errors = character_errors(splice_sentences(trials, sentences, seed, **joining), model=model)
+        result[manner] = [(counts.errors, counts.length) for counts in errors]
     return result
 
 
 def _participant(
-    out: Path, trials: Sequence[Utterance], model: Path | None, sentences: Sequence[str], seed: int
-) -> list[dict[str, Any]]:
-    user, key, start = trials[0].user, (fingerprint(model), seed), load_model(model)
-    examples, others = split_trials(trials, _EXAMPLES, seed)
-    adapted = cached_model(out, f"adapted-{user}", key, lambda: adapt(examples, start).model)
-    return [
-        cached(out, f"new-user-{user}", (key, stage, sentences), partial(_measure, tested, reader, sentences, seed))
-        for stage, tested, reader in zip(_STAGES, (trials, others), (start, adapted), strict=True)
-    ]
+    trials: Sequence[Utterance], model: Path | None, sentences: Sequence[str], seed: int
+) -> dict[str, Any]:
+    (examples, others), start, began = split_trials(trials, _EXAMPLES, seed), load_model(model), time.process_time()
+    adaptation = adapt(examples, start)
+    took = f"{trials[0].user}: {adaptation.method}, in {time.process_time() - began:.0f} s of CPU"
+    before, after = (_measure(others, reader, sentences, seed) for reader in (start, adaptation.model))
+    return {"before": before, "after": after, "took": took}
+
+
+def _row(test: str, results: Sequence[dict[str, Any]], seed: int) -> dict[str, Any]:
+    row: dict[str, Any] = {"test": test, "signal": "real" if test == _ISOLATED else "spliced"}
+    rates = []
+    for stage in ("before", "after"):
+        counts = {user: result[stage][test] for user, result in zip(TEST, results, strict=True)}
+        summary = error_summary(counts, seed)
+        row |= {f"errors % {stage}": summary["CER %"], f"95 % interval {stage}": summary["95 % interval"]}
+        rates.append([100 * np.divide(*np.sum(own, axis=0)) for own in counts.values()])
+    return row | {"worst % after": max(rates[1]), "worst change, points": np.subtract(rates[1], rates[0]).max()}
 
 
 def run(
@@ -61,27 +72,20 @@ def run(
 ) -> Report:
     """Participants 004-006 before and after adapting: real strokes, and Katakana sentences from --text, spliced."""
     participants, chosen = by_participant(data), load_sentences(text, "katakana", sentences, seed)
-    tasks = [partial(_participant, out, participants[user], model, chosen, seed) for user in TEST]
+    key = fingerprint(model), chosen, seed
+    works = {user: partial(_participant, participants[user], model, chosen, seed) for user in TEST}
+    tasks = [partial(cached, out, f"new-user-{user}", key, work) for user, work in works.items()]
     results = in_parallel("Participants", tasks, jobs, progress)
-    rows: list[dict[str, Any]] = []
-    for index, stage in enumerate(_STAGES):
-        own = {user: result[index] for user, result in zip(TEST, results, strict=True)}
-        strokes = accuracy_rows({user: result["strokes"] for user, result in own.items()}, {"004-006": TEST})[-1]
-        rows.append({"stage": stage, "test": "isolated strokes", "signal": "real"})
-        rows[-1] |= {column: strokes[column] for column in ("accuracy %", "95 % interval", "worst %")}
-        for manner in MANNERS:
-            summary = error_summary({user: result[manner] for user, result in own.items()}, seed)
-            rows.append({"stage": stage, "test": manner, "signal": "spliced"} | summary)
-            rows[-1]["CER % as a file"] = error_summary({u: r[f"{manner}, file"] for u, r in own.items()}, seed)[
-                "CER %"
-            ]
-
-    with plotting(out / "new-user.png", size=(7.5, 4.5)) as (axes,):
-        for shift, stage in zip((-0.2, 0.2), _STAGES, strict=True):
-            rates = [row["CER %"] for row in rows if row["stage"] == stage and "CER %" in row]
-            axes.bar_label(axes.bar(np.arange(len(rates)) + shift, rates, 0.4, label=stage), fmt="%.1f")
-        axes.set_xticks(range(len(MANNERS)), MANNERS)
-        axes.set(title="Spliced Katakana sentences, participants 004-006", ylabel="CER %")
+    rows = [_row(test, results, seed) for test in (_ISOLATED, *_MANNERS)]
+    with plotting(out / "new-user.png", size=(9.5, 4.5)) as (axes,):
+        for shift, stage in ((-0.2, "before"), (0.2, "after")):
+            rates = [row[f"errors % {stage}"] for row in rows]
+            axes.bar_label(axes.bar(np.arange(len(rows)) + shift, rates, 0.4, label=stage), fmt="%.1f")
+        axes.set_xticks(range(len(rows)), [f"{row['test']}\n({row['signal']})" for row in rows])
+        axes.set(title="Adapting to participants 004-006 with three examples of each stroke", ylabel="errors %")
         axes.legend()
-    note = f"{len(chosen)} sentences each, read as by `live`. After adapting, the examples are left out."
-    return Report("New users", "real strokes and spliced sentences", rows, seed, [note])
+    notes = [
+        f"{len(chosen)} sentences each, read as by `live`. Both models read the same signal, which holds no example.",
+        f"Adapted: {'; '.join(result['took'] for result in results)}.",
+    ]
+    return Report("New users", "real strokes and spliced sentences", rows, seed, notes)

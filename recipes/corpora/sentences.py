@@ -14,14 +14,6 @@ from ...sensors.manifest import Utterance
 from ...sensors.simulation.splicer import Splicer
 from ..scoring.metrics import ErrorCounts, error_counts
 
-# The ways of joining strokes under which every sentence figure must hold: by way of the centre or not, and the pace.
-MANNERS = {
-    "straight on": (False, 1.0),
-    "via centre": (True, 1.0),
-    "straight on, 1.4x": (False, 1.4),
-    "via centre, 1.4x": (True, 1.4),
-}
-
 
 def load_sentences(path: Path, grammar: Grammar | str, count: int, seed: int = 0) -> list[str]:
     """`count` lines of a text, drawn at random, as the grammar writes them."""
@@ -33,14 +25,21 @@ def load_sentences(path: Path, grammar: Grammar | str, count: int, seed: int = 0
 
 
 def splice_sentences(
-    trials: Sequence[Utterance], sentences: Iterable[str], seed: int = 0, via_centre: bool = False, pace: float = 1.0
+    trials: Sequence[Utterance],
+    sentences: Iterable[str],
+    seed: int = 0,
+    via_centre: bool = False,
+    pace: float = 1.0,
+    **joining: float,
 ) -> list[Utterance]:
-    """Katakana sentences out of one participant's trials."""
+    """Katakana sentences out of one participant's trials. `joining` is as for `Splicer.join`."""
     splicer, grammar, rng = Splicer(trials), load_grammar("katakana"), np.random.default_rng(seed)
-    return [
-        Utterance(splicer.splice(text, grammar, rng, via_centre, pace).recording, text, trials[0].user, grammar, text)
-        for text in sentences
-    ]
+
+    def spliced(text: str) -> Utterance:
+        made = splicer.join([glyph.strokes for glyph in grammar.glyphs(text)], rng, via_centre, pace, **joining)
+        return Utterance(made.recording, text, trials[0].user, grammar, text)
+
+    return [spliced(text) for text in sentences]
 
 
 def split_trials(trials: Sequence[Utterance], examples: int, seed: int = 0) -> tuple[list[Utterance], list[Utterance]]:

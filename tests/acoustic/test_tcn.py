@@ -65,7 +65,7 @@ def test_training_from_scratch_learns():
 
 
 def test_the_numpy_gradient_is_torchs():
-    from eyewrite.acoustic.training.network.backward import forward
+    from eyewrite.acoustic.training.network.backward import Lanes
 
     torch.manual_seed(0)
     network, rng = ConvLstm(6, 5, width=8, memory=7, hidden=9), np.random.default_rng(0)
@@ -75,12 +75,13 @@ def test_the_numpy_gradient_is_torchs():
     expected, _ = network(torch.from_numpy(frames[:, 10:]), state)
     (expected * torch.from_numpy(pull)).sum().backward()
 
-    shapes, carried = np.stack([scorer.shapes()(lane) for lane in frames], axis=1), np.zeros((2, 2, 7), "f4")
-    forward(scorer.tensors, shapes[:10], carried)
-    scores, backward = forward(scorer.tensors, shapes[10:], carried)
+    lanes, pieces = Lanes(), frames.swapaxes(0, 1)
+    lanes.forward(scorer.tensors, pieces[::-1], np.array([True, True]))
+    lanes.forward(scorer.tensors, pieces[:10], np.array([True, True]))
+    scores, backward = lanes.forward(scorer.tensors, pieces[10:], np.array([False, False]))
     gradient = backward(pull.swapaxes(0, 1))
     assert scores.swapaxes(0, 1) == pytest.approx(expected.detach().numpy(), abs=1e-5)
-    for layer in ("gates", "hidden", "output"):
-        weight, bias, _ = network._layers()[layer]
-        assert gradient[f"{layer}.weight"] == pytest.approx(network.get_parameter(weight).grad.numpy().T, abs=1e-4)
+    for layer, (weight, bias, _) in network._layers().items():
+        torchs = network.get_parameter(weight).grad.numpy().T
+        assert gradient[f"{layer}.weight"].reshape(torchs.shape) == pytest.approx(torchs, abs=1e-4)
         assert gradient[f"{layer}.bias"] == pytest.approx(network.get_parameter(bias).grad.numpy(), abs=1e-4)

@@ -11,13 +11,12 @@ from functools import lru_cache
 import numpy as np
 
 from ....base.progress import Progress
-from ....grammars import Motion
 from ....sensors.manifest import Utterance
 from ....sensors.simulation.simulator import Simulation
 from ...frontend.features import Features
 from ...model import Model
 from ...scorers.conv_lstm import ConvLstmScorer
-from .backward import forward
+from .backward import Lanes
 from .labelling import Labelled, labelled
 from .lives import everyday_mix
 from .mmi import MARGIN, loss_and_gradient, margins
@@ -29,14 +28,12 @@ _OWN, _OTHERS = 7, 3  # lanes: the person's takes, and simulated people, who kee
 _PIECES = 22  # that are made for each lane; they are shown again and again
 _LONGEST = 6  # pieces of one session
 # Chosen on participants 001-003, as read by a network that had seen the simulator alone.
-_STEPS, _RATE = 60, 3.5e-3
+_STEPS, _RATE = 60, 1.5e-3
 _PULL = 0.01  # the share of its change that a weight gives back at each step
 
 
-def _sessions(
-    scorer: ConvLstmScorer, features: Features, maker: SessionMaker, pieces: float, rng: np.random.Generator
-) -> list[Labelled]:
-    """So many pieces in all, as the convolutions put them out."""
+def _sessions(features: Features, maker: SessionMaker, pieces: float, rng: np.random.Generator) -> list[Labelled]:
+    """So many pieces in all."""
 
     def brief(rng: np.random.Generator, seconds: float) -> Simulation:
         return maker(rng, min(seconds, _LONGEST * _FRAMES * features.frame_seconds))
@@ -44,14 +41,14 @@ def _sessions(
     sessions: list[Labelled] = []
     while sum(len(labels) for _, labels in sessions) < pieces * _FRAMES:
         frames, labels = (part[: _LONGEST * _FRAMES] for part in labelled(brief, features, _FRAMES, rng))
-        sessions.append((scorer.shapes()(frames), labels))
+        sessions.append((frames, labels))
     return sessions
 
 
 @lru_cache(maxsize=1)
-def _others(scorer: ConvLstmScorer, features: Features, seed: int) -> list[Labelled]:
+def _others(features: Features, seed: int) -> list[Labelled]:
     rng, mix = np.random.default_rng([seed, 1]), everyday_mix(2 * _OTHERS * _PIECES)
-    return [session for maker, pieces in mix for session in _sessions(scorer, features, maker, pieces, rng)]
+    return [session for maker, pieces in mix for session in _sessions(features, maker, pieces, rng)]
 
 
 def _lane(sessions: Sequence[Labelled], rng: np.random.Generator) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
@@ -67,14 +64,13 @@ def adapt_layers(
     """By Adam on the sequence loss. `effort` scales the steps, and the signal that is made from the takes."""
     assert isinstance(scorer := model.scorer, ConvLstmScorer)
     rng, steps = np.random.default_rng(seed), round(effort * _STEPS)
-    own = _sessions(scorer, model.features, TakeSessions(model, utterances, SAME_PERSON), effort * _OWN * _PIECES, rng)
-    lanes = [_lane(sessions, rng) for sessions in [own] * _OWN + [_others(scorer, model.features, seed)] * _OTHERS]
+    own = _sessions(model.features, TakeSessions(model, utterances, SAME_PERSON), effort * _OWN * _PIECES, rng)
+    lanes = [_lane(sessions, rng) for sessions in [own] * _OWN + [_others(model.features, seed)] * _OTHERS]
     tensors, moments = dict(scorer.tensors), dict[str, np.ndarray]()
-    state = np.zeros((2, len(lanes), len(tensors["feedback.weight"])), dtype=np.float32)
+    network = Lanes()
     for step in range(1, steps + 1):
-        shapes, labels, fresh = (np.stack(column) for column in zip(*map(next, lanes), strict=True))
-        state[:, fresh] = 0
-        scores, backward = forward(tensors, np.ascontiguousarray(shapes.swapaxes(0, 1)), state)
+        frames, labels, fresh = (np.stack(column) for column in zip(*map(next, lanes), strict=True))
+        scores, backward = network.forward(tensors, frames.swapaxes(0, 1), fresh)
         _, of_scores = loss_and_gradient(np.ascontiguousarray(scores.swapaxes(0, 1)) + MARGIN * margins(labels), labels)
         rate = _RATE * min(1, step / 4, 2 - 2 * step / (steps + 1))
         for name, gradient in backward(np.ascontiguousarray(of_scores.swapaxes(0, 1))).items():
@@ -92,5 +88,5 @@ def adapt_layers(
 def warier(model: Model, nats: float) -> Model:
     """The network, with so much more for wandering in each frame."""
     bias = model.scorer.tensors["output.bias"].copy()
-    bias[model.topology.tying[Motion.C, Motion.WANDER, Motion.SIL, 0]] += nats
+    bias[model.topology.wander_pdf] += nats
     return replace(model, scorer=ConvLstmScorer({**model.scorer.tensors, "output.bias": bias}))
