@@ -21,6 +21,7 @@ class SearchSettings:
         running_look_cost: In place of `idle_look_cost` where one look is a key, so that any run of looks fits a word...
         running_start_cost: ...and what is then added to `start_cost`...
         running_lm_weight: ...and what stands for `lm_weight`. `eyewrite recipe quick-costs` weighs all three.
+        lone_look_cost: Each look of an isolated symbol. More looks have more ways to fit, and a blink has the fewest.
         stray_cost: A look that belongs to no symbol, in the middle of writing.
         wander_cost: Leaving off writing, for a spell of reading or looking about.
         linger_cost: Each second of waiting in the middle of a symbol, so that a long rest ends it.
@@ -70,6 +71,7 @@ class SearchSettings:
     onset_share: float = 0.25
     jump_weight: float = 0.6
     idle_pick_cost: float = 5.0
+    lone_look_cost: float = 1.5
 
     def running(self) -> "SearchSettings":
         """The same for word keys of one look each. Every look opens seven more words, so fewer paths are kept.

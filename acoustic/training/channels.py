@@ -33,7 +33,7 @@ class ChannelSearch:
     """Finds maps for subsets of one person's takes, and remembers what it has scored.
 
     Args:
-        utterances: All the takes. The rough orientation is chosen once, on all of them; the rest on those given to `fit`.
+        utterances: All the takes. They choose the rough orientation together, and the rest is left to `fit`.
     """
 
     def __init__(self, model: Model, utterances: Sequence[Utterance]) -> None:

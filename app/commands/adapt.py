@@ -36,7 +36,7 @@ def command(
     ] = None,
     method: Annotated[
         str,
-        typer.Option(metavar="|".join(METHODS), help="mllr and map are for a GMM, layers and finetune for a network."),
+        typer.Option(metavar="|".join(METHODS), help="mllr and map are for a GMM, finetune for a network."),
     ] = "auto",
     rate: Rate = None,
     channels: Channels = None,

@@ -4,6 +4,7 @@ import importlib
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,19 +12,18 @@ from ...acoustic.hmm.evidence import motion_count
 from ...acoustic.model import Model, load_model
 from ...acoustic.training.channels import ChannelSearch
 from ...acoustic.training.gmm.adaptation import adapt_map, adapt_mllr
-from ...acoustic.training.network.adapter import adapt_layers
+from ...acoustic.training.network.adapter import fine_tune
 from ...base.errors import InputError, require
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
 from .misreadings import Reading, Readings, read_take, suspects
-from .trials import JOINS, idle_events, joined_sentences, quietened, sentence_errors
+from .trials import Sentence, idle_events, joined_sentences, quietened, sentence_errors
 
-METHODS = ("auto", "channels", "mllr", "map", "layers", "finetune")
+METHODS = ("auto", "channels", "mllr", "map", "finetune")
 UNCHANGED = "none"
 _FOLDS = 3
 _ENOUGH_MOTIONS = 20  # for more than the channel map's three numbers; one take of each Katakana stroke has 32
-_STEPS = (60, 300)  # of the default network's fine-tuning, between which it takes one for each motion
-_FOLD_STEPS = 0.6  # the share of those that a fold gets
+_FOLD_EFFORT = 0.5  # the share of the updates that a fold gets
 
 Methods = tuple[str, ...]  # the methods that follow the channel map
 
@@ -49,6 +49,13 @@ class Adaptation:
     held_out: bool = True
 
 
+class _Fold(NamedTuple):
+    learnt: list[Utterance]
+    mapped: Model  # with the channel map of those
+    tested: list[Utterance]
+    sentences: list[Sentence]  # joined from those
+
+
 def adapt(
     utterances: Sequence[Utterance],
     model: Model | str | os.PathLike[str] | None = None,
@@ -63,9 +70,8 @@ def adapt(
     then fitted to all of them. It must do better than the model as it was, and type no more while the eyes idle.
 
     Args:
-        method: "channels" for the map alone; "mllr" or "map" for a GMM; "layers" for the upper layers of the default
-            network; "finetune" for all of a network, which needs torch and minutes; "auto" tries those that suit the
-            model and the amount of data.
+        method: "channels" for the map alone; "mllr" or "map" for a GMM; "finetune" for a network; "auto" tries
+            those that suit the model and the amount of data.
     """
     start, report = load_model(model), progress or (lambda stage, done, total: None)
     takes = [replace(take, name=take.name or f"take {number}") for number, take in enumerate(utterances, 1)]
@@ -76,36 +82,46 @@ def adapt(
     first_look = before if mapped is start else _read(mapped, takes)
     doubtful = suspects(first_look)
 
-    held_out = len(takes) >= _FOLDS
-    after: dict[Methods, dict[Utterance, Reading]] = {plan: {} for plan in plans}
-    joined: dict[Methods | None, np.ndarray] = {plan: np.zeros(len(JOINS), int) for plan in (None, *plans)}
-    symbols = 0  # in the sentences that are joined from held-out takes; `joined` has their errors by the way of joining
-    for done, fold in enumerate(_folds(takes) if held_out else [takes]):
-        report("Trying it on held-out takes", done, _FOLDS if held_out else 1)
-        learnt = [take for take in takes if take not in doubtful and not (held_out and take in fold)]
+    held_out, folds = len(takes) >= _FOLDS, []
+    for tested in _dealt(takes) if held_out else [takes]:
+        learnt = [take for take in takes if take not in doubtful and not (held_out and take in tested)]
         fitted = search.fit(learnt) if learnt else start
-        sentences = joined_sentences([take for take in fold if take not in doubtful], fitted, seed)
-        joined[None] += (errors := sentence_errors(start, sentences))
-        symbols += sum(len(sentence.symbols) for sentence in sentences)
+        sentences = joined_sentences([take for take in tested if take not in doubtful], fitted, seed)
+        folds.append(_Fold(learnt, fitted, tested, sentences))
+    unadapted = [sentence_errors(start, fold.sentences) for fold in folds]
+    if not np.any(unadapted) and not _errors(before, takes):  # nothing can measure better
+        plans = [()]
+
+    after: dict[Methods, dict[Utterance, Reading]] = {plan: {} for plan in plans}
+    joined: dict[Methods, list[np.ndarray]] = {plan: [] for plan in plans}
+    for done, (fold, errors) in enumerate(zip(folds, unadapted, strict=True)):
+        report("Trying it on held-out takes", done, len(folds))
         for plan in plans:
-            candidate = apply_methods(fitted, plan, learnt, seed, effort=_FOLD_STEPS)
-            after[plan] |= {take: before[take] for take in fold} if candidate is start else _read(candidate, fold)
-            joined[plan] += errors if candidate is start else sentence_errors(candidate, sentences)
+            tried = apply_methods(fold.mapped, plan, fold.learnt, seed, _FOLD_EFFORT)
+            after[plan] |= {take: before[take] for take in fold.tested} if tried is start else _read(tried, fold.tested)
+            joined[plan].append(errors if tried is start else sentence_errors(tried, fold.sentences))
 
     # A take is cleared if the model as it was, or any that was adapted without it, finds its prompt in it.
     aside = [take for take in takes if all(seen[take].unmatched for seen in (first_look, *after.values()))]
     kept = [take for take in takes if take not in aside]
     names, judged = tuple(take.name for take in aside), kept or takes
-    symbols = max(1, symbols + sum(before[take].length for take in judged))
-    old = np.append(joined[None], _errors(before, judged))
-    new = {plan: np.append(joined[plan], _errors(after[plan], judged)) for plan in plans}
+    sentences = [sentence for fold in folds for sentence in fold.sentences]
+    symbols = max(1, sum(len(one.symbols) for one in sentences) + sum(before[take].length for take in judged))
+    old = np.append(np.sum(unadapted, axis=0), _errors(before, judged))
+    new = {plan: np.append(np.sum(joined[plan], axis=0), _errors(after[plan], judged)) for plan in plans}
     error_before = float(old.sum() / symbols)
     hopeful = [plan for plan in plans if _is_better(new[plan], old)] if 2 * len(kept) >= len(takes) else []
     for plan in sorted(hopeful, key=lambda plan: new[plan].sum()):  # between equals, the simplest
         mapped = search.fit(kept)
         adapted = apply_methods(mapped, plan, kept, seed, progress=progress)
-        noisier = plan and start.scorer.kind == "tcn" and idle_events(adapted) > idle_events(start)
-        if adapted is not start and not noisier and _errors(_read(adapted, kept), kept) <= _errors(before, kept):
+        report("Checking what was learnt", 0, 1)
+        if plan and start.scorer.kind == "tcn":
+            adapted = quietened(adapted, start)
+            if idle_events(adapted) > idle_events(start):
+                continue
+        # No fold tried this very model. It has seen every take, so it must at least do no worse on them.
+        seen = sentence_errors(adapted, sentences).sum() + _errors(_read(adapted, kept), kept)
+        if adapted is not start and seen <= old.sum():
             used = "+".join(("channels",) * (mapped is not start) + plan)
             adapted = replace(adapted, description=f"{start.description} Adapted ({used}).".strip())
             return Adaptation(adapted, used, error_before, float(new[plan].sum() / symbols), names, held_out)
@@ -127,17 +143,11 @@ def apply_methods(
     progress: Progress = None,
 ) -> Model:
     """Apply methods other than the channel map in the order given, with no checks. `effort` scales the work."""
-    motions = sum(map(motion_count, utterances))
-    for method in methods if motions else ():
-        if method == "layers":
-            model = quietened(adapt_layers(model, utterances, seed, effort, progress), model)
-        elif method != "finetune":
+    for method in methods if any(map(motion_count, utterances)) else ():
+        if method != "finetune":
             model = {"mllr": adapt_mllr, "map": adapt_map}[method](model, utterances)
         elif model.scorer.kind == "tcn":
-            from ...acoustic.training.network.teaching import fine_tune as tune_network
-
-            steps = round(effort * np.clip(motions, *_STEPS))
-            model = quietened(tune_network(model, utterances, seed=seed, steps=steps, progress=progress), model)
+            model = fine_tune(model, utterances, seed, effort, progress)
         else:
             from ...acoustic.training.hybrid.train import fine_tune as tune_hybrid
 
@@ -156,14 +166,12 @@ def _plans(model: Model, method: str, motions: int) -> list[Methods]:
         return [()]
     if method == "auto" and kind == "gmm":
         return [(), ("mllr",), ("mllr", "map")]
-    if method == "auto" and kind == "tcn":
-        return [(), ("layers",)]
     if method == "auto":
-        return [(), ("finetune",)] if _has_torch() else [()]
-    suitable = {"gmm": ("mllr", "map"), "tcn": ("layers", "finetune")}.get(kind, ("finetune",))
+        return [(), ("finetune",)] if kind == "tcn" or _has_torch() else [()]
+    suitable = ("mllr", "map") if kind == "gmm" else ("finetune",)
     if method not in suitable:
         raise InputError(f"{method} does not apply to a {kind} model; choose {', '.join(suitable)}, channels or auto")
-    if method == "finetune":
+    if method == "finetune" and kind != "tcn":
         require("torch", "train", "Fine-tuning")
     return [(), (method,)]
 
@@ -176,7 +184,7 @@ def _has_torch() -> bool:
     return True
 
 
-def _folds(takes: Sequence[Utterance]) -> list[list[Utterance]]:
+def _dealt(takes: Sequence[Utterance]) -> list[list[Utterance]]:
     """Takes of the same text are dealt to different folds, so that each is judged by what the others taught."""
     ordered = sorted(takes, key=lambda take: take.text)
     return [ordered[fold::_FOLDS] for fold in range(_FOLDS)]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ...acoustic.hmm.evidence import motion_count
 from ...acoustic.model import Model
-from ...acoustic.training.network.adapter import adapt_layers
+from ...acoustic.training.network.adapter import fine_tune
 from ...base.progress import Progress
 from ...grammars import Grammar, InputError
 from ...grammars.grammar import PICKS
@@ -111,13 +111,13 @@ def keep_learning(
         seconds += take.recording.seconds
     if not learnt:
         return unchanged
-    model = quietened(adapt_layers(calibrated, learnt, seed, effort=2.0, progress=progress), calibrated)
+    model = quietened(fine_tune(calibrated, learnt, seed, effort=2.0, progress=progress), calibrated)
     after = sum(read_take(model, take, "none").errors for take in held_out)
     if after >= before or _errors(model, calibration) > _errors(calibrated, calibration):
         return unchanged
     if idle_events(model) > idle_events(calibrated):
         return unchanged
-    return Adaptation(model, "layers", before / length, after / length)
+    return Adaptation(model, "finetune", before / length, after / length)
 
 
 def _errors(model: Model, takes: Sequence[Utterance]) -> int:

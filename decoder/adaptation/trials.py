@@ -23,7 +23,7 @@ from ..recognizer import decode
 # The chance of going by the centre, the pace, the seconds of a joining saccade, and the stay that it leaps over.
 JOINS = ((0.0, 1.0, 0.03, 1.0), (0.0, 1.4, 0.15, 0.0), (1.0, 1.2, 0.08, 0.0))
 _STROKES = 24  # in each sentence
-_WARINESS = (0.0, 0.06, 0.15, 0.3)  # nats a frame
+_WARINESS = (0.0, 0.1, 0.25)  # nats a frame
 
 
 class Sentence(NamedTuple):
@@ -82,7 +82,7 @@ def idle_events(model: Model) -> int:
 
 
 def quietened(adapted: Model, start: Model) -> Model:
-    """An adapted network has seen little but writing. Make it just so much warier that it types no more."""
+    """The adapted network, just so much warier that idling types no more than it did, if a little will do."""
     for nats in _WARINESS:
         if idle_events(model := warier(adapted, nats)) <= idle_events(start):
             break

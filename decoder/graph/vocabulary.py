@@ -144,7 +144,9 @@ def symbol_vocabulary(
     label_of = {glyph: label for label, glyph in enumerate(grammar.shapes)}
     for output, name in enumerate(grammar.symbols, 2):
         labels = [label_of[glyph] for glyph in grammar.paths_of(name)]
-        arcs.add(ROOT, labels, DONE if isolated else ROOT, lm.index(name) if lm else KEEP, output, cost)
+        looks = sum(motion.is_place for motion in grammar.symbols[name].path)
+        price = cost + isolated * looks * settings.lone_look_cost
+        arcs.add(ROOT, labels, DONE if isolated else ROOT, lm.index(name) if lm else KEEP, output, price)
     arcs.add(ROOT, range(len(grammar.shapes), len(glyphs)), ROOT, FORGET, BARE, 0.0)
     arcs.add(SKIP, range(len(glyphs)), ROOT, FORGET, SILENT, SKIP_COST)
     packed = arcs.pack(DONE + 1, [DONE] if isolated else [ROOT, SKIP], commands)

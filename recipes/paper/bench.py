@@ -62,7 +62,7 @@ class Sentence(NamedTuple):
 
 
 Result = dict[str, list[Sentence]]  # by participant
-ADAPTED_DEFAULT = System("default", methods=("channels", "layers"))
+ADAPTED_DEFAULT = System("default", methods=("channels", "finetune"))
 
 
 @dataclass(frozen=True)

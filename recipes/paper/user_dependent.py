@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from ...acoustic.training.network.adapter import fine_tune
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
 from ..accuracy.leave_one_out import Participants, model_without
@@ -13,7 +14,7 @@ from ..corpora.strokes import by_participant
 from ..runner.stages import cached, in_parallel
 
 FOLDS = 10
-_STEPS = 80
+_EFFORT = 2.0
 
 
 def split_fold(trials: Sequence[Utterance], fold: int) -> tuple[list[Utterance], list[Utterance]]:
@@ -23,13 +24,11 @@ def split_fold(trials: Sequence[Utterance], fold: int) -> tuple[list[Utterance],
 
 
 def _participant(out: Path, participants: Participants, user: str) -> list[tuple[str, str]]:
-    from ...acoustic.training.network.teaching import fine_tune
-
     def test(fold: int) -> list[tuple[str, str]]:
         training, testing = split_fold(participants[user], fold)
-        return read_strokes(testing, fine_tune(model_without(out, participants, user), training, fold, _STEPS))
+        return read_strokes(testing, fine_tune(model_without(out, participants, user), training, fold, _EFFORT))
 
-    key = (SIMULATED_STEPS, REAL_STEPS, _STEPS)
+    key = (SIMULATED_STEPS, REAL_STEPS, _EFFORT)
     folds = (cached(out, f"ten-fold-{user}-{fold}", key, partial(test, fold)) for fold in range(FOLDS))
     return [(written, read) for pairs in folds for written, read in pairs]
 

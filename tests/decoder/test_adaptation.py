@@ -1,5 +1,6 @@
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -82,11 +83,18 @@ def test_takes_that_do_not_hold_their_prompt_are_named(no_torch):
 
 def test_a_method_that_measures_worse_is_not_returned(monkeypatch):
     def harmful(model, methods, *_, **__):
-        return replace(model, channel_map=turned(60)) if methods else model
+        return replace(model, channel_map=turned(90)) if methods else model
 
     monkeypatch.setattr(choice, "apply_methods", harmful)
-    result = adapt(takes(STROKES[:6]), method="finetune")
-    assert result.model is load_model() and result.method == "none" and result.error_after == result.error_before
+    start = replace(load_model(), channel_map=turned(35))
+    monkeypatch.setattr(ChannelSearch, "fit", lambda self, takes: start)
+    result = adapt(takes(STROKES[:6]), start, "finetune")
+    assert result.model is start and result.method == "none" and result.error_after == result.error_before > 0
+
+
+def test_no_time_is_spent_on_a_person_who_is_never_misread(monkeypatch):
+    monkeypatch.setattr(choice, "fine_tune", lambda *_: pytest.fail("there was nothing to learn"))
+    assert adapt(takes(["1", "2", "3"]), method="finetune").method == "none"
 
 
 def test_the_error_after_is_measured_on_takes_held_out_and_then_all_are_used(monkeypatch):
@@ -128,22 +136,12 @@ def test_the_map_restores_the_gain_for_features_that_depend_on_it(gmm):
     assert errors(result.model, takes([GESTURES], "gestures", volts, seed=50)) == 0
 
 
-def test_fine_tuning_the_default_on_one_grammar_does_not_harm_another():
-    tuned = choice.apply_methods(load_model(), ["finetune"], takes(STROKES, writer=ODD), effort=0.25)
-    other = takes([GESTURES], "gestures", seed=70, writer=ODD) + takes(["call my son"], "latin", writer=ODD)
-    assert not np.array_equal(tuned.scores(other[0].recording), load_model().scores(other[0].recording))
-    assert errors(tuned, other) <= errors(load_model(), other)
-
-
-def test_the_upper_layers_fit_the_writer_without_torch_and_nothing_else_moves(no_torch):
+def test_fine_tuning_fits_the_writer_without_torch_and_does_not_harm_another_grammar(no_torch):
     odder = replace(ODD, lid_leak=-2.0, bow=0.7)  # so that there is something to learn
     start, same = load_model(), takes(STROKES, seed=50, writer=odder)
-    adapted = choice.apply_methods(start, ["layers"], takes(STROKES, writer=odder), effort=0.3)
-    tensors = start.scorer.tensors
-    moved = {name.partition(".")[0] for name in tensors if (tensors[name] != adapted.scorer.tensors[name]).any()}
-    assert moved == {"gates", "hidden", "output"}
+    adapted = choice.apply_methods(start, ["finetune"], takes(STROKES, writer=odder), effort=0.3)
     assert sum(mismatch(adapted, take) for take in same) < sum(mismatch(start, take) for take in same)
-    other = takes(["call my son"], "latin", writer=ODD)
+    other = takes([GESTURES], "gestures", seed=70, writer=ODD) + takes(["call my son"], "latin", writer=ODD)
     assert errors(adapted, other) <= errors(start, other)
 
 
@@ -154,8 +152,8 @@ def test_a_gain_on_the_takes_counts_only_if_sentences_and_idling_are_no_worse(mo
     monkeypatch.setattr(choice, "suspects", lambda readings: set())
     monkeypatch.setattr(choice, "apply_methods", lambda model, methods, *_, **__: load_model() if methods else model)
     if harm:
-        monkeypatch.setattr(choice, harm, lambda model, *_: 9 * (model is not start))
-    assert adapt(takes(STROKES[:6]), start, "layers").method == ("none" if harm else "layers")
+        monkeypatch.setattr(choice, harm, lambda model, *_: np.array([9]) * (model is not start))
+    assert adapt(takes(STROKES[:6]), start, "finetune").method == ("none" if harm else "finetune")
 
 
 @pytest.mark.parametrize(
@@ -171,7 +169,7 @@ def test_a_tie_keeps_the_old_model(monkeypatch):
 
 
 def test_a_method_that_cannot_run_is_refused_with_its_remedy(gmm, no_torch):
-    own = takes(["1"])
-    for model, method, remedy in ((None, "mllr", "finetune"), (gmm, "finetune", "mllr"), (None, "finetune", "pip")):
+    own, dnn = takes(["1"]), replace(gmm, scorer=SimpleNamespace(kind="dnn"))
+    for model, method, remedy in ((None, "mllr", "finetune"), (gmm, "finetune", "mllr"), (dnn, "finetune", "pip")):
         with pytest.raises(InputError, match=remedy):
             adapt(own, model, method)

@@ -69,7 +69,7 @@ def test_a_model_must_read_new_messages_better_and_the_calibration_and_idling_no
         assert model is not learnt or take not in shown
         return Reading((), 2 if model is not learnt else 3 if take.user == fails else 1, 10, 0.0)
 
-    monkeypatch.setattr(continued, "adapt_layers", adapt)
+    monkeypatch.setattr(continued, "fine_tune", adapt)
     monkeypatch.setattr(continued, "quietened", lambda model, start: model)
     monkeypatch.setattr(continued, "read_take", read)
     monkeypatch.setattr(continued, "idle_events", lambda model: model is learnt and fails == "idling")

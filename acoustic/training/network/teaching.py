@@ -8,16 +8,8 @@ from ...model import Model, load_model
 from .lives import everyday_mix
 from .mmi import MARGIN
 from .sessions import SessionMaker
-from .takes import OTHER_PEOPLE, SAME_PERSON, TakeSessions
+from .takes import OTHER_PEOPLE, TakeSessions
 from .train import Schedule, train_network
-
-
-def fine_tune(
-    model: Model, utterances: Sequence[Utterance], seed: int = 0, steps: int = 120, progress: Progress = None
-) -> Model:
-    """Adapt a default network to one person."""
-    makers: list[tuple[SessionMaker, float]] = [(TakeSessions(model, utterances, SAME_PERSON), 0.7), *everyday_mix(0.3)]
-    return train_network(makers, Schedule(steps, 8e-4, decay=0.9, lanes=10, seed=seed, margin=MARGIN), model, progress)
 
 
 def train_on_takes(

@@ -57,7 +57,7 @@ def lessons(monkeypatch):
 
     def keep_learning(calibrated, current, calibration, older, newer, progress):
         given.append((calibration, older, newer))
-        return Adaptation(replace(calibrated, acoustic_scale=len(given)), "layers", 0.2, 0.1)
+        return Adaptation(replace(calibrated, acoustic_scale=len(given)), "finetune", 0.2, 0.1)
 
     monkeypatch.setattr(learning, "keep_learning", keep_learning)
     return given
