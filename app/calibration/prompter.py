@@ -18,7 +18,6 @@ from ..lessons.own_way import TAKE_SECONDS
 from ..live.bell import Bell
 from ..live.call_listener import CallListener
 from ..live.options import Options
-from ..live.signal_notices import is_complaint
 from ..outputs.speech import Voice
 from ..page.alphabet import DIRECTIONS, directions, dot, tiles
 from ..page.opening import PAGE, has_screen, open_page
@@ -104,7 +103,7 @@ class Prompter:
         if "attend" in asked:
             self._bell.answer()
         status, preview = self.source.status, getattr(self.source, "preview", None)
-        notices = [status.message] if is_complaint(status) else []
+        notices = [status.message] if status.is_complaint else []
         self.page_state.show(notices=notices, calling=self._bell.ringing, preview=preview)
         self.attend(requests)
         if self._may_skip and ("skip" in asked or (not ringing and any(event.value == "wake" for event in events))):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...acoustic.frontend.gaze_map import GazeMap
-from ...sensors.sources import Source, Status
+from ...sensors.sources import Source
 from .health import Health
 from .notices import Notices
 
@@ -11,11 +11,6 @@ GAP_SECONDS = 0.3  # a lost packet or two is bridged, and is not worth a word
 GAP_SHOWN_SECONDS = 5.0  # how long the notice stays after the gap, so that it can be read
 GAP = "The signal broke off. The symbol that was being written may be lost; write it again."
 RECOVERED = "The signal is good again."
-
-
-def is_complaint(status: Status) -> bool:
-    """A source may work and still have advice, as a camera has in dim light."""
-    return not (status.connected and status.message.startswith(("Connected", "Replaying", "The signal is simulated")))
 
 
 class SignalNotices:
@@ -42,8 +37,7 @@ class SignalNotices:
         if self._away:  # a disconnect has its own notice, which stands for its gap too
             self._since_gap, self._away = np.inf, not (status.connected and len(present))
         self._notices.set("source", None if status.connected else status.message, cleared="The signal is back.")
-        complains = status.connected and is_complaint(status)
-        self._notices.set("link", status.message if complains else None)
+        self._notices.set("link", status.message if status.connected and status.poor else None)
         self._notices.set("gap", GAP if self._since_gap < GAP_SHOWN_SECONDS else None)
         worst = self._health.faults[0] if self._health.faults and status.connected else None
         grave = worst.advice if worst and worst.is_grave else None

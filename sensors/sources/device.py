@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -80,7 +80,8 @@ class DeviceSource:
 
     @property
     def status(self) -> Status:
-        return (self._status.connected and getattr(self._link, "complaint", None)) or self._status
+        complaint = getattr(self._link, "complaint", None)
+        return replace(complaint, poor=True) if complaint and self._status.connected else self._status
 
     @property
     def preview(self) -> dict[str, Any] | None:
@@ -224,7 +225,7 @@ class DeviceSource:
         # The sentence holds no figure, so that it stays the same, and is said once, while the fault lasts.
         # A link that can complain knows better why: closed eyes are no fault of the cable.
         if received < (1 - TOLERATED_LOSS) * expected and not hasattr(self._link, "complaint"):
-            return Status(True, f"Samples from {self._link.title} are being lost. {self._link.advice}")
+            return Status(True, f"Samples from {self._link.title} are being lost. {self._link.advice}", poor=True)
         return Status(True, f"Connected to {self._link.title}.")
 
     def _disconnect(self) -> None:

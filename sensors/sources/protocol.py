@@ -20,10 +20,19 @@ def as_notes(warnings: Sequence[str]) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Status:
-    """Whether samples are arriving, and one plain sentence about it, fit to show and to say to the carer."""
+    """Whether samples are arriving, and one plain sentence about it, fit to show and to say to the carer.
+
+    Attributes:
+        poor: Whether the sentence is advice although samples arrive, as a camera's is in dim light.
+    """
 
     connected: bool
     message: str
+    poor: bool = False
+
+    @property
+    def is_complaint(self) -> bool:
+        return self.poor or not self.connected
 
 
 class Source(Protocol):

@@ -73,6 +73,14 @@ def test_a_disconnect_is_said_types_nothing_and_is_got_over(rig, heard, until):
     until(lambda: heard() == ["Hello", "The device is away.", "The signal is back."])
 
 
+@pytest.mark.parametrize("status", [Status(True, "All is well."), Status(True, "Connected, but dim.", poor=True)])
+def test_a_sources_sentence_is_a_notice_only_if_it_is_advice(rig, status):
+    live = rig(page=True)
+    live.status = status
+    live.feed(np.random.default_rng(0).normal(0, 3, (50, 2)))
+    assert live.state["notices"] == [status.message] * status.poor
+
+
 def test_a_gap_is_shown_and_a_lost_packet_is_not(rig):
     live = rig(page=True)
     noise = np.random.default_rng(0).normal(0, 3, (250, 2))
