@@ -12,6 +12,7 @@ import typer
 
 from ..base.errors import InputError
 from ..grammars import encodings
+from ..grammars.loading import LargeGrammar
 
 COMMANDS = {
     "start": "Open the one page that does everything.",
@@ -90,7 +91,7 @@ def _reading_texts() -> Iterator[None]:
     before, said, usual = os.environ.get(encodings.VARIABLE, ""), set(), warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
-        if category is not encodings.GuessedEncoding:
+        if category not in (encodings.GuessedEncoding, LargeGrammar):
             usual(message, category, *place, **more)
         elif str(message) not in said:
             said.add(str(message))

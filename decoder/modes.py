@@ -124,7 +124,7 @@ class Modes:
         self, model: Model, language: Language, settings: SearchSettings, limits: Limits, isolated: bool
     ) -> None:
         self.model, self.language, self.limits, self.isolated = model, language, limits, isolated
-        self._settings, self._grammar = settings, language.grammar
+        self.settings, self._grammar = settings, language.grammar
         self._awake: tuple[Search, Vocabulary] | None = None
         self._asleep: tuple[Search, Vocabulary] | None = None
 
@@ -133,9 +133,9 @@ class Modes:
         vocabulary, lm = self.language.vocabulary, self.language.lm
         if self._awake is None or self._awake[1] is not vocabulary:
             if self.isolated:
-                mode, settings = Mode.WRITING, self._settings.lone()
+                mode, settings = Mode.WRITING, self.settings.lone()
             else:
-                mode, settings = waking_mode(self._grammar, self.model.topology, self._settings)
+                mode, settings = waking_mode(self._grammar, self.model.topology, self.settings)
             graph = self._graph(vocabulary, mode, settings)
             self._awake = Search(graph, vocabulary.arcs, lm.tables if lm else None, self.limits), vocabulary
         return self._awake
@@ -146,8 +146,8 @@ class Modes:
             why = "an isolated symbol is no wake command" if self.isolated else "it has no wake command"
             raise InputError(f"the {self._grammar.name} grammar cannot sleep, because {why}; start it awake")
         if self._asleep is None:
-            vocabulary = wake_vocabulary(self._grammar, self._settings)
-            graph = self._graph(vocabulary, Mode.ASLEEP, self._settings)
+            vocabulary = wake_vocabulary(self._grammar, self.settings)
+            graph = self._graph(vocabulary, Mode.ASLEEP, self.settings)
             self._asleep = Search(graph, vocabulary.arcs, None, self.limits._replace(fresh=-1, glance=0)), vocabulary
         return self._asleep
 

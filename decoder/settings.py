@@ -29,6 +29,7 @@ class SearchSettings:
         wake_odds: Asleep, what each motion of a gesture gains over the same motion made by chance...
         wake_cost: ...and what all of them together must outweigh.
         start_cost: Starting to write after idling. Raise it if idle eyes type, and lower it if short words are lost.
+        opening_share: The share of that which is paid at the start of a stream, where the eyes may be doing either.
         command_discount: Taken off that for a command, which often follows a glance at the text and has its own cost.
         idle_pick_cost: Added to it for a pick, which is short, and belongs in the midst of writing.
         idle_look_cost: A look of idle eyes, and so what each look of a symbol gains towards `start_cost`.
@@ -72,6 +73,7 @@ class SearchSettings:
     jump_weight: float = 0.6
     idle_pick_cost: float = 5.0
     lone_look_cost: float = 1.5
+    opening_share: float = 0.0
 
     def running(self) -> "SearchSettings":
         """The same for word keys of one look each. Every look opens seven more words, so fewer paths are kept.

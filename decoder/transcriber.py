@@ -105,7 +105,7 @@ class Transcriber:
         history, other = self._histories()
         self._search.reset(frame, history, place, node, other)
         if not frame:
-            self._search.allow_idling()
+            self._search.allow_idling(self._modes.settings.opening_share)
         self._scribe.show(self.frame, keys=self._keys(node))
 
     def _wake(self) -> bool:

@@ -19,9 +19,8 @@ from .text import read_text
 VERSION = 2  # which added [marks], [digits], several paths for a symbol, and the commands from delete-word on
 BUILT_IN = ("latin", "katakana", "grid", "quick", "bedside", "sideways", "answers", "gestures", "strokes")
 LONGEST_PATH = 64  # motions; a minute of writing for one symbol, so a longer one is a mistake
-# In all paths together; the 2,136 everyday kanji and the kana fit. More is slow, since the search graph grows with
-# them, but it is not refused: the first release opened a grammar of any size.
-MANY_MOTIONS = 30_000
+MANY_MOTIONS = 30_000  # in all paths together; the 2,136 everyday kanji and the kana fit. More is slow, but opens
+MAX_SYMBOLS = 30_000  # more than anybody could learn; a larger file is a list of words, given by mistake
 _STROKE_END = "[,、，]"
 _MOTIONS = {motion.name: motion for motion in (*PLACES, Motion.BLINK)}
 _SETTINGS: dict[str, type] = {
@@ -117,6 +116,8 @@ def _parse(table: Mapping[str, Any], path: Path) -> Grammar:
     strokes = {name: _glyph(f"stroke {name!r}", value, {}).path for name, value in table.get("strokes", {}).items()}
     symbols, other_paths = {}, {}
     keyed = [(letter, value) for letters, value in table.get("keys", {}).items() for letter in letters]
+    if (count := len(keyed) + len(table.get("symbols", {}))) > MAX_SYMBOLS:
+        raise InputError(f"it has {count:,} symbols, and the limit is {MAX_SYMBOLS:,}; put words in --phrases")
     for name, value in [*keyed, *table.get("symbols", {}).items()]:
         if name in symbols:
             raise InputError(f"{name!r} is defined twice; keep one")

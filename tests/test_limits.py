@@ -20,10 +20,11 @@ TINY = train_lm([["a cab", "a bab"]], order=3).model
 @pytest.mark.parametrize(
     ("read", "text", "cause"),
     [
+        (load_grammar, "[symbols]\n" + "".join(f's{n} = "N"\n' for n in range(30_001)), "the limit is 30,000"),
         (read_phrases, "ann\n" * (MAX_PHRASES + 1), "50,001 phrases, and the limit is 50,000"),
         (read_phrases, "a" * 2**21, "limit of 1 MB"),
     ],
-    ids=range(2),
+    ids=range(3),
 )
 def test_a_file_past_a_limit_is_refused_with_the_limit(tmp_path, read, text, cause):
     (tmp_path / "f").write_text(text)

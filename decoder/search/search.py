@@ -80,14 +80,17 @@ class Search:
         others = self._tokens[len(states) :]
         others["history"], others["cost"] = other or 0, _OTHER_HISTORY_COST
 
-    def allow_idling(self) -> None:
-        """After `reset` at frame 0: the stream may also begin in the midst of idling."""
+    def allow_idling(self, share: float) -> None:
+        """After `reset` at frame 0: the stream may also begin idle, and writing pays this `share` of a start."""
         idle = np.flatnonzero(self._staying & (self._states.node == IDLE) & (self._states.place == Motion.C))
         count = len(self._tokens)
         self._status["tokens"][0] += len(idle)
         added = self._tokens[count:]
         added[:] = self._tokens[0]
         added["state"] = idle
+        if len(idle):
+            self._tokens["cost"][:count] += share * self._space.start_cost
+            self._status["best"][0] = count
 
     def resume(self, frame: int, history: int, node: int, idle: bool = False) -> None:
         """Start after a gap: between symbols in `node`, or anywhere within one, whose rest then writes nothing.

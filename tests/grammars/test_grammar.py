@@ -38,7 +38,7 @@ def test_a_bar_may_name_a_stroke_as_it_could_in_version_1(tmp_path):
     assert paths(load_grammar(tmp_path / "saved.toml").paths_of("l")) == ["N S", "W E, N S"]
 
 
-def test_a_grammar_of_any_size_opens_as_it_did_in_the_first_release_but_with_a_warning(tmp_path):
+def test_a_large_grammar_opens_as_it_did_in_the_first_release_but_with_a_warning(tmp_path):
     ways = islice(product(["N C", "E C", "S C", "W C", "NE C", "SW C"], repeat=5), 3500)
     rows = "".join(f's{number} = "{" ".join(way)}"\n' for number, way in enumerate(ways))
     with pytest.warns(LargeGrammar, match="35,000 motions"):
