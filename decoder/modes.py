@@ -29,7 +29,8 @@ class Style(Enum):
 
     PROSE = auto()  # by long runs of looks that make sense to a language model: latin, quick
     KEYS = auto()  # the same, but each key is a look out and back: grid
-    FREEHAND = auto()  # by the length of its symbols, which are untidy: katakana
+    LENGTHY = auto()  # by the length of its symbols
+    FREEHAND = auto()  # the same, but they are handwritten strokes: katakana
     MESSAGES = auto()  # by one symbol, which may be all that is said: bedside, sideways
     GLANCES = auto()  # not at all, since a symbol may be one look out and back: answers, gestures, strokes
 
@@ -49,19 +50,23 @@ def style_of(grammar: Grammar) -> Style:
     looks, each_returns = _fewest_looks(grammar), all(glyph.path[-1] is Motion.C for glyph in grammar.shapes)
     if looks <= 2:
         return Style.GLANCES
-    return Style.FREEHAND if looks >= _TELLING and not each_returns else Style.MESSAGES
+    return Style.LENGTHY if looks >= _TELLING and not each_returns else Style.MESSAGES
 
 
 def _for_messages(grammar: Grammar, settings: SearchSettings) -> SearchSettings:
     """With a price for starting that the shortest symbol can pay alone."""
     looks = _fewest_looks(grammar)
-    settings = settings.glancing(looks) if looks == 3 else settings
     spare = looks * settings.idle_look_cost - settings.symbol_cost - math.log(len(grammar.symbols)) - _LONE_MARGIN
     return replace(settings, start_cost=max(0.0, min(settings.start_cost, spare)))
 
 
-def waking_mode(grammar: Grammar, topology: Topology, settings: SearchSettings) -> tuple[Mode, SearchSettings]:
+def waking_mode(
+    grammar: Grammar, topology: Topology, settings: SearchSettings, isolated: bool = False
+) -> tuple[Mode, SearchSettings]:
     """How to listen for a grammar while awake."""
+    settings = settings.running() if grammar.runs_on else settings
+    if isolated:
+        return Mode.WRITING, settings.lone()
     if not topology.models(Motion.WANDER):  # such a model scores too weakly to hold its own against idling
         return Mode.WRITING, settings
     match style_of(grammar):
@@ -69,12 +74,14 @@ def waking_mode(grammar: Grammar, topology: Topology, settings: SearchSettings) 
             return Mode.AWAKE, settings
         case Style.KEYS:
             return Mode.AWAKE, settings.keyed()
+        case Style.LENGTHY:
+            return Mode.AWAKE, settings.lengthy()
         case Style.FREEHAND:
             return Mode.AWAKE, settings.freehand()
         case Style.MESSAGES:
             return Mode.AWAKE, _for_messages(grammar, settings)
         case Style.GLANCES:
-            return Mode.WRITING, settings.glancing(_fewest_looks(grammar))
+            return Mode.WRITING, settings.glancing()
 
 
 def search_limits(
@@ -118,13 +125,23 @@ def search_limits(
 
 
 class Modes:
-    """Makes each search when it is first needed, and again when its vocabulary has changed."""
+    """Makes each search when it is first needed, and again when its vocabulary has changed.
+
+    Args:
+        waking: What `waking_mode` has made of `settings`, which hold as they are while asleep.
+    """
 
     def __init__(
-        self, model: Model, language: Language, settings: SearchSettings, limits: Limits, isolated: bool
+        self,
+        model: Model,
+        language: Language,
+        settings: SearchSettings,
+        waking: tuple[Mode, SearchSettings],
+        limits: Limits,
+        isolated: bool,
     ) -> None:
         self.model, self.language, self.limits, self.isolated = model, language, limits, isolated
-        self.settings, self._grammar = settings, language.grammar
+        self.settings, self._waking, self._grammar = settings, waking, language.grammar
         self._awake: tuple[Search, Vocabulary] | None = None
         self._asleep: tuple[Search, Vocabulary] | None = None
 
@@ -132,12 +149,11 @@ class Modes:
         """The search over the language's vocabulary as it is now."""
         vocabulary, lm = self.language.vocabulary, self.language.lm
         if self._awake is None or self._awake[1] is not vocabulary:
-            if self.isolated:
-                mode, settings = Mode.WRITING, self.settings.lone()
-            else:
-                mode, settings = waking_mode(self._grammar, self.model.topology, self.settings)
+            (mode, settings), limits = self._waking, self.limits
+            if mode is Mode.AWAKE and (each := settings.pause_cost * self.model.features.frame_seconds) > 0:
+                limits = limits._replace(respite=each, rested=round(settings.rest_cost / each))
             graph = self._graph(vocabulary, mode, settings)
-            self._awake = Search(graph, vocabulary.arcs, lm.tables if lm else None, self.limits), vocabulary
+            self._awake = Search(graph, vocabulary.arcs, lm.tables if lm else None, limits), vocabulary
         return self._awake
 
     def asleep(self) -> tuple[Search, Vocabulary]:

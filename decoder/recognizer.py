@@ -16,7 +16,7 @@ from .events import Event, Hypothesis, Transcript
 from .graph.vocabulary import NO_WORD
 from .graph.word_tree import NO_KEYS
 from .guard import Guard
-from .modes import Modes, search_limits
+from .modes import Modes, search_limits, waking_mode
 from .settings import SearchSettings
 from .text.editor import Editor
 from .text.language import Language, LanguageSource
@@ -72,15 +72,14 @@ class Recognizer:
         self.grammar, self.rate, self.model = load_grammar(grammar), rate, load_model(model)
         self.words, self._nbest = words or OwnWords(), nbest
         settings = settings or SearchSettings()
-        if self.grammar.runs_on:
-            settings = settings.running()
+        mode, fitted = waking_mode(self.grammar, self.model.topology, settings, isolated)
         self._stream = ScoreStream(self.model, rate)
-        weight = 0.0 if isolated or not jumps.suits(self.model) else float(settings.jump_weight)
+        weight = float(fitted.jump_weight) if jumps.suits(self.model) else 0.0
         self._jumps = jumps.Jumps(rate, weight) if weight else None
         self._guard = Guard(self.grammar, rate, look_size)
-        self._language = Language(self.grammar, lm, phrases, settings, isolated)
-        limits = search_limits(self.model, self._language, settings, max_delay, nbest, isolated, settle)
-        modes = Modes(self.model, self._language, settings, limits, isolated)
+        self._language = Language(self.grammar, lm, phrases, fitted, isolated)
+        limits = search_limits(self.model, self._language, fitted, max_delay, nbest, isolated, settle)
+        modes = Modes(self.model, self._language, settings, (mode, fitted), limits, isolated)
         seconds = self.model.features.frame_seconds
         lag = self.model.delay / seconds - 1  # a gesture's start is known to a frame or so
         self._scribe = Scribe(self._language, text, self.words, seconds, lag)

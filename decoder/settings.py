@@ -1,6 +1,7 @@
 """The weights and limits of the search, all in one place."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ class SearchSettings:
         idle_wander_cost: A spell of their wandering...
         wandering_cost: ...and each second of it. Real writers are less tidy than the network expects of writing.
         idle_blink_cost: A blink of theirs.
-        pause_cost: Each second between symbols, so that a long pause becomes idling.
+        pause_cost: Each second between symbols, so that a long pause becomes idling...
+        rest_cost: ...and the most that this comes to while the eyes keep still, so that a rest does not.
         rhythm_cost: A look within a symbol that comes e times sooner or later than a steady beat would allow.
         blink_cost: A natural blink while writing. Any cheaper, and a quick real look upwards passes for one.
         held_blink_cost: Added to that where a blink is also a stroke, since writers then hold natural ones back.
@@ -48,32 +50,33 @@ class SearchSettings:
     symbol_cost: float = 0.5
     command_cost: float = 9.0
     stray_cost: float = 11.0
-    wander_cost: float = 5.0
-    linger_cost: float = 0.08
+    wander_cost: float = 2.0
+    linger_cost: float = 0.04
     word_linger_cost: float = 0.3
     wake_odds: float = 3.0
-    wake_cost: float = 10.0
-    start_cost: float = 6.0
-    command_discount: float = 0.5
-    idle_look_cost: float = 4.2
+    wake_cost: float = 7.0
+    start_cost: float = 8.0
+    command_discount: float = 5.0
+    idle_look_cost: float = 3.8
     idle_wander_cost: float = 0.3
-    wandering_cost: float = 0.7
+    wandering_cost: float = 2.3
     idle_blink_cost: float = 1.5
-    pause_cost: float = 0.3
+    pause_cost: float = 0.6
     rhythm_cost: float = 3.5
-    blink_cost: float = 3.0
+    blink_cost: float = 2.3
     held_blink_cost: float = 3.0
-    pick_cost: float = 5.5
+    pick_cost: float = 6.5
     mark_cost: float = 3.0
     no_word_cost: float = 12.0
     running_look_cost: float = 4.0
-    running_start_cost: float = 3.0
+    running_start_cost: float = 2.0
     running_lm_weight: float = 0.9
     onset_share: float = 0.25
-    jump_weight: float = 0.6
-    idle_pick_cost: float = 5.0
-    lone_look_cost: float = 1.5
-    opening_share: float = 0.0
+    jump_weight: float = 0.8
+    idle_pick_cost: float = 2.0
+    lone_look_cost: float = 0.8
+    opening_share: float = 0.4
+    rest_cost: float = 3.0
 
     def running(self) -> "SearchSettings":
         """The same for word keys of one look each. Every look opens seven more words, so fewer paths are kept.
@@ -88,35 +91,41 @@ class SearchSettings:
             command_cost=self.command_cost / 2,
             pick_cost=self.command_cost,
             idle_look_cost=self.running_look_cost,
+            pause_cost=self.pause_cost / 2,  # a writer may hesitate within a word
             start_cost=start_cost,
         )
 
-    def freehand(self) -> "SearchSettings":
-        """The same for an alphabet of handwritten strokes, which look more like idling than targets do.
+    def _persistent(self) -> "SearchSettings":
+        """Long, untidy symbols can pay more to start, and in return it is far harder to fall out of writing."""
+        moved = self._moved(start_cost=4.5, command_discount=-4.5, wander_cost=12, idle_wander_cost=2.7)
+        return moved._moved(idle_look_cost=0.4, pause_cost=-0.4, blink_cost=0.7, wandering_cost=-0.3)
 
-        Its symbols are long, so they can pay more to start, and in return it is far harder to fall out of writing.
-        Set on participants 001-003, on office work and on unbroken dot-following.
-        """
-        return replace(
-            self,
-            start_cost=self.start_cost + 6,
-            wander_cost=self.wander_cost + 9,
-            idle_wander_cost=self.idle_wander_cost + 2.7,
-            wandering_cost=self.wandering_cost + 1.3,
-        )
+    def lengthy(self) -> "SearchSettings":
+        """The same for long paths from place to place, with no language model to tell them apart."""
+        return replace(self._persistent()._moved(jump_weight=0.6), symbol_cost=self.symbol_cost - 3.5)
+
+    def freehand(self) -> "SearchSettings":
+        """The same for handwritten strokes, which keep to no size and no beat."""
+        return self._persistent()._moved(jump_weight=-0.3, rhythm_cost=-1, stray_cost=-3)
 
     def keyed(self) -> "SearchSettings":
-        """The same for word keys that go out and back, which the network often takes for glances at a page."""
-        return replace(self, wandering_cost=self.wandering_cost + 0.9)
+        """The same for word keys that go out and back, where a short word has few looks to pay for its start."""
+        return self._moved(start_cost=-3, command_discount=-5, idle_look_cost=0.4)
 
-    def glancing(self, looks: int) -> "SearchSettings":
-        """The same where a symbol may be a flick of two or three `looks`, which can pass for nothing or for a blink."""
-        return replace(self, symbol_cost=self.symbol_cost - 1.5 * max(1, looks - 1), blink_cost=self.blink_cost + 2)
+    def glancing(self) -> "SearchSettings":
+        """The same where a symbol may be one flick, which can pass for nothing or for a blink."""
+        return self._moved(symbol_cost=-0.5, blink_cost=0.7, wandering_cost=-2, jump_weight=-0.5)
 
     def lone(self) -> "SearchSettings":
         """The same for a take that is known to hold one symbol, so that wandering cannot explain that away."""
-        return replace(self, wandering_cost=self.wandering_cost + 25)
+        return replace(self, wandering_cost=self.wandering_cost + 25, jump_weight=0.0)
 
     def wary(self, caution: float) -> "SearchSettings":
         """The same for someone whose idle eyes come this much nearer to writing than most people's."""
         return replace(self, start_cost=self.start_cost + caution, wake_cost=self.wake_cost + caution)
+
+    def _moved(self, **steps: float) -> "SearchSettings":
+        """A step down stops at zero."""
+        now = {name: getattr(self, name) for name in steps}
+        moved: dict[str, Any] = {name: max(now[name] + step, min(now[name], 0.0)) for name, step in steps.items()}
+        return replace(self, **moved)

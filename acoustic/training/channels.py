@@ -50,10 +50,10 @@ class ChannelSearch:
         best = self._coarse
         for _ in range(2):
             refined = self._regress(best, utterances)
-            if not self._clearly_better(refined, best, utterances):
+            if not self._better(refined, best, utterances, clearly=best is self._model.channel_map):
                 break
             best = refined
-        if best is not self._coarse or self._clearly_better(best, self._model.channel_map, utterances):
+        if best is not self._coarse or self._better(best, self._model.channel_map, utterances):
             return replace(self._model, channel_map=best)
         return self._model
 
@@ -63,9 +63,9 @@ class ChannelSearch:
             self._mismatches[key] = mismatch(replace(self._model, channel_map=matrix), utterance)
         return misfit(utterance, self._mismatches[key])
 
-    def _clearly_better(self, new: np.ndarray, old: np.ndarray, utterances: Sequence[Utterance]) -> bool:
+    def _better(self, new: np.ndarray, old: np.ndarray, utterances: Sequence[Utterance], clearly: bool = True) -> bool:
         after, before = (sum(self._misfit(matrix, take) for take in utterances) for matrix in (new, old))
-        return after < _WORTHWHILE * before - 1
+        return after < (_WORTHWHILE * before - 1 if clearly else before)
 
     def _race(self, utterances: Sequence[Utterance]) -> np.ndarray:
         """The best candidate, scoring take by take only those that may still win. None runs if the wiring is right."""
@@ -78,7 +78,7 @@ class ChannelSearch:
             leaders = sorted(totals, key=totals.__getitem__)[: max(3, round(len(self._candidates) * 0.75**done))]
             totals = {i: totals[i] for i in leaders if totals[i] < totals[leaders[0]] + _OUT_OF_RACE}
         best = self._candidates[min(totals, key=totals.__getitem__)]
-        return best if self._clearly_better(best, self._model.channel_map, utterances) else self._model.channel_map
+        return best if self._better(best, self._model.channel_map, utterances) else self._model.channel_map
 
     def _regress(self, matrix: np.ndarray, utterances: Sequence[Utterance]) -> np.ndarray:
         """Align with `matrix`, fit the signal's jumps to the saccades on the grid, and invert that."""

@@ -37,6 +37,7 @@ TOKEN = record(
     began="i8",  # the frame at which its current symbol began
     moved="i8",  # the frame at which its last saccade began
     pace="f4",  # its usual frames from one saccade to the next, as a logarithm; 0 if it has none yet
+    blinked="?",  # since that saccade
     lead="u4",  # frames from `began` to the start of its current glyph, which in a word is later
 )
 # Something that a path has written but that is not yet committed. It starts with `search.Written` and its parent.

@@ -93,6 +93,7 @@ def _follow(beam: Beam, space: Space, path: Record, arc: Record) -> None:
     if arc.begins:
         path.began = status.frame if path.node <= SPELLING else path.began
         path.lead = status.frame - path.began
+    path.blinked |= arc.blinks
     if arc.looks:
         path.cost += limits.rhythm * keep_time(path, status.frame, arc.timed | (limits.steady & (path.node > SPELLING)))
     if arc.label >= 0:
@@ -201,9 +202,12 @@ def advance(beam: Beam, space: Space, scores: np.ndarray) -> tuple[int, bool]:
         for turn in range(count):
             # The leader goes first, so that the cutoff is tight from the start.
             token = tokens[np.uint32(leader if turn == 0 else 0 if turn == leader else turn)]
-            outdone = space.states[token.state].idle and token.cost > idlest + _IDLE_WIDTH * limits.beam
+            state = space.states[token.state]
+            outdone = state.idle and token.cost > idlest + _IDLE_WIDTH * limits.beam
             if not (outdone or token.cost - floor > width):
                 behind = token.cost - floor + (linger if token.node > SPELLING else _NOTHING)
+                if state.settled and not state.idle and status.frame - token.moved > limits.rested:
+                    behind -= np.float32(limits.respite)
                 _expand(beam, space, token, behind, scores[used])
         status.frame += 1
         status.serial += status.tokens + 1

@@ -157,5 +157,5 @@ class Search:
             self._status[name][0] = value
         tokens = self._tokens
         tokens["cost"] = tokens["promised"] = tokens["trace"] = tokens["pace"] = tokens["lead"] = 0
-        tokens["moved"] = frame
+        tokens["moved"], tokens["blinked"] = frame, False
         tokens["state"], tokens["history"], tokens["node"], tokens["began"] = states, history, nodes, frame

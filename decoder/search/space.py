@@ -16,11 +16,12 @@ _STATE = record(
     stay="f4", pdf="u4", own="u4", first="u4", end="u4", final="f4", place="i4", between="?", idle="?", settled="?"
 )
 # `pdf` and `group` are the target's, but `group` is -1 if it is the source's too. An arc that `moves` starts a motion.
-# One that `looks` starts a writer's saccade, which is `timed` within a symbol. One that `idles` leaves off writing.
+# One that `looks` starts a writer's saccade, which is `timed` within a symbol. One that `blinks` starts a blink of
+# theirs, and one that `idles` leaves off writing.
 # `toll` is about the least that the look-ahead will add on the way into a command, known without asking it.
 _ARC = record(
     **{"cost": "f4", "toll": "f4", "pdf": "u4", "target": "u4", "label": "i4", "group": "i4"},
-    **dict.fromkeys(("begins", "moves", "looks", "timed", "idles"), "?"),
+    **dict.fromkeys(("begins", "moves", "looks", "timed", "blinks", "idles"), "?"),
 )
 
 
@@ -40,6 +41,8 @@ class Limits(NamedTuple):
     glance: int = 0  # frames by which a rest must outlast a look for suggestions to be read; 0 if there are none
     steady: bool = False  # whether the rhythm runs on from key to key within a word
     onset_beam: float = np.inf
+    respite: float = 0.0  # given back for each frame of a rest between symbols...
+    rested: int = NEVER  # ...that has lasted this many
 
 
 class Space(NamedTuple):
@@ -74,5 +77,6 @@ def search_space(graph: SearchGraph, words: Transducer, lm: NgramTables, limits:
     arcs["moves"] = (motion >= 0) & (motion != Motion.SIL)
     arcs["looks"] = (motion >= 0) & (motion < Motion.BLINK) & ~to_idle
     arcs["timed"] = arcs["looks"] & (group[source] != 0)
+    arcs["blinks"] = (motion == Motion.BLINK) & ~to_idle
     arcs["idles"] = to_idle & ~states["idle"][source]
     return Space(states, arcs, group_first, group_label, words, lm, limits, float(start_cost))

@@ -32,6 +32,7 @@ _SPLICED = {
     "latin": ("latin", {}),
     "grid": ("grid", {}),
     "latin, a look every 2 s and a blink every 4 s": ("latin", {"look_seconds": 2.0, "blink_every": 4.0}),
+    "latin, looks of 1 s and a halt of 2 s at each blink": ("latin", {"look_seconds": 1, "blink_every": 3, "halt": 2}),
 }
 _TURN = float(np.tan(np.radians(20)))
 _WEAK: dict[str, tuple[str, dict[str, Any]]] = {

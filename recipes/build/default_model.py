@@ -31,7 +31,8 @@ _AGAIN = 0.65
 # What the second stage adds to the everyday sessions, in 24ths: real trials, simulated strokes, closed eyes, short
 # noisy takes, and the grid's keys amid life.
 _EXTRAS = (5, 1, 2, 2, 1)
-_ACOUSTIC_SCALE = 0.55  # real eyes surprise the network more than its odds allow; see `recipe tune`
+_ALIGNING_SCALE = 0.55  # while it is being taught
+_ACOUSTIC_SCALE = 0.45  # real eyes surprise the network more than its odds allow; see `recipe tune`
 _CREDIT = (
     "Trained on simulated EOG and on participants 001-003 of Fuming Fang and Takahiro Shinozaki "
     "(doi:10.1371/journal.pone.0192684), as edited by Hoang Anh Dau for the UCR time-series archive."
@@ -102,14 +103,15 @@ def _stage(
 def simulated_model(out: Path, steps: int, seed: int, progress: Progress = None) -> Model:
     """The network that has seen no real eyes."""
     model = _stage(out, "simulated", None, None, (), _RATES, steps, seed, progress)
-    return replace(model, acoustic_scale=_ACOUSTIC_SCALE)
+    return replace(model, acoustic_scale=_ALIGNING_SCALE)
 
 
 def taught_model(
     out: Path, start: Model, key: object, trials: Sequence[Utterance], steps: int, seed: int, progress: Progress = None
 ) -> Model:
     """`start`, which `key` names, after a stage in which some of the sessions are these real trials."""
-    return _stage(out, "taught", (key, _people(trials)), start, trials, (_RATES[1], 0.0), steps, seed + 1, progress)
+    model = _stage(out, "taught", (key, _people(trials)), start, trials, (_RATES[1], 0.0), steps, seed + 1, progress)
+    return replace(model, acoustic_scale=_ACOUSTIC_SCALE)
 
 
 def _people(trials: Sequence[Utterance]) -> list[str]:

@@ -14,11 +14,7 @@ _METHODS = {
     "GMM, MAP": System("gmm", methods=("map",)),
     "DNN, fine-tuning": System("dnn", methods=("finetune",)),
     "default, channel map": System("default", methods=("channels",)),
-<<<<<<< HEAD
     "default, map and fine-tuning": ADAPTED_DEFAULT,
-=======
-    "default, map and fine-tuning": ADAPTED_DEFAULT,
->>>>>>> f658b43 (Adapt every layer a little, without torch, and check the result itself)
 }
 
 

@@ -35,8 +35,7 @@ def test_a_message_in_the_middle_of_life_is_all_that_is_typed(grammar, text):
 def test_living_eyes_type_nothing_and_wake_nothing(activity):
     recording = simulate_idle(120, activity, rate=100).recording
     events = decode(recording, settle=True).events
-    late = [event for event in events if event.end > 3]  # until then the network has nothing to measure looks by
-    assert len(events) <= 1 and late == decode(recording, asleep=True).events == []
+    assert events == decode(recording, asleep=True).events == []
 
 
 @pytest.mark.parametrize("name", [name for name in BUILT_IN if "wake" in load_grammar(name).commands])
@@ -104,9 +103,22 @@ def test_only_a_broken_beat_is_charged_and_any_speed_is_free():
     assert charges([10, 3000]) == [0, 1.5]
 
 
+def test_a_stay_with_a_blink_in_it_breaks_no_beat():
+    path, charges = np.zeros(1, TOKEN)[0], []
+    for frame, blinked in ((10, False), (90, True), (100, False), (180, False)):
+        path["blinked"] = blinked
+        charges.append(keep_time.py_func(path, frame, True))
+    assert charges == [0, 0, 0, 1.5]
+
+
 @pytest.mark.parametrize(
     ("name", "options", "text"),
-    [("yes-amid-work", {}, "yes"), ("no-amid-work", {}, "no"), ("copying-wakes", {"asleep": True}, "")],
+    [
+        ("yes-amid-work", {}, "yes"),
+        ("no-amid-work", {}, "no"),
+        ("copying-wakes", {"asleep": True}, ""),
+        ("slow-too-warm", {}, "too warm"),
+    ],
 )
 def test_real_work_hides_no_message_and_makes_none(shared, name, options, text):
     transcript = decode(read_recording(shared / "cases" / "signal" / f"{name}.csv"), settle=True, **options)

@@ -12,6 +12,7 @@ def test_the_built_in_grammars_have_the_styles_that_the_manual_gives():
     assert {style: {name for name in BUILT_IN if style_of(load_grammar(name)) is style} for style in Style} == {
         Style.PROSE: {"latin", "quick"},
         Style.KEYS: {"grid"},
+        Style.LENGTHY: set(),
         Style.FREEHAND: {"katakana"},
         Style.MESSAGES: {"bedside", "sideways"},
         Style.GLANCES: {"answers", "gestures", "strokes"},

@@ -109,7 +109,8 @@ def test_paths_that_never_agree_are_committed_before_the_traces_run_out(parts, m
     )
     (cramped, *_), committed = search_all(parts, scores, nbest=4, beam=12.0)
     # No path was lost for want of room. A commit that is forced for room may guess wrong, like any forced one.
-    assert len(committed) > len(uncommitted) and cramped[1] == pytest.approx(roomy[1], abs=0.05)
+    assert sum(frame for _, frame in committed) < sum(frame for _, frame in uncommitted)
+    assert cramped[1] == pytest.approx(roomy[1], abs=0.05)
     assert Levenshtein.distance(cramped[0], roomy[0]) < 0.01 * len(roomy[0])
 
 

@@ -26,9 +26,7 @@ def yes_no(tmp_path):
     [
         ("heog", 0, "E C", "W C"),
         ("VEOG", 1, "N C", "S C"),
-        pytest.param(
-            "fp1", 1, "N S C", "S N C", marks=pytest.mark.xfail(reason="loses answers of three looks up and down")
-        ),
+        ("fp1", 1, "N S C", "S N C"),
         ("heog", 0, "NE C", "SW C"),
     ],
 )

@@ -67,8 +67,8 @@ def test_a_disconnect_is_said_types_nothing_and_is_got_over(rig, heard, until):
         ["lost", "lost"],
     )
     live.status = Status(True, "Connected.")
-    live.write("there")
-    assert live.stop() == decode_journal(live.folder).text == "hello there"
+    live.write("you")
+    assert live.stop() == decode_journal(live.folder).text == "hello you"
     assert live.page_state.state["notices"] == []
     until(lambda: heard() == ["Hello", "The device is away.", "The signal is back."])
 
