@@ -129,9 +129,9 @@ def adapt(
 
 
 def _is_better(new: np.ndarray, old: np.ndarray) -> bool:
-    """Fewer errors over all tests, and in none of them more than a quarter of that gain is lost again."""
+    """Fewer errors over all tests, and none of them loses more than chance, or than a quarter of that gain."""
     gain = old.sum() - new.sum()
-    return bool(gain > 0 and (new - old).max() <= gain / 4)
+    return bool(gain > 0 and (new - old <= np.maximum(gain / 4, np.sqrt(old))).all())
 
 
 def apply_methods(

@@ -129,13 +129,14 @@ def prospect(prospects: np.ndarray, space: Space, token: Record, group: int) -> 
 def keep_time(path: Record, frame: int, timed: bool) -> float:
     """Note a saccade that starts now. Returns how badly it breaks the path's rhythm, if it is `timed`.
 
-    Writers keep a beat within a symbol, whatever their speed. Ordinary looks that happen to draw one do not. A stay with
-    a blink in it is not timed, since a slow writer may halt for that.
+    Writers keep a beat within a symbol, whatever their speed. Ordinary looks that happen to draw one do not.
+    A stay with a blink in it is not timed, since a slow writer may halt for that.
     """
     beat, path.moved = math.log(max(2, frame - path.moved)), frame
     halted, path.blinked = path.blinked, False
     if halted or not timed:
         return 0.0
     pace = path.pace if path.pace else beat
-    path.pace = _PACE_MEMORY * pace + (1 - _PACE_MEMORY) * beat
+    hesitated = abs(beat - pace) > _UNEVEN  # which is charged once, and must not become the pace
+    path.pace = min(beat, pace) if hesitated else _PACE_MEMORY * pace + (1 - _PACE_MEMORY) * beat
     return min(max(abs(beat - pace) - _EVEN, 0.0), _UNEVEN)

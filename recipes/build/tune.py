@@ -31,17 +31,18 @@ from ..scoring.intent import errors_in, typed, were_meant
 from ..scoring.metrics import error_counts
 
 STEPS = {
-    "start_cost": 3.0,
-    "wander_cost": 3.0,
-    "wandering_cost": 0.7,
-    "idle_look_cost": 1.0,
+    "start_cost": 1.5,
+    "opening_share": 0.4,
+    "wander_cost": 1.5,
+    "wandering_cost": 0.8,
+    "idle_look_cost": 0.4,
     "rhythm_cost": 1.0,
-    "pause_cost": 0.4,
-    "idle_wander_cost": 1.5,
-    "command_discount": 2.5,
-    "wake_cost": 3.0,
+    "pause_cost": 0.3,
+    "blink_cost": 0.8,
+    "command_discount": 2.0,
     "pick_cost": 1.5,
-    "acoustic_scale": 0.12,
+    "jump_weight": 0.3,
+    "acoustic_scale": 0.08,
 }
 # Each test, and the figure of it that counts as one point of loss.
 _POINT = {
@@ -91,6 +92,8 @@ def _clips(data: _Data, fold: int) -> list[tuple[str, Clip, Model]]:
                 )
         for text in ("please sit me up", "it is too bright", "where is my wife"):
             clips.append(("slow, CER %", written(writer, text, latin, rng, look_seconds=2.0, blink_every=4.0)))
+        halting = written(writer, "open the door", latin, rng, look_seconds=1.0, blink_every=3.0, halt=2.0)
+        clips.append(("slow, CER %", halting))
     for user in DEVELOPMENT[fold :: len(people)]:
         trials, kana = (
             by_participant(data.strokes)[user],
@@ -176,8 +179,10 @@ def run(
 ) -> Report:
     """Fit the search to --recordings of eyes at work, messages spliced from --dots, and Katakana from --text.
 
-    Put what it chooses into decoder/settings.py and run it again, until it chooses nothing. With --no-steps it only
-    fits the confidence.
+    Put what it chooses into decoder/settings.py and run it again, until it chooses nothing.
+
+    Args:
+        steps: With --no-steps it only fits the confidence.
     """
     sources, folds = _Data(recordings, dots, text, data, model, seed), range(len(workers(recordings)))
     now = vars(SearchSettings()) | {"acoustic_scale": load_model(model).acoustic_scale}

@@ -157,9 +157,9 @@ def test_a_gain_on_the_takes_counts_only_if_sentences_and_idling_are_no_worse(mo
 
 
 @pytest.mark.parametrize(
-    ("new", "better"), [([5, 5, 5, 2], False), ([4, 5, 5, 2], True), ([0, 0, 7, 2], True), ([0, 2, 9, 2], False)]
+    ("new", "better"), [([5, 5, 5, 2], False), ([4, 5, 5, 2], True), ([1, 5, 7, 2], True), ([0, 2, 9, 2], False)]
 )
-def test_a_gain_in_some_ways_of_joining_must_dwarf_any_loss_in_another(new, better):
+def test_a_gain_in_some_ways_of_joining_counts_only_if_no_other_is_clearly_worse(new, better):
     assert choice._is_better(np.array(new), np.array([5, 5, 5, 2])) == better
 
 

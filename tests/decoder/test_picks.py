@@ -7,7 +7,7 @@ from eyewrite.grammars import InputError
 from eyewrite.sensors.simulation.simulator import simulate
 from eyewrite.sensors.simulation.writer import Writer
 
-TIDY = Writer(blinks=0, via_centre=0.0)
+TIDY = Writer(blinks=0, via_centre=0.0, pauses=0.0)
 
 
 def signal(text, grammar="latin", rest=None):
