@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-_SLOPE, _OFFSET = 2.42, -0.69  # of the log odds of being right, over log(1 + lead); fitted by `eyewrite recipe tune`
+_SLOPE, _OFFSET = 3.07, -0.24  # of the log odds of being right, over log(1 + lead); fitted by `eyewrite recipe tune`
 
 
 @dataclass(frozen=True)

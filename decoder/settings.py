@@ -59,11 +59,11 @@ class SearchSettings:
     command_discount: float = 5.0
     idle_look_cost: float = 3.8
     idle_wander_cost: float = 0.3
-    wandering_cost: float = 2.3
+    wandering_cost: float = 1.5
     idle_blink_cost: float = 1.5
     pause_cost: float = 0.6
     rhythm_cost: float = 3.5
-    blink_cost: float = 2.3
+    blink_cost: float = 3.1
     held_blink_cost: float = 3.0
     pick_cost: float = 6.5
     mark_cost: float = 3.0
@@ -98,7 +98,7 @@ class SearchSettings:
     def _persistent(self) -> "SearchSettings":
         """Long, untidy symbols can pay more to start, and in return it is far harder to fall out of writing."""
         moved = self._moved(start_cost=4.5, command_discount=-4.5, wander_cost=12, idle_wander_cost=2.7)
-        return moved._moved(idle_look_cost=0.4, pause_cost=-0.4, blink_cost=0.7, wandering_cost=-0.3)
+        return moved._moved(idle_look_cost=0.4, pause_cost=-0.4, wandering_cost=0.5)
 
     def lengthy(self) -> "SearchSettings":
         """The same for long paths from place to place, with no language model to tell them apart."""
@@ -110,11 +110,11 @@ class SearchSettings:
 
     def keyed(self) -> "SearchSettings":
         """The same for word keys that go out and back, where a short word has few looks to pay for its start."""
-        return self._moved(start_cost=-3, command_discount=-5, idle_look_cost=0.4)
+        return self._moved(start_cost=-3, command_discount=-5, idle_look_cost=0.4, wandering_cost=0.8)
 
     def glancing(self) -> "SearchSettings":
         """The same where a symbol may be one flick, which can pass for nothing or for a blink."""
-        return self._moved(symbol_cost=-0.5, blink_cost=0.7, wandering_cost=-2, jump_weight=-0.5)
+        return self._moved(symbol_cost=-0.5, wandering_cost=-1.2, jump_weight=-0.5)
 
     def lone(self) -> "SearchSettings":
         """The same for a take that is known to hold one symbol, so that wandering cannot explain that away."""
