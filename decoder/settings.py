@@ -26,6 +26,7 @@ class SearchSettings:
         stray_cost: A look that belongs to no symbol, in the middle of writing.
         wander_cost: Leaving off writing, for a spell of reading or looking about.
         linger_cost: Each second of waiting in the middle of a symbol, so that a long rest ends it.
+        flick_cost: The same in the middle of a pick. Slow looks are read less surely, and a false pick is a word.
         word_linger_cost: The same in the middle of a word, so that a lone glance does not stay as a first key.
         wake_odds: Asleep, what each motion of a gesture gains over the same motion made by chance...
         wake_cost: ...and what all of them together must outweigh.
@@ -50,7 +51,7 @@ class SearchSettings:
     symbol_cost: float = 0.5
     command_cost: float = 9.0
     stray_cost: float = 11.0
-    wander_cost: float = 2.0
+    wander_cost: float = 3.0
     linger_cost: float = 0.04
     word_linger_cost: float = 0.3
     wake_odds: float = 3.0
@@ -65,7 +66,7 @@ class SearchSettings:
     rhythm_cost: float = 3.5
     blink_cost: float = 3.1
     held_blink_cost: float = 3.0
-    pick_cost: float = 6.5
+    pick_cost: float = 2.5
     mark_cost: float = 3.0
     no_word_cost: float = 12.0
     running_look_cost: float = 4.0
@@ -73,10 +74,11 @@ class SearchSettings:
     running_lm_weight: float = 0.9
     onset_share: float = 0.25
     jump_weight: float = 0.8
-    idle_pick_cost: float = 2.0
+    idle_pick_cost: float = 4.5
     lone_look_cost: float = 0.8
     opening_share: float = 0.4
     rest_cost: float = 3.0
+    flick_cost: float = 2.0
 
     def running(self) -> "SearchSettings":
         """The same for word keys of one look each. Every look opens seven more words, so fewer paths are kept.
@@ -89,7 +91,7 @@ class SearchSettings:
             narrower,
             lm_weight=self.running_lm_weight,
             command_cost=self.command_cost / 2,
-            pick_cost=self.command_cost,
+            pick_cost=self.command_cost - self.flick_cost,
             idle_look_cost=self.running_look_cost,
             pause_cost=self.pause_cost / 2,  # a writer may hesitate within a word
             start_cost=start_cost,
@@ -97,8 +99,8 @@ class SearchSettings:
 
     def _persistent(self) -> "SearchSettings":
         """Long, untidy symbols can pay more to start, and in return it is far harder to fall out of writing."""
-        moved = self._moved(start_cost=4.5, command_discount=-4.5, wander_cost=12, idle_wander_cost=2.7)
-        return moved._moved(idle_look_cost=0.4, pause_cost=-0.4, wandering_cost=0.5)
+        moved = self._moved(start_cost=4.5, command_discount=-4.5, wander_cost=11, idle_wander_cost=2.7)
+        return moved._moved(idle_look_cost=0.4, pause_cost=-0.4, wandering_cost=0.5, pick_cost=3)
 
     def lengthy(self) -> "SearchSettings":
         """The same for long paths from place to place, with no language model to tell them apart."""
@@ -110,7 +112,7 @@ class SearchSettings:
 
     def keyed(self) -> "SearchSettings":
         """The same for word keys that go out and back, where a short word has few looks to pay for its start."""
-        return self._moved(start_cost=-3, command_discount=-5, idle_look_cost=0.4, wandering_cost=0.8)
+        return self._moved(start_cost=-3, command_discount=-5, idle_look_cost=0.4, wandering_cost=0.8, pick_cost=3)
 
     def glancing(self) -> "SearchSettings":
         """The same where a symbol may be one flick, which can pass for nothing or for a blink."""

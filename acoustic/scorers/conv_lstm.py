@@ -26,25 +26,16 @@ class ConvLstmScorer:
     def _layer(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         return self.tensors[f"{name}.weight"], self.tensors[f"{name}.bias"]
 
-    def shapes(self) -> ScoreFrames:
-        """As `stream`, but only as far as the convolutions."""
-        entry = Convolution(*self._layer("entry"))
-        blocks = [Convolution(*self._layer(f"block{i}"), dilation) for i, dilation in enumerate(DILATIONS)]
-
-        def convolve(frames: np.ndarray) -> np.ndarray:
-            shape = relu(entry(frames))
-            for block in blocks:
-                shape += relu(block(shape))
-            return shape
-
-        return convolve
-
     def stream(self) -> ScoreFrames:
-        convolve, layer, feedback = self.shapes(), self._layer, self.tensors["feedback.weight"]
+        layer, feedback = self._layer, self.tensors["feedback.weight"]
+        entry = Convolution(*layer("entry"))
+        blocks = [Convolution(*layer(f"block{i}"), dilation) for i, dilation in enumerate(DILATIONS)]
         state = np.zeros((2, len(feedback)), dtype=np.float32)
 
         def score(frames: np.ndarray) -> np.ndarray:
-            shape, memory = convolve(frames), np.empty((len(frames), len(feedback)), dtype=np.float32)
+            shape, memory = relu(entry(frames)), np.empty((len(frames), len(feedback)), dtype=np.float32)
+            for block in blocks:
+                shape += relu(block(shape))
             _recur(dense(shape, *layer("gates")), feedback, state, memory)
             return dense(relu(dense(np.concatenate([shape, memory], axis=1), *layer("hidden"))), *layer("output"))
 

@@ -39,7 +39,7 @@ class ChannelSearch:
     def __init__(self, model: Model, utterances: Sequence[Utterance]) -> None:
         self._model = model
         self._mismatches: dict[tuple[bytes, Utterance], float] = {}
-        self._saccades: dict[tuple[bytes, Utterance], list[tuple[float, ...]]] = {}
+        self._aligned: dict[tuple[bytes, Utterance], list[tuple[float, ...]]] = {}
         self._looks = np.concatenate([_changes(utterance.recording) for utterance in utterances])
         starts = [np.eye(2), *self._whitening()]
         self._candidates = [model.channel_map, *(self._sized(o @ start) for start in starts for o in _orientations())]
@@ -83,10 +83,10 @@ class ChannelSearch:
     def _regress(self, matrix: np.ndarray, utterances: Sequence[Utterance]) -> np.ndarray:
         """Align with `matrix`, fit the signal's jumps to the saccades on the grid, and invert that."""
         model, key = replace(self._model, channel_map=matrix), matrix.tobytes()
-        self._saccades |= {
-            (key, take): _saccades(model, take) for take in utterances if (key, take) not in self._saccades
-        }
-        rows = np.array([row for take in utterances for row in self._saccades[key, take]]).reshape(-1, 4)
+        for take in utterances:
+            if (key, take) not in self._aligned:
+                self._aligned[key, take] = _saccades(model, take)
+        rows = np.array([row for take in utterances for row in self._aligned[key, take]]).reshape(-1, 4)
         rows = rows[np.isfinite(rows).all(axis=1)]
         shifts, jumps = rows[:, :2], rows[:, 2:] @ matrix.T
         size = np.median((shifts * jumps).sum(axis=1) / (shifts**2).sum(axis=1)) if len(rows) else 0

@@ -102,7 +102,8 @@ def lexicon_plan(
                 child = children[branch] = plan.add_node()
                 branch_out(node, Step(child, motion), start_cost)
                 plan.allow(child, extras)
-                plan.linger[child] = settings.linger_cost * frame_seconds
+                flicking = tree == "pick" and child not in starts
+                plan.linger[child] = (settings.flick_cost if flicking else settings.linger_cost) * frame_seconds
             node = children[branch]
         branch_out(node, Step(HUB, last, label=label), start_cost)
     return plan

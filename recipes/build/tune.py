@@ -41,6 +41,7 @@ STEPS = {
     "blink_cost": 0.8,
     "command_discount": 2.0,
     "pick_cost": 1.5,
+    "flick_cost": 0.8,
     "jump_weight": 0.3,
     "acoustic_scale": 0.08,
 }

@@ -53,9 +53,9 @@ def _others(features: Features, seed: int) -> list[Labelled]:
 
 def _lane(sessions: Sequence[Labelled], rng: np.random.Generator) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
     while True:
-        shapes, labels = sessions[int(rng.integers(len(sessions)))]
+        frames, labels = sessions[int(rng.integers(len(sessions)))]
         for start in range(0, len(labels), _FRAMES):
-            yield shapes[start : start + _FRAMES], labels[start : start + _FRAMES], start == 0
+            yield frames[start : start + _FRAMES], labels[start : start + _FRAMES], start == 0
 
 
 def fine_tune(
