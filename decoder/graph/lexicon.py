@@ -102,8 +102,9 @@ def lexicon_plan(
                 child = children[branch] = plan.add_node()
                 branch_out(node, Step(child, motion), start_cost)
                 plan.allow(child, extras)
-                flicking = tree == "pick" and child not in starts
-                plan.linger[child] = (settings.flick_cost if flicking else settings.linger_cost) * frame_seconds
+                # A pick that has only come to the centre is still a pause, and must not pass for unfinished writing.
+                picking = settings.pause_cost if child in starts else settings.flick_cost
+                plan.linger[child] = (picking if tree == "pick" else settings.linger_cost) * frame_seconds
             node = children[branch]
         branch_out(node, Step(HUB, last, label=label), start_cost)
     return plan
