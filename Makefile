@@ -1,6 +1,8 @@
 # Both targets install what they need into .venv.
 PYTHON ?= python3
 BIN = .venv/bin
+# The development tools are large, so only what is imported gets compiled, and that is then kept.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint
 
