@@ -55,7 +55,7 @@ class SearchSettings:
     linger_cost: float = 0.04
     word_linger_cost: float = 0.3
     wake_odds: float = 3.0
-    wake_cost: float = 7.0
+    wake_cost: float = 8.5
     start_cost: float = 8.0
     command_discount: float = 5.0
     idle_look_cost: float = 3.8
