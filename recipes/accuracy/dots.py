@@ -28,7 +28,7 @@ from ..scoring.intent import errors_in, typed
 from ..scoring.participants import error_summary
 
 _LOOKS = 6  # in each symbol of the made-up alphabet
-_SPLICED = {
+_SPLICED: dict[str, tuple[str, dict[str, float]]] = {
     "latin": ("latin", {}),
     "grid": ("grid", {}),
     "latin, a look every 2 s and a blink every 4 s": ("latin", {"look_seconds": 2.0, "blink_every": 4.0}),
