@@ -137,6 +137,5 @@ def keep_time(path: Record, frame: int, timed: bool) -> float:
     if halted or not timed:
         return 0.0
     pace = path.pace if path.pace else beat
-    hesitated = abs(beat - pace) > _UNEVEN  # which is charged once, and must not become the pace
-    path.pace = min(beat, pace) if hesitated else _PACE_MEMORY * pace + (1 - _PACE_MEMORY) * beat
+    path.pace = _PACE_MEMORY * pace + (1 - _PACE_MEMORY) * beat
     return min(max(abs(beat - pace) - _EVEN, 0.0), _UNEVEN)

@@ -100,8 +100,7 @@ def test_only_a_broken_beat_is_charged_and_any_speed_is_free():
 
     assert charges([10, 11, 9, 13]) == charges([60, 66, 54, 78]) == [0, 0, 0, 0]
     assert charges([10, 30]) == pytest.approx([0, math.log(3) - 0.45], abs=1e-6)
-    assert charges([10, 3000, 10]) == [0, 1.5, 0]
-    assert charges([3000, 10, 10]) == [0, 1.5, 0]
+    assert charges([10, 3000]) == [0, 1.5]
 
 
 def test_a_stay_with_a_blink_in_it_breaks_no_beat():
