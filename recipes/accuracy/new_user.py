@@ -14,7 +14,7 @@ from ...decoder.adaptation.choice import adapt
 from ...sensors.manifest import Utterance
 from ..corpora.sentences import character_errors, load_sentences, splice_sentences, split_trials
 from ..corpora.strokes import TEST, by_participant
-from ..runner.report import Report, plotting
+from ..runner.report import Report, draw_pairs, plotting
 from ..runner.stages import cached, fingerprint, in_parallel
 from ..scoring.participants import error_summary
 from .strokes import read_strokes
@@ -78,12 +78,9 @@ def run(
     results = in_parallel("Participants", tasks, jobs, progress)
     rows = [_row(test, results, seed) for test in (_ISOLATED, *_MANNERS)]
     with plotting(out / "new-user.png", size=(9.5, 4.5)) as (axes,):
-        for shift, stage in ((-0.2, "before"), (0.2, "after")):
-            rates = [row[f"errors % {stage}"] for row in rows]
-            axes.bar_label(axes.bar(np.arange(len(rows)) + shift, rates, 0.4, label=stage), fmt="%.1f")
-        axes.set_xticks(range(len(rows)), [f"{row['test']}\n({row['signal']})" for row in rows])
+        named = [row | {"test": f"{row['test']}\n({row['signal']})"} for row in rows]
+        draw_pairs(axes, named, "test", ("errors % before", "errors % after"))
         axes.set(title="Adapting to participants 004-006 with three examples of each stroke", ylabel="errors %")
-        axes.legend()
     notes = [
         f"{len(chosen)} sentences each, read as by `live`. Both models read the same signal, which holds no example.",
         f"Adapted: {'; '.join(result['took'] for result in results)}.",
