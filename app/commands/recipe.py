@@ -1,6 +1,5 @@
 """`eyewrite recipe`: each recipe's options are the parameters of its `run` function."""
 
-import importlib
 import inspect
 import re
 from collections.abc import Callable
@@ -9,15 +8,13 @@ from typing import Annotated, Any
 
 import typer
 
-from ...base.errors import InputError, require
+from ...base.errors import InputError
 from ...recipes import RECIPES
+from ...recipes.runner.running import Recipe, find_recipe, run_recipe
 from ..progress import progress_bar
 
-# The module of each, and what it measures. One that drives the application cannot stand in recipes/.
-_RECIPES = {
-    **{name: (f"...recipes.{folder}.{name.replace('-', '_')}", summary) for name, (folder, summary) in RECIPES.items()},
-    "live": ("..live.benchmark", "Latency, processor load and memory of live typing."),
-}
+_SUMMARIES = {name: summary for name, (_, summary) in RECIPES.items()}
+_SUMMARIES["live"] = "Latency, processor load and memory of live typing."
 
 # What these flags mean wherever the `Args:` of a recipe's docstring do not say otherwise.
 _SHARED_FLAGS = {
@@ -50,33 +47,38 @@ def recipe(context: typer.Context) -> None:
     name, *options = context.args or ["--help"]
     if name in ("--help", "-h"):
         print("Usage: eyewrite recipe NAME [--help]\n\nEach writes a table and JSON, and most a plot.\n")
-        print("\n".join(f"  {name:<16} {summary}" for name, (_, summary) in _RECIPES.items()))
+        print("\n".join(f"  {name:<16} {summary}" for name, summary in _SUMMARIES.items()))
         return
     typer.main.get_command(command_for(name)).main(options, f"eyewrite recipe {name}", standalone_mode=False)
 
 
 def command_for(name: str) -> typer.Typer:
-    if name not in _RECIPES:
-        raise InputError(f"there is no recipe '{name}'; choose from {', '.join(_RECIPES)}")
+    if name not in _SUMMARIES:
+        raise InputError(f"there is no recipe '{name}'; choose from {', '.join(_SUMMARIES)}")
     one = typer.Typer(add_completion=False)
-    one.command(name)(_as_function(name, importlib.import_module(_RECIPES[name][0], __package__).run))
+    one.command(name)(_as_function(name, _recipe(name)))
     return one
 
 
-def _help(run: Callable[..., Any]) -> tuple[str, dict[str, str]]:
+def _recipe(name: str) -> Recipe:
+    if name in RECIPES:
+        return find_recipe(name)
+    from ..live.benchmark import run  # it drives the application, and so cannot stand in recipes/
+
+    return run
+
+
+def _help(run: Recipe) -> tuple[str, dict[str, str]]:
     """What a recipe does, and what each of its flags means."""
     description, _, listed = (inspect.getdoc(run) or "").partition("\n\nArgs:\n")
     own = re.findall(r"^    (\w+): (.*(?:\n        .*)*)", listed, re.MULTILINE)
     return description, _SHARED_FLAGS | {name: " ".join(meaning.split()) for name, meaning in own}
 
 
-def _as_function(name: str, run: Callable[..., Any]) -> Callable[..., None]:
+def _as_function(name: str, run: Recipe) -> Callable[..., None]:
     def call(out: Path, **options: Any) -> None:
-        require("matplotlib", "train", "A recipe")  # now, and not when the long work is done
-        out.mkdir(parents=True, exist_ok=True)
         with progress_bar() as progress:
-            report = run(out, **options, progress=progress)
-        report.save(out, name)
+            report = run_recipe(name, run, out, options, progress)
         print(report.table())
         typer.echo(f"\nThe results are in {out}", err=True)
 

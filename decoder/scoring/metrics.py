@@ -1,4 +1,4 @@
-"""Error rates, the alignments behind them, confidence intervals, and a paired test."""
+"""Error rates, the alignments behind them, confidence intervals, a paired test, and the transfer rate."""
 
 import math
 import unicodedata
@@ -122,7 +122,7 @@ def bootstrap_interval(
         return 0.0, 1.0
     rng = np.random.default_rng(seed)
     sums = np.array([table[rng.integers(len(table), size=len(table))].sum(axis=0) for _ in range(resamples)])
-    low, high = np.quantile(sums[:, 0] / np.maximum(sums[:, 1], 1), [0.025, 0.975])
+    low, high = np.quantile(sums[:, 0] / np.where(sums[:, 1] > 0, sums[:, 1], 1), [0.025, 0.975])
     return float(low), float(high)
 
 
@@ -140,3 +140,29 @@ def paired_test(differences: Sequence[int]) -> float:
     for size in sizes:
         chances = (np.pad(chances, (0, size)) + np.pad(chances, (size, 0))) / 2
     return min(1.0, float(chances[np.abs(2 * np.arange(total + 1) - total) >= seen].sum()))
+
+
+class Comparison(NamedTuple):
+    """One system's rate less another's, with its 95 % interval and the p-value of `paired_test`."""
+
+    difference: float
+    interval: tuple[float, float]
+    p: float
+
+
+def compare(ours: Sequence[int], theirs: Sequence[int], lengths: Sequence[float]) -> Comparison:
+    """From two systems' counts, such as errors, in each of the same utterances."""
+    differences = [one - other for one, other in zip(ours, theirs, strict=True)]
+    interval = bootstrap_interval(differences, lengths)
+    return Comparison(sum(differences) / sum(lengths), interval, paired_test(differences))
+
+
+def transfer_rate(choices: int, accuracy: float, seconds: float) -> float:
+    """Bits a minute by Wolpaw's formula, for a choice in so many seconds. Below chance, nothing is transferred.
+
+    It takes all choices to be equally likely, and all errors too.
+    """
+    if accuracy <= 1 / choices:
+        return 0.0
+    wrong = (1 - accuracy) * math.log2((1 - accuracy) / (choices - 1)) if accuracy < 1 else 0.0
+    return (math.log2(choices) + accuracy * math.log2(accuracy) + wrong) * 60 / seconds

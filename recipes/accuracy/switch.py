@@ -3,7 +3,6 @@
 And the call for the carer, which is made with the same one movement.
 """
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ import numpy as np
 from ...acoustic.detectors import Detection, Switch, SwitchExamples, SwitchSettings
 from ...base.errors import InputError
 from ...base.progress import Progress
-from ...decoder.scoring.metrics import wilson_interval
+from ...decoder.scoring.metrics import transfer_rate, wilson_interval
 from ...grammars import Motion
 from ...sensors.simulation.amplifier import Amplifier
 from ...sensors.simulation.gaze import Gaze
@@ -34,14 +33,6 @@ METHODS = {
     "k-NN": SwitchSettings("knn"),
     "parallel": SwitchSettings("parallel"),
 }
-
-
-def transfer_rate(choices: int, accuracy: float, seconds: float) -> float:
-    """Bits a minute (the paper's equation 6). Below chance, nothing is transferred."""
-    if accuracy <= 1 / choices:
-        return 0.0
-    wrong = (1 - accuracy) * math.log2((1 - accuracy) / (choices - 1)) if accuracy < 1 else 0.0
-    return (math.log2(choices) + accuracy * math.log2(accuracy) + wrong) * 60 / seconds
 
 
 def false_alarm_rate(alarms: int, rests: int) -> float:

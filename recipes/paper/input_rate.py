@@ -13,8 +13,7 @@ from .bench import Bench, Condition, System
 
 
 def _row(who: str, rates: np.ndarray, table: np.ndarray, seed: int) -> dict[str, Any]:
-    # The bootstrap divides by no less than one, so it is given seconds.
-    interval = "{:.1f}-{:.1f}".format(*bootstrap_interval(list(60 * table[:, 1]), list(60 * table[:, 2]), seed))
+    interval = "{:.1f}-{:.1f}".format(*bootstrap_interval(list(table[:, 1]), list(table[:, 2]), seed))
     return {"participant": who, "written a minute": rates[0], "right a minute": rates[1], "95 % interval": interval}
 
 

@@ -45,16 +45,19 @@ def run(
     seed: int = 0,
     jobs: int = 2,
     progress: Progress = None,
+    default: bool = True,
 ) -> Report:
     """Character errors with n-grams of order 1 to 5, trained on --lm-text less any test sentence.
 
     Args:
         text: Katakana sentences, one a line, to splice from the real strokes.
         lm_text: The text that the n-grams are trained on, one sentence a line.
+        default: Whether to test the default network too.
     """
     bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
     models = {"none": "none", **_language_models(bench, lm_text, progress)}
-    table = [(name, order, Condition(system, lm)) for name, system in _SYSTEMS.items() for order, lm in models.items()]
+    systems = {name: system for name, system in _SYSTEMS.items() if default or name != "default"}
+    table = [(name, order, Condition(system, lm)) for name, system in systems.items() for order, lm in models.items()]
     results = bench.measure([condition for _, _, condition in table], jobs, progress)
     rows = [
         {"model": name, "n-gram order": order} | bench.summary(result)

@@ -28,14 +28,16 @@ def run(
     seed: int = 0,
     jobs: int = 2,
     progress: Progress = None,
+    default: bool = True,
 ) -> Report:
     """Character errors of the paper's GMM and DNN and of the default model, for a stranger and a known user.
 
     Args:
         text: Katakana sentences, one a line, to splice from the real strokes.
+        default: Whether to test the default network too.
     """
     bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
-    table = [entry for entry in _SYSTEMS if bench.possible(entry[2])]
+    table = [entry for entry in _SYSTEMS if bench.possible(entry[2]) and (default or entry[1] != "default")]
     results = bench.measure([Condition(system) for _, _, system, _ in table], jobs, progress)
     rows = [
         {"training": training, "scorer": scorer} | bench.summary(result) | {"paper %": published}
@@ -44,5 +46,7 @@ def run(
     with plotting(out / "table3.png") as (axes,):
         draw_errors(axes, rows, "training", "scorer", bars=True)
         axes.set_title(f"Continuous writing ({bench.corpus.signal})")
-    note = "The user-dependent default is adapted to the same takes. The paper's figures are for its own recordings."
-    return Report("Scorers", bench.corpus.signal, rows, seed, [bench.corpus.note, note])
+    notes = [bench.corpus.note, *["The user-dependent default is adapted to the same takes."] * default]
+    return Report(
+        "Scorers", bench.corpus.signal, rows, seed, [*notes, "The paper's figures are for its own recordings."]
+    )

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +23,7 @@ class Report:
     Attributes:
         signal: "real", "spliced" or "simulated"; if the rows differ, a phrase that says how.
         rows: One dictionary a row, from column title (with its unit) to a number or a string.
+        origin: The `options` that were not at their defaults, and the fingerprints of the `model` and the `code`.
     """
 
     title: str
@@ -30,11 +31,11 @@ class Report:
     rows: Sequence[Mapping[str, Any]]
     seed: int
     notes: Sequence[str] = ()
+    origin: Mapping[str, Any] = field(default_factory=dict)
 
     def table(self) -> str:
         """Markdown that lines up in a terminal too."""
-        columns = list(dict.fromkeys(column for row in self.rows for column in row))
-        cells = [columns, *([_cell(row.get(column)) for column in columns] for row in self.rows)]
+        cells = as_cells(self.rows)
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         cells.insert(1, ["-" * width for width in widths])
         lines = ["| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in cells]
@@ -42,10 +43,20 @@ class Report:
 
     def save(self, out: Path, name: str) -> None:
         """Write NAME.md and NAME.json."""
-        data = json.dumps(asdict(self), indent=2, ensure_ascii=False, default=lambda number: number.item())
+        data = json.dumps(asdict(self), indent=2, ensure_ascii=False, default=_plain)
         for suffix, text in ((".md", self.table()), (".json", data)):
             with replacing(out / f"{name}{suffix}") as path:
                 path.write_text(text + "\n", encoding="utf-8")
+
+
+def _plain(value: Path | np.generic) -> Any:
+    return value.as_posix() if isinstance(value, Path) else value.item()
+
+
+def as_cells(rows: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """The titles of the columns, and then each row, as text."""
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    return [columns, *([_cell(row.get(column)) for column in columns] for row in rows)]
 
 
 def _cell(value: Any) -> str:

@@ -12,7 +12,8 @@ from ...base.errors import InputError, require
 from ...base.progress import Progress
 from ...base.storage import replacing
 
-_ENGINE = ("grammars", "lm", "sensors", "acoustic", "decoder")
+_ENGINE = ("grammars", "lm", "sensors", "acoustic", "decoder", "recipes")
+_SHIPPED = (".py", ".toml", ".json", ".lm", ".txt", ".safetensors")
 
 
 def fingerprint(model: Path | None) -> str:
@@ -21,12 +22,12 @@ def fingerprint(model: Path | None) -> str:
 
 
 @cache
-def _engine() -> str:
-    """Names all code and shipped data that lie between a take and its text, but for the acoustic model."""
+def code_fingerprint() -> str:
+    """Names all code and shipped data that a figure can depend on, but for the default model."""
     root = Path(__file__).parents[2]
-    data = (path for folder in ("grammars", "lm") for path in (root / folder / "data").glob("*.*"))
-    code = (path for folder in _ENGINE for path in (root / folder).rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted([*data, *code]))).hexdigest()
+    paths = (path for folder in _ENGINE for path in (root / folder).rglob("*.*") if path.suffix in _SHIPPED)
+    contents = (path.read_bytes() for path in sorted(paths) if path.name != DEFAULT_MODEL.name)
+    return hashlib.sha256(b"".join(contents)).hexdigest()[:16]
 
 
 def _stage_path(out: Path, name: str, key: object, suffix: str) -> Path:
@@ -36,9 +37,9 @@ def _stage_path(out: Path, name: str, key: object, suffix: str) -> Path:
 def cached(out: Path, name: str, key: object, compute: Callable[[], Any]) -> Any:
     """The JSON result of `compute`, which runs only if no stage of this name and `repr(key)` has finished.
 
-    The engine's code and costs, the shipped alphabets and the language models join each key.
+    `code_fingerprint` joins each key.
     """
-    path = _stage_path(out, name, (key, _engine()), ".json")
+    path = _stage_path(out, name, (key, code_fingerprint()), ".json")
     if not path.exists():
         result = json.dumps(compute(), default=lambda number: number.item())
         with replacing(path) as scratch:

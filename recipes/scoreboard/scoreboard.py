@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,51 +13,47 @@ from ...acoustic import Model, load_model
 from ...base.errors import InputError
 from ...base.progress import Progress
 from ...base.storage import replacing
-from ...decoder import Recognizer
+from ...decoder.scoring.metrics import transfer_rate
 from ..runner.report import Report, plotting
-from ..runner.stages import as_stages, in_parallel
+from ..runner.stages import cached, fingerprint, in_parallel
 from .halves import without
 from .measures import MEASURES
-from .rows import ROWS, SOURCES
-from .trials import HALVES, Count, Reading, Share, Trial
+from .rows import ROWS, SOURCES, Source
+from .trials import HALVES, Count, Share, read, summary
 
 RELEASE = Path(__file__).with_name("release.json")
-_SOURCES = {f"{source.__module__}.{source.__name__}": source for source in SOURCES}
+_CHARACTERS = 27  # in the closed loop's sentences: the letters and the space
 Counts = dict[str, list[list[float]]]  # for each row, each trial's amount and what that is among
+Figures = dict[str, Sequence[float]]  # for each row, its figure and its standard error
 
 
-def read(trial: Trial, model: Model) -> Reading:
-    """Through `Recognizer`, with the defaults of `eyewrite live`."""
-    recording, options = trial.clip.recording, {"settle": not trial.options.get("isolated"), **trial.options}
-    recognizer = Recognizer(trial.grammar, recording.rate, model, signal=recording.signal, **options)
-    events = recognizer.feed(recording.samples) + recognizer.finish()
-    return Reading(recognizer.text, events, [reading.text for reading in recognizer.hypotheses])
+def reader_for(model: Path | None, half: int, held_out: bool = True) -> Model:
+    """The model with the costs and the verifier that were fitted without this half of the people, if there are any."""
+    whole = load_model(model)
+    return (without(whole, half) if held_out else None) or whole
 
 
-def _count(source: str, share: Share, model: Path | None, held_out: bool, only: tuple[str, ...]) -> Counts:
-    reader, counts = load_model(model), Counts()
-    reader = (without(reader, share.half) if held_out else None) or reader
+def fitting_note(model: Path | None, held_out: bool = True) -> str:
+    if held_out and without(load_model(model), 0):
+        return "The costs and the verifier for electrodes were fitted without the person who is scored."
+    return "The costs and the verifier are the model's own, and may have been fitted on the people who are scored."
+
+
+def _count(source: Source | str, share: Share, model: Path | None, held_out: bool, only: Sequence[str]) -> Counts:
+    reader, counts = reader_for(model, share.half, held_out), Counts()
 
     def wanted(row: str) -> bool:
         return not only or any(part in row for part in only)
 
     found: Iterable[Count]
-    if source in MEASURES:
+    if isinstance(source, str):
         found = MEASURES[source](share, reader) if wanted(source) else ()
     else:
-        trials = (trial for trial in _SOURCES[source](share) if wanted(trial.row))
+        trials = (trial for trial in source(share) if wanted(trial.row))
         found = (count for trial in trials for count in trial.count(trial, read(trial, reader)))
     for row, *amounts in found:
         counts.setdefault(row, []).append(amounts)
     return counts
-
-
-def summary(trials: Sequence[Sequence[float]], is_rate: bool) -> tuple[float, float]:
-    """A row's figure and its standard error: over trials, or for a rate of rare events as of a Poisson count."""
-    amounts, among = np.transpose(trials)
-    figure = amounts.sum() / among.sum()
-    variance = max(amounts.sum(), 1.0) if is_rate else 0.0
-    return figure, float(np.sqrt(max(variance, ((amounts - figure * among) ** 2).sum())) / among.sum())
 
 
 def verdict(now: Sequence[float], before: Sequence[float], point: float) -> str:
@@ -67,9 +64,74 @@ def verdict(now: Sequence[float], before: Sequence[float], point: float) -> str:
     return "WORSE" if change * point > 0 else "better"
 
 
-def _row(name: str, now: Sequence[float], release: Sequence[float] | None) -> dict[str, Any]:
-    row = {"test": name, "signal": ROWS[name].signal, "now": now[0], "±": now[1], "target": ROWS[name].target}
-    return row | ({"release": release[0], "change": verdict(now, release, ROWS[name].point)} if release else {})
+def _bits(name: str, figures: Figures) -> tuple[float, float] | None:
+    """For a row of characters a minute, the transfer rate at the error rate of the same trials, with its noise."""
+    if name not in figures or (errors := name.replace("characters a minute", "CER %")) not in set(figures) - {name}:
+        return None
+    (pace, pace_noise), (cer, cer_noise) = figures[name], figures[errors]
+    bits, fewer = (transfer_rate(_CHARACTERS, 1 - wrong / 100, 60 / pace) for wrong in (cer, cer + cer_noise))
+    return bits, float(np.hypot(bits * pace_noise / pace, bits - fewer))
+
+
+def _row(name: str, like: str, now: Sequence[float], release: Sequence[float] | None) -> dict[str, Any]:
+    """`like` is its entry in `ROWS`."""
+    signal, target, point = ROWS[like]
+    row = {"test": name, "signal": signal, "now": now[0], "±": now[1], "target": target}
+    return row | ({"release": release[0], "change": verdict(now, release, point)} if release else {})
+
+
+def _rows(figures: Figures) -> list[dict[str, Any]]:
+    release, rows = json.loads(RELEASE.read_text(encoding="utf-8")), []
+    for name in (name for name in ROWS if name in figures):
+        rows.append(_row(name, name, figures[name], release.get(name)))
+        if bits := _bits(name, figures):
+            rows.append(_row(name.replace("characters", "bits"), name, bits, _bits(name, release)))
+    return rows
+
+
+def view(
+    out: Path,
+    name: str,
+    sources: Iterable[Source | str],
+    share: Share,
+    model: Path | None,
+    jobs: int,
+    progress: Progress,
+    only: Sequence[str] = (),
+    held_out: bool = True,
+) -> Report:
+    """Some rows of the scoreboard, on both halves of the people. Writes the plot NAME.png, and figures.json.
+
+    Args:
+        sources: Functions that yield trials of rows in `ROWS`, or keys of `MEASURES`. Only their corpora are opened.
+        share: Either half.
+        only: Keeps to the rows whose names hold one of these.
+    """
+    tasks, counts = [], Counts()
+    for source in sources:
+        named = source if isinstance(source, str) else f"{source.__module__}.{source.__name__}"
+        for half in (replace(share, half=half) for half in range(HALVES)):
+            key = named, half, fingerprint(model), held_out, tuple(only)
+            tasks.append(partial(cached, out, "scoreboard", key, partial(_count, source, half, model, held_out, only)))
+    for found in in_parallel("Scoring", tasks, jobs, progress):
+        for row, trials in found.items():
+            counts.setdefault(row, []).extend(trials)
+    if not counts:
+        raise InputError(f"no row's name holds {';'.join(only)!r}; run it without --only to see them")
+    figures: Figures = {row: summary(trials, "an hour" in row) for row, trials in counts.items()}
+    with replacing(out / "figures.json") as scratch:
+        rounded = {row: np.round(pair, 3).tolist() for row, pair in figures.items()}
+        scratch.write_text(json.dumps(rounded, indent=0) + "\n")
+    rows = _rows(figures)
+
+    with plotting(out / f"{name}.png", size=(10, 0.24 * len(rows) + 1)) as (axes,):
+        names = [row["test"] for row in rows]
+        axes.plot([row.get("release", np.nan) for row in rows], names, "x", color="grey", label="last release")
+        axes.errorbar([row["now"] for row in rows], names, xerr=[2 * row["±"] for row in rows], fmt="o", label="now")
+        axes.set(title="Scoreboard", xscale="symlog", xlim=(-0.1, 1000), ylim=(len(rows), -1))
+        axes.legend()
+    noise = "± is one standard error over trials; a change is named beyond two."
+    return Report("Scoreboard", "by row", rows, share.seed, [f"{fitting_note(model, held_out)} {noise}"])
 
 
 def run(
@@ -90,32 +152,5 @@ def run(
             and for any other network than the shipped one, the model is read as it is.
         only: Keep to the rows whose names hold one of these words, separated by semicolons.
     """
-    parts = tuple(filter(None, only.split(";")))
-    shares = [Share(corpora, half, size=size, seed=seed) for half in range(HALVES)]
-    works = [
-        partial(_count, source, share, model, held_out, parts) for source in (*MEASURES, *_SOURCES) for share in shares
-    ]
-    counts: Counts = {}
-    for found in in_parallel("Scoring", as_stages(out, "scoreboard", works, model), jobs, progress):
-        for row, trials in found.items():
-            counts.setdefault(row, []).extend(trials)
-    if not counts:
-        raise InputError(f"no row's name holds {only!r}; run it without --only to see them")
-    figures = {row: summary(trials, "an hour" in row) for row, trials in counts.items()}
-    with replacing(out / "figures.json") as scratch:
-        scratch.write_text(
-            json.dumps({row: np.round(pair, 3).tolist() for row, pair in figures.items()}, indent=0) + "\n"
-        )
-    release = json.loads(RELEASE.read_text(encoding="utf-8"))
-    rows = [_row(name, figures[name], release.get(name)) for name in ROWS if name in figures]
-
-    with plotting(out / "scoreboard.png", size=(10, 0.24 * len(rows) + 1)) as (axes,):
-        names = [row["test"] for row in rows]
-        axes.plot([row.get("release", np.nan) for row in rows], names, "x", color="grey", label="last release")
-        axes.errorbar([row["now"] for row in rows], names, xerr=[2 * row["±"] for row in rows], fmt="o", label="now")
-        axes.set(title="Scoreboard", xscale="symlog", xlim=(-0.1, 200), ylim=(len(rows), -1))
-        axes.legend()
-    is_held_out = held_out and without(load_model(model), 0) is not None
-    fitted = "were fitted without the person who is scored" if is_held_out else "are the model's own"
-    note = f"The costs and the verifier {fitted}. ± is one standard error over trials; a change is named beyond two."
-    return Report("Scoreboard", "by row", rows, seed, [note])
+    share, parts = Share(corpora, 0, size=size, seed=seed), [*filter(None, only.split(";"))]
+    return view(out, "scoreboard", (*MEASURES, *SOURCES), share, model, jobs, progress, parts, held_out)

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
+from ...acoustic import Model
 from ...base.errors import InputError
-from ...decoder import Event
+from ...decoder import Event, Recognizer
 from ...grammars import Grammar, load_grammar
 from ...grammars.text import read_lines
 from ...lm import LanguageModel, train_lm
@@ -24,7 +25,7 @@ HALVES = 2  # into which all people are dealt: what is fitted on one half is sco
 _SURE = (0.8, 0.97)  # confidences that count as near 0.9
 _UNIGRAM_WORDS = 10_000
 _USUAL = {"office": "recordings/office", "dots": "recordings/dots", "katakana": "text/ja-tanaka-dev.txt"}
-_USUAL |= {"english": "text/en-aac-dev.txt", "strokes": "strokes"}
+_USUAL |= {"english": "text/en-aac-dev.txt", "strokes": "strokes", "gaze": "recordings/gaze"}
 
 
 class Reading(NamedTuple):
@@ -60,6 +61,22 @@ class Trial:
     @property
     def is_idling(self) -> bool:
         return "false events" in self.row
+
+
+def read(trial: Trial, model: Model) -> Reading:
+    """Through `Recognizer`, with the defaults of `eyewrite live`."""
+    recording, options = trial.clip.recording, {"settle": not trial.options.get("isolated"), **trial.options}
+    recognizer = Recognizer(trial.grammar, recording.rate, model, signal=recording.signal, **options)
+    events = recognizer.feed(recording.samples) + recognizer.finish()
+    return Reading(recognizer.text, events, [reading.text for reading in recognizer.hypotheses])
+
+
+def summary(trials: Sequence[Sequence[float]], is_rate: bool) -> tuple[float, float]:
+    """A row's figure and its standard error: over trials, or for a rate of rare events as of a Poisson count."""
+    amounts, among = np.transpose(trials)
+    figure = amounts.sum() / among.sum()
+    variance = max(amounts.sum(), 1.0) if is_rate else 0.0
+    return figure, float(np.sqrt(max(variance, ((amounts - figure * among) ** 2).sum())) / among.sum())
 
 
 def _tokens(trial: Trial, reading: Reading) -> tuple[list[str], list[str]]:
