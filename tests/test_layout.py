@@ -51,23 +51,32 @@ def test_every_file_in_the_folders_of_code_is_installed():
         assert any(map(path.match, ["*.py", *setup["package-data"]["*"]])), path
 
 
-def _app_imports(path):
-    """The modules of app/ that a file imports, as paths without a suffix."""
+def _imports(path):
+    """The modules of the project that a file imports, as the parts of their paths without a suffix."""
     package = path.relative_to(ROOT).parent.parts
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.level and len(package) >= node.level:
+        if isinstance(node, ast.ImportFrom) and node.level:
             module = (*package[: len(package) - node.level + 1], *filter(None, (node.module or "").split(".")))
             named = [(*module, name.name) for name in node.names]
             yield from [each for each in named if ROOT.joinpath(*each).with_suffix(".py").exists()] or [module]
 
 
-@pytest.mark.parametrize("depth", [2, None], ids=["folders", "files"])
-def test_the_app_imports_in_one_direction_only(depth):
+def _modules(*folders):
+    for path in (path for folder in folders for path in (ROOT / folder).rglob("*.py")):
+        yield path.relative_to(ROOT).with_suffix("").parts[: -1 if path.stem == "__init__" else None], path
+
+
+@pytest.mark.parametrize(("folders", "depth"), [(["app"], 2), (MAY_IMPORT, None)], ids=["app's folders", "all files"])
+def test_imports_go_in_one_direction_only(folders, depth):
     order = graphlib.TopologicalSorter()
-    for path in (ROOT / "app").rglob("*.py"):
-        own = path.relative_to(ROOT).with_suffix("").parts[:depth]
-        order.add(own, *{other[:depth] for other in _app_imports(path)} - {own})
+    for own, path in _modules(*folders):
+        order.add(own[:depth], *{other[:depth] for other in _imports(path)} - {own[:depth]})
     assert len([*order.static_order()]) > 15
+
+
+def test_the_app_imports_recipes_only_to_run_one():
+    users = {"/".join(own) for own, path in _modules("app") if any(other[0] == "recipes" for other in _imports(path))}
+    assert users - {"app/live/benchmark"} == {"app/commands/recipe"}  # the benchmark is itself a recipe
 
 
 def test_only_the_loop_reads_a_source_and_only_it_and_the_supervisor_take_the_pages_requests():

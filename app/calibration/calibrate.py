@@ -8,12 +8,12 @@ import numpy as np
 
 from ...acoustic import load_model
 from ...acoustic.frontend.gaze_map import GazeFit, GazeMap, fit_gaze_map
+from ...acoustic.frontend.target_runs import TargetRun, has_target
 from ...base.errors import InputError
 from ...decoder.adaptation.choice import UNCHANGED
 from ...decoder.adaptation.handwriting import with_paths
 from ...grammars import Grammar, load_grammar
 from ...grammars.saving import save_alphabet
-from ...recipes.corpora.target_runs import TargetRun, has_target
 from ..language import _, use_language
 from ..listening.call_listener import call_grammar
 from ..listening.fitting import as_carried, axes_for, signal_of

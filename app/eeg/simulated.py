@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...recipes.corpora.eeg import CHANNELS, background, flicker_response, target_response
+from ...acoustic.eeg.simulation import CHANNELS, background, flicker_response, target_response
 from ...sensors.sources import Status
 from ...sensors.sources.pacing import Pacer
 

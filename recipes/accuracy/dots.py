@@ -11,6 +11,7 @@ from rapidfuzz.distance import Levenshtein
 
 from ...acoustic import Model, load_model
 from ...acoustic.frontend.gaze_map import fit_gaze_map
+from ...acoustic.frontend.target_runs import TargetRun
 from ...base.progress import Progress
 from ...decoder import decode
 from ...grammars import load_grammar
@@ -19,7 +20,6 @@ from ...sensors.simulation.simulator import simulate
 from ...sensors.simulation.writer import Writer
 from ..corpora.dots import dot_followers
 from ..corpora.sentences import load_sentences
-from ..corpora.target_runs import TargetRun
 from ..corpora.work import Clip, written
 from ..runner.report import Report, plotting
 from ..runner.stages import as_stages, in_parallel

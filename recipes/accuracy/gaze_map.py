@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from ...acoustic.frontend.gaze_map import AXES, LOOK_MICROVOLTS, correlation, fit_gaze_map
+from ...acoustic.frontend.target_runs import FEWEST_JUMPS, WIRING, TargetRun, has_target
 from ...base.errors import InputError
 from ...base.progress import Progress
-from ..corpora.target_runs import FEWEST_JUMPS, WIRING, TargetRun, has_target
 from ..runner.report import Report, plotting
 
 

@@ -12,11 +12,11 @@ from eyewrite.acoustic.eeg import P300Chooser, SsvepChooser, load_eeg_model, rea
 from eyewrite.acoustic.eeg.p300 import MOMENTS
 from eyewrite.acoustic.eeg.p300_training import shrinkage_lda
 from eyewrite.acoustic.eeg.recording import Mark
+from eyewrite.acoustic.eeg.simulation import simulate_p300, simulate_ssvep
 from eyewrite.acoustic.eeg.ssvep import spectrum
 from eyewrite.app.cli import main
 from eyewrite.grammars import InputError
 from eyewrite.recipes.accuracy import eeg as recipe
-from eyewrite.recipes.corpora.eeg import simulate_p300, simulate_ssvep
 
 pytest.importorskip("sklearn")
 DATA = Path(__file__).parent / "data"

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...acoustic.frontend.gaze_map import follow_target
 from ...base.errors import InputError
 from ...sensors.files import open_channels
 from ...sensors.quality import assess
+from .gaze_map import follow_target
 
 WIRING = {"horizontal": ("ch1", "ch3"), "vertical": ("ch2",)}  # of these runs; ch0 and ch4 are their neighbours
 FEWEST_JUMPS = 16
