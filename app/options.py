@@ -13,7 +13,7 @@ from .outputs.narration import Echo
 from .profiles import Profile
 
 
-class Signal(StrEnum):
+class ListenFor(StrEnum):
     """What to listen for in place of writing."""
 
     YES = "yes"
@@ -35,7 +35,7 @@ class Options:
     max_delay: float = Settings.max_delay
     asleep: bool = False
     resume: bool = False
-    signal: Signal | None = None
+    signal: ListenFor | None = None
     rate: float | None = None
     channels: str | None = None
     speed: float = 1.0

@@ -245,8 +245,8 @@ class Transcriber:
         self._emit(entry, confidence, self.frame + at_gap)
         command, ends_spelling = entry.command, not entry.symbol and self._builder.editor.joint is Joint.OPEN
         self._builder.commit(entry)
-        if self._language.manner and not self.asleep:
-            self._search.reprice(self._language.manner.note(written.label, entry.symbol, command))
+        if self._language.variant_costs and not self.asleep:
+            self._search.reprice(self._language.variant_costs.note(written.label, entry.symbol, command))
         can_search_again = self.frame - written.end <= self._limits.command_delay + 1  # as after any spelt word
         if not command and not (ends_spelling and can_search_again):
             return False
@@ -281,7 +281,7 @@ class Transcriber:
         if self._language.rescorer:
             before = self._builder.editor.symbols(4 * CONTEXT)
             texts = [before + [entry.symbol for entry in self._pending(token) if entry.symbol] for token, _ in ranked]
-            opinions = map(self._language.second_opinion, texts)
+            opinions = map(self._language.rescoring_cost, texts)
             ranked = [(token, cost + opinion) for (token, cost), opinion in zip(ranked, opinions, strict=True)]
         return sorted(ranked, key=lambda entry: entry[1])
 

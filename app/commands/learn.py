@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Option
 
 from ...decoder.adaptation.choice import UNCHANGED
-from ..journal.placing import usual_root
+from ..journal.location import usual_root
 from ..person.learning import Learning
 from ..profiles import usable_profile
 from ..progress import progress_bar

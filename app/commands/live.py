@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from ..live.launch import run_live
-from ..options import Options, Signal
+from ..options import ListenFor, Options
 from ..outputs.console import report
 from ..outputs.narration import Echo
 from .recording_flags import Gaze, Grid
@@ -44,7 +44,7 @@ def command(
     spelling: Annotated[bool, Option("--spelling", help="Print and type capitals and accents too.")] = False,
     max_delay: Annotated[float, Option(help="Seconds until a draft is settled at the latest.")] = Options.max_delay,
     asleep: Annotated[bool, Option("--asleep", help="Type nothing until the wake gesture.")] = False,
-    signal: Annotated[Signal | None, Option(help="Listen for one movement instead of writing.")] = None,
+    signal: Annotated[ListenFor | None, Option(help="Listen for one movement instead of writing.")] = None,
     output: Annotated[
         list[str] | None, Option(help="keys, jsonl:FILE, lsl, osc, asterics, tobi, webhook:URL. Repeatable.")
     ] = None,

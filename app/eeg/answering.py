@@ -17,23 +17,29 @@ from ..page.state import Request
 from ..person.preferences import Preferences, preferences_of
 from ..profiles import profile_folder
 from .answers import CALL_ITEM, answers, items_of
-from .opening import open_amplifier, open_stage
+from .opening import open_amplifier, open_presenter
+from .presenter import Presenter
 from .profile import amplifier_flags, load_eeg_profile
 from .selecting import Selector, lights_of
-from .stage import Stage
 
 SHOWN_ANSWERS = 4
 
 
 class _Conversation:
-    def __init__(self, stage: Stage, journal: JournalWriter, outputs: Outputs, text: str) -> None:
-        self._stage, self._loop, self._journal, self._outputs, self._text = stage, stage.loop, journal, outputs, text
+    def __init__(self, presenter: Presenter, journal: JournalWriter, outputs: Outputs, text: str) -> None:
+        self._presenter, self._loop, self._journal, self._outputs, self._text = (
+            presenter,
+            presenter.loop,
+            journal,
+            outputs,
+            text,
+        )
         self._said: list[str] = []
         if text:
             outputs.send(Update(text, added=text, is_typing=False))
 
     def give(self, item: str, began: float) -> None:
-        now, is_call = self._stage.seconds, item == _(CALL_ITEM)
+        now, is_call = self._presenter.seconds, item == _(CALL_ITEM)
         events = (Event(*(("command", "call") if is_call else ("symbol", item)), began, now, now),)
         added = "" if is_call else f" {item}" if self._text else item
         self._text, self._said = self._text + added, [*self._said, item][-SHOWN_ANSWERS:]
@@ -71,23 +77,23 @@ def run_eeg_live(options: Options, report: Callable[[str], None], stored: bool =
     flags = amplifier_flags(options)
     root, earlier = root_and_earlier_text(options.journal, user, options.resume, report)
     earlier = earlier if options.resume else None  # this page offers nothing
-    with open_stage(open_amplifier(flags, model.channels), list(lights.values()), options, report) as stage:
-        model.check_rate(stage.source.rate, "the source")
-        settings = Settings(stage.source.rate, None, text=earlier.text if earlier else "")
+    with open_presenter(open_amplifier(flags, model.channels), list(lights.values()), options, report) as presenter:
+        model.check_rate(presenter.source.rate, "the source")
+        settings = Settings(presenter.source.rate, None, text=earlier.text if earlier else "")
         with ExitStack() as stack:
             outputs = Outputs(options.outputs, grammar, options.prints_text, stack)
             journal = stack.enter_context(closing(JournalWriter(root, settings, user)))
             report(f"The journal is in {journal.folder}")
             if earlier and not journal.fault:
                 earlier.mark_answered(root)
-            conversation = _Conversation(stage, journal, outputs, settings.text)
-            stack.enter_context(stage.loop.handling(conversation.post_faults))
-            stage.loop.on_duty = True
-            stage.loop.bell.pause_alarm()  # whoever started this is about to press Start
-            selector, wishes = Selector(stage, model, items_of(grammar), options.pace), list(grammar.symbols)
+            conversation = _Conversation(presenter, journal, outputs, settings.text)
+            stack.enter_context(presenter.loop.handling(conversation.post_faults))
+            presenter.loop.on_duty = True
+            presenter.loop.bell.pause_alarm()  # whoever started this is about to press Start
+            selector, wishes = Selector(presenter, model, items_of(grammar), options.pace), list(grammar.symbols)
             with suppress(EOFError, KeyboardInterrupt):
                 while True:
-                    stage.until_ready()
-                    began, selector.wish, wishes = stage.seconds, wishes[0], [*wishes[1:], wishes[0]]
+                    presenter.until_ready()
+                    began, selector.wish, wishes = presenter.seconds, wishes[0], [*wishes[1:], wishes[0]]
                     conversation.give(selector.select(), began)
             journal.mark_finished()

@@ -19,10 +19,10 @@ from ..options import Options
 from ..person.preferences import preferences_of
 from ..profiles import profile_folder
 from .answers import answers, items_of
-from .opening import open_amplifier, open_stage
+from .opening import open_amplifier, open_presenter
+from .presenter import Interrupted, Presenter, Trial
 from .profile import amplifier_flags, save_eeg_profile
 from .selecting import READING_SECONDS, shuffled_rounds
-from .stage import Interrupted, Stage, Trial
 
 HERTZ = "13,17,21"  # those of the recordings on which the reader was measured
 REPEATS, FEWEST_REPEATS = 8, 4  # each half of the trials must be enough to train on
@@ -71,19 +71,21 @@ def _flash_prompts(items: Sequence[str], repeats: int, rng: np.random.Generator)
     return prompts
 
 
-def _take(stage: Stage, prompt: Prompt, pace: float) -> EegRecording:
+def _take(presenter: Presenter, prompt: Prompt, pace: float) -> EegRecording:
     """One prompt's signal. It is given again for as long as it is interrupted."""
     words, trial, texts = prompt
     while True:
-        stage.loop.page_state.show(labels=trial.labels, cue=trial.meant, words=words)
-        stage.until_ready()
-        stage.loop.announce(words)
-        stage.wait(READING_SECONDS * pace)
+        presenter.loop.page_state.show(labels=trial.labels, cue=trial.meant, words=words)
+        presenter.until_ready()
+        presenter.loop.announce(words)
+        presenter.wait(READING_SECONDS * pace)
         with suppress(Interrupted):
-            onsets, pieces = zip(*stage.present(trial), strict=True)
+            onsets, pieces = zip(*presenter.present(trial), strict=True)
             seconds = trial.seconds if trial.hertz else 0.0
             marks = tuple(Mark(onset, seconds, texts[index]) for step in onsets for onset, index in step)
-            return EegRecording("the calibration", np.concatenate(pieces), stage.source.rate, stage.names, marks)
+            return EegRecording(
+                "the calibration", np.concatenate(pieces), presenter.source.rate, presenter.names, marks
+            )
 
 
 def unseen_score(takes: Sequence[EegRecording]) -> tuple[float, float]:
@@ -123,14 +125,14 @@ def calibrate_eeg(
         raise InputError(f"{repeats} repeats are too few to learn from; give {FEWEST_REPEATS} or more")
     lights = parse_hertz(hertz) if method is Method.SSVEP else []
     prompts = _flicker_prompts(lights, repeats, rng) if lights else _flash_prompts(items, repeats, rng)
-    with open_stage(open_amplifier(flags), lights, options, report) as stage:
-        if stage.source.rate < (needed := 2 * (max(lights) + BESIDE) if lights else 4 * BAND[1]):
-            raise InputError(f"the source's {stage.source.rate:g} Hz is too slow; set it to {needed:g} Hz or more")
-        page_state, takes = stage.loop.page_state, []
+    with open_presenter(open_amplifier(flags), lights, options, report) as presenter:
+        if presenter.source.rate < (needed := 2 * (max(lights) + BESIDE) if lights else 4 * BAND[1]):
+            raise InputError(f"the source's {presenter.source.rate:g} Hz is too slow; set it to {needed:g} Hz or more")
+        page_state, takes = presenter.loop.page_state, []
         try:
             for done, prompt in enumerate(prompts):
                 page_state.show(done=done, total=len(prompts))
-                takes.append(_take(stage, prompt, options.pace))
+                takes.append(_take(presenter, prompt, options.pace))
         except EOFError:
             raise InputError("the signal ended before the prompts did; use a device or a longer replay") from None
         page_state.show(labels=[], cue=None, done=len(prompts), words=_("Thank you. Learning takes a moment."))
@@ -146,5 +148,5 @@ def calibrate_eeg(
         quoted = name if name.isalnum() else f'"{name}"'
         summary = f"{verdict} Saved. To choose answers, run: eyewrite eeg live --user {quoted}"
         page_state.show(outcome=summary)
-        stage.loop.say(_("Finished. Thank you."))
+        presenter.loop.say(_("Finished. Thank you."))
         return summary

@@ -8,8 +8,8 @@ from ...sensors.files.names import mentions_eog, parts_among
 from ...sensors.sources import Source, open_source
 from ..listening.opening import open_loop, serve
 from ..options import Options, SourceFlags
+from .presenter import Presenter
 from .simulated import SimulatedEeg
-from .stage import Stage
 
 
 def open_amplifier(flags: SourceFlags, wanted: Sequence[str] = ()) -> tuple[Source, list[int]]:
@@ -32,26 +32,26 @@ def open_amplifier(flags: SourceFlags, wanted: Sequence[str] = ()) -> tuple[Sour
 
 
 @contextmanager
-def open_stage(
+def open_presenter(
     amplifier: tuple[Source, list[int]],
     hertz: Sequence[float],
     options: Options,
     report: Callable[[str], None],
-) -> Iterator[Stage]:
+) -> Iterator[Presenter]:
     """Of `options`, only those for the page, the voice and the webhooks count."""
     source, columns = amplifier
     with ExitStack() as stack:
         stack.callback(source.close)
         loop = open_loop(options, report, stack)
         loop.use(source, hear_calls=False)
-        stage = Stage(loop, columns, hertz)
+        presenter = Presenter(loop, columns, hertz)
         # What a source says of one or two channels is about gaze.
         for note in (source.status.message, *(source.notes if len(source.names) > 2 else ())):
             report(note)
         serve(loop, "eeg.html", options, report, stack)
         report("Nothing flickers or flashes until the warning on that page is answered.")
         try:
-            yield stage
+            yield presenter
         except InputError as error:
             loop.page_state.show(outcome=str(error))
             raise

@@ -12,7 +12,7 @@ from ...acoustic.eeg.ssvep import SsvepModel, frequency_of
 from ...acoustic.eeg.storage import EegModel
 from ..language import _
 from .answers import BACK
-from .stage import Interrupted, Stage, Trial
+from .presenter import Interrupted, Presenter, Trial
 
 READING_SECONDS = 3.0  # to read the labels before the stimuli begin
 ROUNDS = 15
@@ -49,8 +49,8 @@ def shuffled_rounds(items: int, rounds: int, rng: np.random.Generator) -> list[i
 class Selector:
     """Puts the items before a person until one is chosen. `wish` is what a simulated person wants."""
 
-    def __init__(self, stage: Stage, model: EegModel, items: Sequence[str], pace: float = 1.0) -> None:
-        self._stage, self._model, self._items, self._pace = stage, model, list(items), pace
+    def __init__(self, presenter: Presenter, model: EegModel, items: Sequence[str], pace: float = 1.0) -> None:
+        self._presenter, self._model, self._items, self._pace = presenter, model, list(items), pace
         self._rng = np.random.default_rng()
         self.wish: str | None = None
 
@@ -62,8 +62,8 @@ class Selector:
                     return item
 
     def _announce(self, trial: Trial, words: str) -> Trial:
-        self._stage.loop.page_state.show(labels=trial.labels, words=words)
-        self._stage.wait(READING_SECONDS * self._pace)
+        self._presenter.loop.page_state.show(labels=trial.labels, words=words)
+        self._presenter.wait(READING_SECONDS * self._pace)
         meant = [index for index, group in enumerate(trial.labels) if self.wish in group]
         return replace(trial, meant=meant[0] if meant else None)
 
@@ -71,8 +71,8 @@ class Selector:
         order = shuffled_rounds(len(self._items), ROUNDS, self._rng)
         trial = Trial([[item] for item in self._items], AFTER, order=order)
         trial = self._announce(trial, _("Count each time that your answer appears."))
-        chooser = P300Chooser(model, self._stage.source.rate, self._items, most=ROUNDS)
-        with closing(self._stage.present(trial)) as steps:
+        chooser = P300Chooser(model, self._presenter.source.rate, self._items, most=ROUNDS)
+        with closing(self._presenter.present(trial)) as steps:
             for onsets, samples in steps:
                 for onset, index in onsets:
                     chooser.flash(onset, self._items[order[index]])
@@ -96,8 +96,8 @@ class Selector:
         lights = lights_of(model)
         trial = Trial([*groups, *[[_(BACK)]] * (len(lights) - len(groups))], model.end, hertz=list(lights.values()))
         for _try in range(TRIES):
-            chooser = SsvepChooser(model, self._stage.source.rate)
-            with closing(self._stage.present(self._announce(trial, words))) as steps:
+            chooser = SsvepChooser(model, self._presenter.source.rate)
+            with closing(self._presenter.present(self._announce(trial, words))) as steps:
                 for onsets, samples in steps:
                     for onset, _index in onsets:
                         chooser.start(onset)

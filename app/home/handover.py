@@ -6,16 +6,16 @@ from typing import NamedTuple
 from ..person.stored import Stored
 from ..user_folder import user_folder
 
-VERSION = 2  # 1 had only the first three fields of `Duty`, and only while someone was writing
+VERSION = 2  # 1 had only the first three fields of `Checkpoint`, and only while someone was writing
 BEAT_SECONDS = 60.0
 FRESH_SECONDS = 900.0  # after a longer break the electrodes have probably been off, so the nine looks come first
 
 
-class Duty(NamedTuple):
+class Checkpoint(NamedTuple):
     """Who relies on being heard, and where they were.
 
     Attributes:
-        step: Of their day, with which to go on.
+        step: Of their `Workflow`, with which to go on.
         mode: The key of their board.
     """
 
@@ -39,24 +39,24 @@ class Handover:
         self._stored.update({"url": url})
 
     @property
-    def duty(self) -> Duty | None:
+    def checkpoint(self) -> Checkpoint | None:
         """However long ago it was. It ends only when someone says so."""
         match self._stored.content.get("writing"):
             case [str(name), bool(asleep), bool(calling), float()]:
-                return Duty(name, asleep, calling)
+                return Checkpoint(name, asleep, calling)
             case [str(name), bool(asleep), bool(calling), str(step), str() | None as mode, float()]:
-                return Duty(name, asleep, calling, step, mode)
+                return Checkpoint(name, asleep, calling, step, mode)
         return None
 
     @property
     def is_fresh(self) -> bool:
         return self._age < FRESH_SECONDS
 
-    def keep(self, duty: Duty | None) -> None:
+    def keep(self, checkpoint: Checkpoint | None) -> None:
         """Cheap enough to call at every step of the loop."""
-        if duty != self.duty or (duty and self._age > BEAT_SECONDS):
-            self._stored.update({"writing": duty and [*duty, time.time()]})
+        if checkpoint != self.checkpoint or (checkpoint and self._age > BEAT_SECONDS):
+            self._stored.update({"writing": checkpoint and [*checkpoint, time.time()]})
 
     @property
     def _age(self) -> float:
-        return abs(time.time() - self._stored.content["writing"][-1]) if self.duty else float("inf")
+        return abs(time.time() - self._stored.content["writing"][-1]) if self.checkpoint else float("inf")

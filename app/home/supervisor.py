@@ -56,9 +56,9 @@ class _Alarm:
     def sound(self, reason: str | None) -> None:
         """Takes the English reason, or None when a worker has taken over. Does nothing if nobody relies on it."""
         bell = self.bell
-        if reason and not bell.obstacle and (duty := Handover().duty):
+        if reason and not bell.obstacle and (checkpoint := Handover().checkpoint):
             with suppress(InputError):
-                liked = preferences_of(duty.name)
+                liked = preferences_of(checkpoint.name)
                 use_language(liked.language)
                 if [hook.url for hook in bell.webhooks] != (urls := [*filter(None, [liked.webhook])]):
                     bell.webhooks = [self._stack.enter_context(closing(Webhook(url))) for url in urls]

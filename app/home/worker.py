@@ -21,12 +21,12 @@ from ..outputs.tone import Tone
 from ..page.opening import PAGE
 from ..page.server import PageServer
 from ..page.state import Request
-from ..person.moving import remove_person, restore_person
+from ..person.backup import remove_person, restore_person
 from ..person.person import Person, add_person, people
 from ..progress import compiled_share
 from . import launcher, screens
-from .day import CALIBRATIONS, Day
-from .handover import Duty, Handover
+from .handover import Checkpoint, Handover
+from .workflow import CALIBRATIONS, Workflow
 
 _WAYS_OUT = ("people", "device", "finish", "remove", "quit", *CALIBRATIONS)
 _PULSE_SECONDS = 0.25
@@ -37,7 +37,7 @@ class Home:
 
     def __init__(self, loop: Loop, speed: float = 1.0) -> None:
         self._loop, self.speed, self._handover = loop, speed, Handover()
-        self._day: Day | None = None
+        self._workflow: Workflow | None = None
         self._stack = ExitStack()
         self._compiling = in_background(compile_kernels)
         loop.page_state.show(canManage=False, link=None)  # an open page holds these from before a crash
@@ -54,14 +54,14 @@ class Home:
             step = self._resume(crashing)
             while step not in ("quit", "stop"):
                 try:
-                    if step == "remove" and self._day:
-                        name, step = self._day.person.name, "people"
+                    if step == "remove" and self._workflow:
+                        name, step = self._workflow.person.name, "people"
                         self.finish()
                         remove_person(name)
-                    if step == "finish" or (step == "people" and self._day and not self._day.person.name):
+                    if step == "finish" or (step == "people" and self._workflow and not self._workflow.person.name):
                         self.finish()
-                    if self._day and step != "people" and step != "finish":
-                        step = self._day.run(step)
+                    if self._workflow and step != "people" and step != "finish":
+                        step = self._workflow.run(step)
                     else:
                         step = self._choose_person()
                 except Leave as leave:
@@ -75,37 +75,39 @@ class Home:
     def finish(self) -> None:
         """Nobody relies on being heard any more."""
         self._stack.close()
-        self._day, self._loop.on_duty, self._loop.obstacle = None, False, None
+        self._workflow, self._loop.on_duty, self._loop.obstacle = None, False, None
         self._loop.bell.end_call()
         self._handover.keep(None)
 
     def _resume(self, crashing: bool) -> str:
         loop = self._loop
-        if (duty := self._handover.duty) is None:
+        if (checkpoint := self._handover.checkpoint) is None:
             return "people"
         loop.on_duty = True
         try:
-            day = self._open(self._stack.enter_context(closing(Person(duty.name))), duty)
+            workflow = self._open(self._stack.enter_context(closing(Person(checkpoint.name))), checkpoint)
         except InputError as error:
             loop.obstacle = Obstacle(for_the_page(str(error)), 0.0)
             return "people"
         finally:
-            if duty.calling:
+            if checkpoint.calling:
                 loop.bell.call()
         loop.bell.warn(Obstacle(_("eyewrite is starting again."), 0.0))
-        day.person.warnings.append(_("eyewrite stopped and has started again. Nothing that was written is lost."))
-        return "crashing" if crashing and day.resume != "device" else day.resume
+        workflow.person.warnings.append(_("eyewrite stopped and has started again. Nothing that was written is lost."))
+        return "crashing" if crashing and workflow.resume != "device" else workflow.resume
 
-    def _open(self, person: Person, duty: Duty | None = None) -> Day:
-        self._day = self._stack.enter_context(Day(self._loop, self._handover, person, self.speed, duty).open())
-        return self._day
+    def _open(self, person: Person, checkpoint: Checkpoint | None = None) -> Workflow:
+        self._workflow = self._stack.enter_context(
+            Workflow(self._loop, self._handover, person, self.speed, checkpoint).open()
+        )
+        return self._workflow
 
     def _choose_person(self) -> str:
         """Whoever is being listened to stays so until another is chosen, and gets their writing back if none is."""
-        loop, day = self._loop, self._day
+        loop, workflow = self._loop, self._workflow
         screens.show(loop, "people", people=people(), languages=LANGUAGES)
         match loop.wait(
-            "person", "add", "try", "wake", "back", until=lambda: bool(day) and screens.is_left_alone(loop)
+            "person", "add", "try", "wake", "back", until=lambda: bool(workflow) and screens.is_left_alone(loop)
         ):
             case {"do": "try", "value": "pointer" | "simulate" as source} if not loop.on_duty:
                 self.finish()
@@ -115,21 +117,21 @@ class Home:
                 return "people"
             case {"do": "person" | "add" as asked, "value": str(name)}:
                 name = add_person(name) if asked == "add" else name
-                if not (day and day.person.name == name):
+                if not (workflow and workflow.person.name == name):
                     person = Person(name)
                     self.finish()
                     self._open(self._stack.enter_context(closing(person)))
-        return self._day.resume if self._day else "people"
+        return self._workflow.resume if self._workflow else "people"
 
     def _answer(self, requests: list[Request]) -> None:
         for request in requests:
             match request:
                 case {"do": "icon" | "login" as which, "value": bool(wanted)}:
                     in_background(partial(self._set_launcher, which, wanted))
-                case {"do": "language", "value": str(code)} if self._day is None:
+                case {"do": "language", "value": str(code)} if self._workflow is None:
                     use_language(code)
                 case {"do": str(to)} if to in _WAYS_OUT:
-                    named = self._day and self._day.person.name
+                    named = self._workflow and self._workflow.person.name
                     self._loop.leave(to if named or to == "quit" else "finish" if to == "finish" else "people")
         self._loop.page_state.show(compiling=None if self._compiling.done() else compiled_share())
 

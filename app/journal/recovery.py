@@ -12,7 +12,7 @@ from pathlib import Path
 from ...base.errors import InputError
 from ..language import _
 from ..locks import is_held
-from .placing import usual_root, writable_root
+from .location import usual_root, writable_root
 from .reading import LOG, RUNNING, TEXT, read_journal
 
 _ANSWERED = "answered"  # an empty file: this run's text was offered again, and taken or declined
@@ -20,7 +20,7 @@ _UNWANTED = "unwanted"  # an empty file: delete this run once it has ended
 
 
 @dataclass(frozen=True)
-class Earlier:
+class Recovered:
     """The text of one or more runs, oldest first.
 
     Attributes:
@@ -71,7 +71,7 @@ def _finished(folder: Path) -> bool:
     return b'"end": true' in _bytes(folder / LOG, -60)
 
 
-def _text_of(folder: Path) -> Earlier | None:
+def _text_of(folder: Path) -> Recovered | None:
     text, spoken, damaged, mode = "", None, False, None
     try:
         journal = read_journal(folder)
@@ -84,7 +84,7 @@ def _text_of(folder: Path) -> Earlier | None:
         text, spoken = _bytes(folder / TEXT).decode(errors="ignore").replace("\0", "") or text, None
     if spoken is None:
         spoken = max(map(text.rfind, ".?!")) + 1
-    return Earlier((folder,), text, max(0, len(text) - spoken), damaged, mode) if text.strip() else None
+    return Recovered((folder,), text, max(0, len(text) - spoken), damaged, mode) if text.strip() else None
 
 
 def _ended_runs(roots: Sequence[Path], user: str) -> Iterator[Path]:
@@ -95,9 +95,9 @@ def _ended_runs(roots: Sequence[Path], user: str) -> Iterator[Path]:
             yield folder
 
 
-def earlier_text(roots: Sequence[Path], user: str, with_last: bool = False) -> Earlier | None:
+def earlier_text(roots: Sequence[Path], user: str, with_last: bool = False) -> Recovered | None:
     """All runs that were broken off and not answered for since, and `with_last` the newest text in any case."""
-    found: list[Earlier] = []
+    found: list[Recovered] = []
     for folder in _ended_runs(roots, user):
         marks = [folder / _ANSWERED, *(root / f"{_ANSWERED}-{folder.name}" for root in roots)]
         lost = not (_finished(folder) or any(map(os.path.exists, marks)))
@@ -107,12 +107,12 @@ def earlier_text(roots: Sequence[Path], user: str, with_last: bool = False) -> E
         return None
     text = " ".join([*(earlier.text.strip() for earlier in found[:-1]), found[-1].text])
     folders = tuple(earlier.folders[0] for earlier in found)
-    return Earlier(folders, text, found[-1].unspoken, any(earlier.damaged for earlier in found), found[-1].mode)
+    return Recovered(folders, text, found[-1].unspoken, any(earlier.damaged for earlier in found), found[-1].mode)
 
 
 def root_and_earlier_text(
     wanted: Path | None, user: str, resume: bool, warn: Callable[[str], None]
-) -> tuple[Path, Earlier | None]:
+) -> tuple[Path, Recovered | None]:
     """Where a new run goes, given --journal, and the text that it may go on from."""
     wanted = (wanted or usual_root()).expanduser()
     root = writable_root(wanted, warn)

@@ -18,7 +18,7 @@ from ...decoder.dictation import Settings
 from ...grammars import load_grammar
 from ..locks import Lock
 from ..profiles import MAPPED_MARK
-from .placing import NO_ROOM
+from .location import NO_ROOM
 from .reading import LOG, RUNNING, SIGNAL, TEXT, VERSION
 
 BACKLOG_BYTES = 32 << 20  # signal held in memory while the disk is full: over an hour at 250 Hz

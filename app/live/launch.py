@@ -18,7 +18,7 @@ from ...sensors.sources import Source, open_source
 from ...sensors.sources.live_channel import choose_channel
 from ...sensors.sources.replay import ReplaySource
 from ...sensors.sources.selection import ONE_CHANNEL
-from ..journal.recovery import Earlier, root_and_earlier_text, sweep
+from ..journal.recovery import Recovered, root_and_earlier_text, sweep
 from ..journal.writing import JournalWriter
 from ..language import _, use_language
 from ..listening.call_listener import CALL_PATTERN, call_grammar, compile_kernels
@@ -26,7 +26,7 @@ from ..listening.fitting import as_carried, gaze_map_for, signal_of
 from ..listening.loop import Loop
 from ..listening.opening import open_loop, serve
 from ..listening.stopping import stopped_by_signals
-from ..options import Options, Signal, source_flags
+from ..options import ListenFor, Options, source_flags
 from ..outputs import Outputs
 from ..page.opening import PAGE
 from ..person.learning import Learning
@@ -57,18 +57,18 @@ def _open_person(options: Options, stack: ExitStack) -> Person:
     return person
 
 
-def _chosen_signal(options: Options, person: Person) -> Signal | None:
+def _chosen_signal(options: Options, person: Person) -> ListenFor | None:
     liked = None if options.grammar else person.preferences.signal
-    return options.signal or (Signal(liked) if liked else None)
+    return options.signal or (ListenFor(liked) if liked else None)
 
 
-def _what_to_listen_for(options: Options, person: Person, source: Source, notes: list[str]) -> Signal | None:
+def _what_to_listen_for(options: Options, person: Person, source: Source, notes: list[str]) -> ListenFor | None:
     """A lone channel is a switch only if nobody chose an alphabet: any other answer would be spoken as yes."""
     listen_for = _chosen_signal(options, person)
     if listen_for is None and len(source.names) == 1 and options.grammar is None and person.grammar == "latin":
         notes.append("With one channel, any held look says yes. See also --grammar sideways and --signal call.")
-        return Signal.YES
-    notes += [CALL_PATTERN] if listen_for is Signal.CALL else []
+        return ListenFor.YES
+    notes += [CALL_PATTERN] if listen_for is ListenFor.CALL else []
     return listen_for
 
 
@@ -116,8 +116,10 @@ def _carried(person: Person, gaze_map: GazeMap, notes: list[str]) -> Grammar:
 
 def _open_journal(
     options: Options, person: Person, settings: Settings, notes: list[str]
-) -> tuple[JournalWriter, Earlier | None]:
-    writer = f"{person.name} (simulated)" if person.name and person.on_trial else person.name  # no name has brackets
+) -> tuple[JournalWriter, Recovered | None]:
+    writer = (
+        f"{person.name} (simulated)" if person.name and person.is_simulated else person.name
+    )  # no name has brackets
     root, earlier = root_and_earlier_text(options.journal, writer, options.resume, person.warnings.append)
     if earlier and (earlier.damaged or not options.resume):
         how = "The page offers it. " if options.page else "Start with --resume to go on from it. "
@@ -170,7 +172,7 @@ def writing(
             serve(loop, PAGE, options, notes.append, stack)
         journal, earlier = _open_journal(options, person, settings, notes)
         stack.callback(sweep, journal.folder.parent)
-        if profile and person.preferences.learning == "on" and not person.on_trial:
+        if profile and person.preferences.learning == "on" and not person.is_simulated:
             Learning(profile).start(journal.folder.parent)
         try:
             for note in notes:
@@ -208,7 +210,7 @@ def _open_source(options: Options, person: Person) -> Source:
     elif profile and (getattr(source, "signal", "eog") != "eog") != isinstance(profile.gaze_map, PlacesMap):
         profile = profile.on_device(spec)
     person.profile = profile
-    person.start_trial(is_simulated(spec))
+    person.set_simulated(is_simulated(spec))
     if isinstance(source, ReplaySource) and not (profile and profile.map_for(source.names)):
         source.require_certain(person.alphabet)
     return source
@@ -226,7 +228,7 @@ def open_session(options: Options, report: Report, source: Source | None = None)
         loop.use(source)
         # Someone who records gestures or a sleeper's signs has no call, and must not be woken by an alarm.
         listen_for = _what_to_listen_for(options, person, source, [])
-        loop.on_duty = listen_for is not Signal.LUCID if listen_for else call_grammar(alphabet) is not None
+        loop.on_duty = listen_for is not ListenFor.LUCID if listen_for else call_grammar(alphabet) is not None
         stack.enter_context(settings_open(loop, person, options.private))
         session = stack.enter_context(writing(loop, person, options, [source.status.message, *source.notes]))
         if session.board and session.offer and session.offer.mode not in (None, session.board.key):

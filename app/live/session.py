@@ -15,7 +15,7 @@ from ...decoder.text.spelling import Speller
 from ...grammars import Glyph
 from ...sensors.sources import Performer
 from ...sensors.sources.simulated import SimulatedSource
-from ..journal.recovery import Earlier
+from ..journal.recovery import Recovered
 from ..journal.writing import JournalWriter
 from ..language import _, current_language
 from ..lessons.own_way import Paths
@@ -24,7 +24,7 @@ from ..lessons.scorecard import Scorecard
 from ..listening.call_listener import CALL_PATTERN, call_grammar
 from ..listening.fitting import Hold, as_carried
 from ..listening.loop import Leave, Loop
-from ..options import Options, Signal
+from ..options import ListenFor, Options
 from ..outputs import Outputs
 from ..outputs.narration import Echo, Saying
 from ..page.alphabet import pictures, tiles
@@ -60,15 +60,15 @@ class Session:
     journal: JournalWriter
     outputs: Outputs
     phrases: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    signal: Signal | None = None
-    offer: Earlier | None = None
+    signal: ListenFor | None = None
+    offer: Recovered | None = None
     recalibrate: Callable[[], None] | None = None
 
     def __post_init__(self) -> None:
         loop, person = self.loop, self.person
         assert loop.source and loop.watch
         self._source, self._watch = loop.source, loop.watch
-        history = History(None) if person.on_trial else person.history
+        history = History(None) if person.is_simulated else person.history
         self.text = Text(self.dictation, self.journal, loop, self.outputs, history, self.options.spelling)
         self._listener = SignalListener(self.signal, self._source.rate, self.gaze_map) if self.signal else None
         self._guidance = Guidance(loop, person, self.dictation)
@@ -162,7 +162,7 @@ class Session:
         self._practice = None
         if wanted:
             scorecard, pace = Scorecard(self.person.lessons, grammar.name), self.person.preferences.pace
-            may_adopt = self.person.name and not self.person.on_trial and self._has_both_axes
+            may_adopt = self.person.name and not self.person.is_simulated and self._has_both_axes
             adopt = self._adopt if may_adopt and self.board is self._boards[0] and not grammar.separator else None
             self._practice = Practice(
                 grammar, self.dictation.settings, scorecard, self.loop.say, self._act_out, pace, adopt

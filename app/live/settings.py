@@ -9,16 +9,16 @@ from pathlib import Path
 from ...base.errors import InputError
 from ...decoder.text.phrases import phrase_warnings
 from ...grammars import load_grammar
-from ..journal.placing import usual_root
+from ..journal.location import usual_root
 from ..journal.recovery import discard, runs_of
 from ..language import LANGUAGES, N_, _, use_language
 from ..listening.loop import Loop, in_background
 from ..listening.notices import for_the_page
-from ..options import Signal
+from ..options import ListenFor
 from ..outputs.speech import list_voices
 from ..outputs.webhook import Alert, Webhook
 from ..page.state import Request
-from ..person.moving import saved_person
+from ..person.backup import saved_person
 from ..person.person import Person
 from ..person.preferences import possible
 
@@ -29,8 +29,8 @@ ALPHABETS = {
     "grid": N_("Grid: words with closed eyes"),
     "katakana": N_("Katakana"),
     "sideways": N_("Left and right only"),
-    Signal.CALL: N_("One movement: a call"),
-    Signal.YES: N_("One movement: yes"),
+    ListenFor.CALL: N_("One movement: a call"),
+    ListenFor.YES: N_("One movement: yes"),
 }
 _SETTINGS = ("settings", "prefer", "alphabet", "phrases", "forget", "sample", "unlearn", "test-webhook", "boards")
 SHOWN_MESSAGES, SHOWN_WORDS = 100, 300
@@ -93,8 +93,8 @@ class _Panels:
             case {"do": "test-webhook"} if self._webhook:
                 self._webhook.send(Alert("test", _("This is a test. A call would arrive like this.")))
             case {"do": "alphabet", "value": str(name)} if name in ALPHABETS or name == person.grammar:
-                person.prefer({"signal": name if name in [*Signal] else None})
-                if name not in [*Signal]:
+                person.prefer({"signal": name if name in [*ListenFor] else None})
+                if name not in [*ListenFor]:
                     person.choose_grammar(name)
             case {"do": "phrases", "value": str(text)}:
                 person.set_phrases(text)

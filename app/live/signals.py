@@ -6,19 +6,19 @@ from ...acoustic.detectors import LucidSigns, Switch
 from ...acoustic.detectors.call import Calls
 from ...acoustic.frontend.gaze_map import GazeMap
 from ...decoder import Event
-from ..options import Signal
+from ..options import ListenFor
 
 
 class SignalListener:
     """One detector: a yes on the vertical axis if there is one, a call on either, lucid signs on the horizontal."""
 
-    def __init__(self, signal: Signal, rate: float, gaze_map: GazeMap) -> None:
+    def __init__(self, signal: ListenFor, rate: float, gaze_map: GazeMap) -> None:
         vertical = int(gaze_map.weights[:, 1].any())
         self._detector: Calls | LucidSigns | Switch
         self._kind, self._value = "switch", signal.value
-        if signal is Signal.CALL:
+        if signal is ListenFor.CALL:
             self._detector, self._axes = Calls(rate, 2), [0, 1]
-        elif signal is Signal.YES:
+        elif signal is ListenFor.YES:
             self._detector, self._axes = Switch(rate), [vertical]
         else:
             self._detector, self._axes = LucidSigns(rate), [0]

@@ -9,7 +9,7 @@ import numpy as np
 from ...decoder import Event
 from ...decoder.dictation import Action, Dictation
 from ...decoder.text.spelling import Speller
-from ..journal.recovery import Earlier
+from ..journal.recovery import Recovered
 from ..journal.writing import JournalWriter
 from ..language import _
 from ..listening.loop import Loop
@@ -98,7 +98,7 @@ class Text:
             if words not in (_("yes"), _("no")):
                 self._loop.bell.note_need(words)
 
-    def restore(self, earlier: Earlier) -> None:
+    def restore(self, earlier: Recovered) -> None:
         """Put earlier text in front. What had been said of it is not said again."""
         self.settle()
         unspoken = len(self.committed) - self.narrator.spoken if self.committed else earlier.unspoken

@@ -25,7 +25,7 @@ class InstalledVoice:
 
 
 @dataclass(frozen=True)
-class Call:
+class Invocation:
     """A program that speaks its standard input, with what it needs in its environment and before the text."""
 
     arguments: list[str]
@@ -50,7 +50,7 @@ class Engine(ABC):
         return next((voice.name for voice in self.voices() if voice.language == language), None)
 
     @abstractmethod
-    def call(self, voice: str | None, speed: float, quietly: bool = False) -> Call:
+    def invocation(self, voice: str | None, speed: float, quietly: bool = False) -> Invocation:
         """`voice` None is the system's own, and `speed` 1 the usual one."""
 
 
@@ -79,10 +79,10 @@ class Espeak(Engine):
     def voice_for(self, language: str) -> str | None:
         return language
 
-    def call(self, voice: str | None, speed: float, quietly: bool = False) -> Call:
+    def invocation(self, voice: str | None, speed: float, quietly: bool = False) -> Invocation:
         pace = str(round(self.WORDS_A_MINUTE * speed))
         volume = ["-a", str(QUIET_PERCENT)] if quietly else []
-        return Call([self._program, "-v", voice or "en", "-s", pace, *volume, "-b", "1", "--stdin"])
+        return Invocation([self._program, "-v", voice or "en", "-s", pace, *volume, "-b", "1", "--stdin"])
 
 
 class Say(Engine):
@@ -98,10 +98,10 @@ class Say(Engine):
         rows.sort(key=lambda row: row[0].partition(" (")[0] not in self.USUAL)
         return [InstalledVoice(name, language, f"{name}, {language}-{region}") for name, language, region in rows]
 
-    def call(self, voice: str | None, speed: float, quietly: bool = False) -> Call:
+    def invocation(self, voice: str | None, speed: float, quietly: bool = False) -> Invocation:
         pace = [] if speed == 1 else ["-r", str(round(self.WORDS_A_MINUTE * speed))]
         volume = f"[[volm {QUIET_PERCENT / 100}]] " if quietly else ""
-        return Call([self._program, *(["-v", voice] if voice else []), *pace, "-f", "-"], prelude=volume)
+        return Invocation([self._program, *(["-v", voice] if voice else []), *pace, "-f", "-"], prelude=volume)
 
 
 class Sapi(Engine):
@@ -127,10 +127,12 @@ class Sapi(Engine):
         rows = re.findall(r"(?m)^(([a-z]{2,3})(?:-\S+)?) (.+?)\s*$", _listing(*self._shell, self._START + self._LIST))
         return [InstalledVoice(name, language, f"{name}, {culture}") for culture, language, name in rows]
 
-    def call(self, voice: str | None, speed: float, quietly: bool = False) -> Call:
+    def invocation(self, voice: str | None, speed: float, quietly: bool = False) -> Invocation:
         rate = round(10 * math.log(speed, 3))  # SAPI's 10 is three times as fast, and -10 a third
         settings = {"EYEWRITE_VOICE": voice or "", "EYEWRITE_RATE": str(rate)}
-        return Call([*self._shell, self._START + f"$s.Volume = {QUIET_PERCENT}; " * quietly + self._SPEAK], settings)
+        return Invocation(
+            [*self._shell, self._START + f"$s.Volume = {QUIET_PERCENT}; " * quietly + self._SPEAK], settings
+        )
 
 
 def find_engine() -> Engine | None:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from ...base.errors import InputError
 from ..language import _
 from .background import Background
-from .engines import NO_WINDOW, Call, InstalledVoice, find_engine
+from .engines import NO_WINDOW, InstalledVoice, Invocation, find_engine
 
 LANGUAGES = {"en": "English", "ja": "Japanese", "de": "German", "es": "Spanish", "fr": "French"}
 SPEEDS = (0.5, 2.0)
@@ -121,8 +121,8 @@ class Voice:
         assert self._engine
         if saying.unwanted:
             return
-        call = self._engine.call(saying.voice or self._pick(saying.language), saying.speed, saying.quietly)
-        if not (self._run(call, saying) or saying.unwanted):
+        invocation = self._engine.invocation(saying.voice or self._pick(saying.language), saying.speed, saying.quietly)
+        if not (self._run(invocation, saying) or saying.unwanted):
             raise OSError(_("check the loudspeaker and the chosen voice"))
 
     def _pick(self, language: str | None) -> str | None:
@@ -141,17 +141,22 @@ class Voice:
         return picked[language]
 
     @staticmethod
-    def _run(call: Call, saying: _Saying) -> bool:
-        pipe, environment = subprocess.PIPE, os.environ | call.environment
+    def _run(invocation: Invocation, saying: _Saying) -> bool:
+        pipe, environment = subprocess.PIPE, os.environ | invocation.environment
         patience = 10 + _SECONDS_A_CHARACTER * len(saying.words) / saying.speed
         with subprocess.Popen(
-            call.arguments, stdin=pipe, stdout=subprocess.DEVNULL, stderr=pipe, env=environment, creationflags=NO_WINDOW
+            invocation.arguments,
+            stdin=pipe,
+            stdout=subprocess.DEVNULL,
+            stderr=pipe,
+            env=environment,
+            creationflags=NO_WINDOW,
         ) as run:
             saying.process = run
             deadline = time.monotonic() + patience
             assert run.stdin
             with suppress(OSError), run.stdin as words:
-                words.write((call.prelude + saying.words).encode())
+                words.write((invocation.prelude + saying.words).encode())
             run.stdin = None
             while not saying.unwanted and time.monotonic() < deadline:
                 # In steps, as a program that is cut off may leave a child behind that holds the pipe open.

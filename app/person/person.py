@@ -77,7 +77,7 @@ class Person:
     """Whatever is damaged or cannot be saved is done without. With no name, nothing is read or kept.
 
     Attributes:
-        on_trial: Whether the eyes are simulated.
+        is_simulated: Whether the eyes are simulated.
         warnings: What was done without, until someone takes these sentences to tell them.
         changes: Counts the changes of all that a session is built on, and `renewals` those of words and shapes.
 
@@ -93,7 +93,7 @@ class Person:
             raise InputError(f"{self.name.title()} is already writing in another eyewrite; use that, or end it first")
         self.warnings: list[str] = []
         self.changes = self.renewals = 0
-        self.on_trial = False
+        self.is_simulated = False
         self._preferences = Stored(self._file(preferences.FILE), preferences.VERSION)
         self.preferences, self.grammar = preferences.from_file(self._preferences), "latin"
         self.preferences = self.preferences.changed({"language": language} if language else {})
@@ -129,9 +129,9 @@ class Person:
         warnings, self.warnings[:] = self.warnings[:], []
         return warnings
 
-    def start_trial(self, wanted: bool) -> None:
-        """On trial nothing that is written is the person's, so history, words and lessons are not kept."""
-        self.on_trial = wanted
+    def set_simulated(self, wanted: bool) -> None:
+        """Nothing that simulated eyes write is the person's, so history, words and lessons are not kept."""
+        self.is_simulated = wanted
         self.lessons = Stored(None if wanted else self._file(LESSONS), LESSONS_VERSION)
         self.words.counts = self._saved_words
 
@@ -242,7 +242,7 @@ class Person:
 
     def keep_words(self) -> None:
         """Save the learnt words, if they have changed."""
-        if self.words.counts is not self._saved_words and not self.on_trial and (path := self._words_file):
+        if self.words.counts is not self._saved_words and not self.is_simulated and (path := self._words_file):
             self._saved_words = self.words.counts
             self._save(lambda: self.words.save(path))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...base.errors import InputError
-from ..options import Signal
+from ..options import ListenFor
 from ..outputs.narration import Echo
 from ..outputs.speech import SPEEDS
 from ..outputs.webhook import parse_url
@@ -75,7 +75,7 @@ _POSSIBLE: dict[str, Callable[[Any], bool]] = {
     "pace": _between(0.5, 5),
     "echo": lambda value: value in [*Echo],
     "view": lambda value: value in ("chart", "targets"),
-    "signal": lambda value: value in (None, *Signal),
+    "signal": lambda value: value in (None, *ListenFor),
     "learning": lambda value: value in ("on", "off"),
     "guide": lambda value: value in ("on", "voice", "off"),
     "webhook": _address,

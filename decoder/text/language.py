@@ -21,10 +21,10 @@ from ..graph.vocabulary import Vocabulary, symbol_vocabulary
 from ..graph.word_tree import WordVocabulary, index_words, key_table, word_vocabulary
 from .editor import Editor, Joint
 from .languages import word_model
-from .manner import Manner
 from .own_words import chances
 from .phrases import written_phrases
 from .suggestions import WORD, ContinuationSuggester, Suggester, WordSuggester, sentence_words
+from .variant_costs import VariantCosts
 
 LanguageSource = LanguageModel | str | os.PathLike[str] | None
 _LOOK_ALIKES = 4
@@ -78,7 +78,7 @@ class Language:
             self.vocabulary, self._words = self._tree(), model
         else:
             self.vocabulary = symbol_vocabulary(grammar, model, settings, isolated)
-        self.manner = None if self.vocabulary.chances is None else Manner(self.vocabulary)
+        self.variant_costs = None if self.vocabulary.chances is None else VariantCosts(self.vocabulary)
 
     @cached_property
     def suggester(self) -> Suggester | None:
@@ -124,7 +124,7 @@ class Language:
         ends = onward[END_INDEX] + sum(onward[lm.index(mark)] for mark in " " + MARKS if mark in self.grammar.symbols)
         return bool(_NEW_MESSAGE_ODDS * ends * lm.chances(lm.start)[token] > onward[token])
 
-    def second_opinion(self, symbols: Sequence[str]) -> float:
+    def rescoring_cost(self, symbols: Sequence[str]) -> float:
         """What to add to a path's cost, to judge its text by the rescorer in place of the first-pass model."""
         if self.rescorer is None:
             return 0.0

@@ -22,7 +22,7 @@ LATIN, GRID = load_grammar("latin"), load_grammar("grid")
 CHANGES = st.sampled_from(["a", "b", " ", ".", "delete", "delete-word", "clear", "speak"])
 
 
-class Desk:
+class Typing:
     """A builder that is given one entry a second, and shows the text after each."""
 
     def __init__(self, grammar="latin", text="", phrases=()):
@@ -85,14 +85,14 @@ def test_undo_goes_back_through_every_text_that_there_was(grammar, changes):
     ],
 )
 def test_messages_picks_and_marks_are_spaced_as_a_person_would(grammar, written, text):
-    assert Desk(grammar).write(written) == text
+    assert Typing(grammar).write(written) == text
 
 
 @pytest.mark.parametrize(("first", "then", "text"), [("yes", "n", "yes n"), ("i need wate", "r", "i need water")])
 def test_after_a_long_pause_a_message_begins_unless_a_word_was_half_written(first, then, text):
-    desk = Desk()
-    desk.write(first)
-    assert desk.write(then, after=60) == text
+    typing = Typing()
+    typing.write(first)
+    assert typing.write(then, after=60) == text
 
 
 @pytest.mark.parametrize(("before", "letters"), [("", ""), ("can you ", ""), ("i want some ", "w"), ("hi. how ", "a")])
@@ -101,45 +101,45 @@ def test_suggestions_are_the_likeliest_words_by_brute_force(before, letters):
     chances = shipped_network().chances(before.rpartition(".")[2].split())
     fitting = [word for word in lm.tokens[3:] if word.startswith(letters) and word != letters]
     best = sorted(fitting, key=lambda word: -chances[lm.index(word)])[:3]
-    assert Desk(text=before + letters).builder.suggestions == best
+    assert Typing(text=before + letters).builder.suggestions == best
 
 
 @pytest.mark.parametrize("reading", [True, False])
 def test_a_word_is_not_offered_again_once_it_was_read_and_passed_over(reading):
-    desk = Desk(text="thank ")
-    assert desk.builder.suggestions[0] == "you"
-    desk.write("y", reading)
-    assert ("you" in desk.builder.suggestions) != reading
+    typing = Typing(text="thank ")
+    assert typing.builder.suggestions[0] == "you"
+    typing.write("y", reading)
+    assert ("you" in typing.builder.suggestions) != reading
 
 
 def test_a_pick_takes_what_stood_there_when_it_began():
-    desk = Desk(text="i want some ")
-    then = desk.builder.suggestions
-    desk.builder.show(5, [Entry("x")])
-    desk.builder.commit(Entry(command="pick2", start=4, end=6))
-    assert desk.builder.editor.text == f"i want some {then[1]} "
+    typing = Typing(text="i want some ")
+    then = typing.builder.suggestions
+    typing.builder.show(5, [Entry("x")])
+    typing.builder.commit(Entry(command="pick2", start=4, end=6))
+    assert typing.builder.editor.text == f"i want some {then[1]} "
 
 
 def test_a_stored_phrase_is_offered_whole_and_then_from_the_current_word():
-    desk = Desk(phrases=["Fetch Søren, please"])
-    desk.write("f")
-    assert "fetch soren, please" in desk.builder.suggestions
-    desk.write("etch sor", reading=True)
-    assert desk.write(f"<pick{desk.builder.suggestions.index('soren, please') + 1}>") == "fetch soren, please "
+    typing = Typing(phrases=["Fetch Søren, please"])
+    typing.write("f")
+    assert "fetch soren, please" in typing.builder.suggestions
+    typing.write("etch sor", reading=True)
+    assert typing.write(f"<pick{typing.builder.suggestions.index('soren, please') + 1}>") == "fetch soren, please "
 
 
 def test_katakana_is_offered_ways_to_go_on():
-    desk = Desk("katakana", "アリガトウゴ")
-    first = desk.builder.suggestions[0]
-    assert first.startswith("ザイマ") and desk.write("<pick1>") == "アリガトウゴ" + first
+    typing = Typing("katakana", "アリガトウゴ")
+    first = typing.builder.suggestions[0]
+    assert first.startswith("ザイマ") and typing.write("<pick1>") == "アリガトウゴ" + first
 
 
 def test_a_word_is_learnt_at_once_and_taken_back_with_its_deletion():
-    desk = Desk()
-    desk.write("xiomara xi")
-    assert desk.builder.suggestions[0] == "xiomara"
-    desk.write("<delete-word><delete-word>pin 1234 ")
-    assert desk.words.counts == {"pin": 1}
+    typing = Typing()
+    typing.write("xiomara xi")
+    assert typing.builder.suggestions[0] == "xiomara"
+    typing.write("<delete-word><delete-word>pin 1234 ")
+    assert typing.words.counts == {"pin": 1}
 
 
 def test_the_look_ahead_is_the_chance_of_the_words_below_a_node():

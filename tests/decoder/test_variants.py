@@ -5,7 +5,7 @@ import pytest
 from eyewrite.decoder import decode
 from eyewrite.decoder.costs import Costs
 from eyewrite.decoder.graph.vocabulary import symbol_vocabulary
-from eyewrite.decoder.text.manner import Manner
+from eyewrite.decoder.text.variant_costs import VariantCosts
 from eyewrite.grammars import Glyph, Motion, load_grammar
 from eyewrite.grammars.variants import common_paths, variants_of
 from eyewrite.recipes.corpora.capitals import drawn, joined, pointed
@@ -54,8 +54,8 @@ def test_the_choice_narrows_to_the_writers_own_way():
         return next(costs[arc] for arc in own if vocabulary.outputs[arcs.output[arc]] == name)
 
     def after(uses):
-        manner = Manner(vocabulary)
-        return [manner.note(vocabulary.glyphs.index(path), name, None) for name, path in uses][-1]
+        variant_costs = VariantCosts(vocabulary)
+        return [variant_costs.note(vocabulary.glyphs.index(path), name, None) for name, path in uses][-1]
 
     first, (usual, rare, *_) = vocabulary.arcs.cost, variants_of(LATIN, 20)["e"]
     own, taught = after([("e", rare)] * 5), after([(name, LATIN.symbols[name]) for name in "the" * 9])

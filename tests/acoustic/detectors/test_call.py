@@ -6,7 +6,7 @@ from eyewrite.acoustic.detectors import call, sign_shape
 from eyewrite.acoustic.detectors.call import Calls
 from eyewrite.acoustic.detectors.weights import shipped
 from eyewrite.acoustic.frontend.gaze_map import GazeMap
-from eyewrite.app.live.signals import Signal, SignalListener
+from eyewrite.app.live.signals import ListenFor, SignalListener
 from eyewrite.recipes.corpora.calls import RATE, callers, idlers
 from eyewrite.sensors import read_recording
 from scipy.signal import butter, lfilter
@@ -59,7 +59,7 @@ def test_blinks_and_a_false_start_do_not_cost_the_call():
 
 @pytest.mark.parametrize("axes", [(1, 0), (0, 1), (1, 0.7)])
 def test_live_hears_one_call_on_either_axis_or_both(axes):
-    events = SignalListener(Signal.CALL, RATE, GazeMap(np.eye(2))).feed(np.outer(to_and_fro([1] * 13), axes))
+    events = SignalListener(ListenFor.CALL, RATE, GazeMap(np.eye(2))).feed(np.outer(to_and_fro([1] * 13), axes))
     assert [event.value for event in events] == ["call"]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from eyewrite.app.cli import main
-from eyewrite.app.eeg import simulated, stage
+from eyewrite.app.eeg import presenter, simulated
 from eyewrite.app.eeg.profile import amplifier_flags
 from eyewrite.app.eeg.selecting import grouped, shuffled_rounds
 from eyewrite.app.journal.replaying import decode_journal
@@ -41,7 +41,7 @@ class Screen:
             self.page_state.ask(self.script.pop(second))
         if trial := self.page_state.state.get("trial"):
             self._shown *= trial["id"] in self.trials
-            at = self.trials.setdefault(trial["id"], self.now) + self._shown * stage.FLASH_SECONDS
+            at = self.trials.setdefault(trial["id"], self.now) + self._shown * presenter.FLASH_SECONDS
             if at <= self.now and self._shown < (len(trial["order"]) or 1):
                 at += EPOCH + self.clock_error
                 self.page_state.ask({"do": "shown", "trial": trial["id"], "index": self._shown, "at": at})
@@ -58,7 +58,7 @@ def screen(monkeypatch):
     monkeypatch.setattr(np.random, "default_rng", lambda seed=None: seeded(seed or 5))
     monkeypatch.setattr("eyewrite.app.listening.opening.open_page", made.open)
     monkeypatch.setattr(simulated, "Pacer", lambda rate, speed: made)
-    monkeypatch.setattr(stage, "time", lambda: EPOCH + made.now)
+    monkeypatch.setattr(presenter, "time", lambda: EPOCH + made.now)
     return made
 
 
@@ -114,7 +114,7 @@ def test_a_trial_that_stuttered_or_was_timed_elsewhere_counts_for_nothing(screen
 def test_the_call_rings_until_it_is_answered(screen, capsys, monkeypatch):
     wishes = iter(["Call for help"])
     monkeypatch.setattr(
-        "eyewrite.app.eeg.answering.Selector.select", lambda self: next(wishes, None) or self._stage.wait(1000)
+        "eyewrite.app.eeg.answering.Selector.select", lambda self: next(wishes, None) or self._presenter.wait(1000)
     )
     screen.until, screen.script = 60, {25: {"do": "attend"}}
     assert live("p300") == 0 and capsys.readouterr().err.count("Please come") == 3

@@ -22,9 +22,9 @@ import pytest
 from eyewrite.acoustic.frontend.gaze_map import GazeMap
 from eyewrite.app.calibration import adapting
 from eyewrite.app.cli import main
-from eyewrite.app.home import day, eeg, handover, launcher, supervisor
+from eyewrite.app.home import eeg, handover, launcher, supervisor, workflow
 from eyewrite.app.home import screens as choosing
-from eyewrite.app.home.handover import Duty, Handover
+from eyewrite.app.home.handover import Checkpoint, Handover
 from eyewrite.app.home.worker import Home
 from eyewrite.app.journal.recovery import runs_of
 from eyewrite.app.journal.writing import JournalWriter
@@ -106,7 +106,7 @@ def test_from_an_empty_folder_to_a_spoken_sentence_and_the_next_day_in_one_click
     monkeypatch.setattr(choice, "adapt", adapt_for_ever)
     monkeypatch.setattr("eyewrite.app.listening.signal_watch.STALLED_SECONDS", np.inf)
     monkeypatch.setattr(adapting, "MOST_SYMBOLS", adapting.FEWEST_SYMBOLS)
-    monkeypatch.setattr(day, "open_source", lambda spec, **options: Obliging(screens.page_state))
+    monkeypatch.setattr(workflow, "open_source", lambda spec, **options: Obliging(screens.page_state))
     page.goto(screens.url)
     page.get_by_label("Add a person").fill("Zoë")
     click("Add")
@@ -163,8 +163,8 @@ def test_when_the_looks_fail_and_nobody_comes_the_person_can_still_call(screens,
         def read(self, timeout=0.1):
             return super().read(timeout) * [1, 0]
 
-    monkeypatch.setattr(day, "open_source", lambda spec, **options: Dead(speed=np.inf, text=""))
-    monkeypatch.setattr(day, "UNATTENDED_SECONDS", 1.0)
+    monkeypatch.setattr(workflow, "open_source", lambda spec, **options: Dead(speed=np.inf, text=""))
+    monkeypatch.setattr(workflow, "UNATTENDED_SECONDS", 1.0)
     until(lambda: screens.page_state.state.get("screen") == "people")
     screens.page_state.ask({"do": "person", "value": "ida"})
     until(lambda: screens.page_state.state["screen"] == "session")
@@ -178,8 +178,8 @@ def test_someone_asleep_is_still_asleep_when_a_stream_that_ended_comes_back(ida,
         opened.append(SimulatedSource(text=""))
         return opened[-1]
 
-    monkeypatch.setattr(day, "open_source", open_source)
-    Handover().keep(Duty("ida", asleep=True))
+    monkeypatch.setattr(workflow, "open_source", open_source)
+    Handover().keep(Checkpoint("ida", asleep=True))
     screens = Loop(print)
     screens.url = "nowhere"
     running = threading.Thread(target=Home(screens).run)
@@ -282,9 +282,9 @@ def test_each_version_of_the_handover_opens_and_grows_stale(home, monkeypatch):
     for later, fresh in ((60, True), (3600, False)):
         monkeypatch.setattr(handover, "time", SimpleNamespace(time=lambda later=later: 1797624010.5 + later))
         assert (Handover().url, Handover().is_fresh) == ("http://127.0.0.1:8765/abc/", fresh)
-        assert Handover().duty == Duty("ida", asleep=True)
+        assert Handover().checkpoint == Checkpoint("ida", asleep=True)
     shutil.copy(Path(__file__).parent / "data" / "home-v2.json", home / "home.json")
-    assert Handover().duty == Duty("ida", False, True, "looks", "Bedside")
+    assert Handover().checkpoint == Checkpoint("ida", False, True, "looks", "Bedside")
 
 
 def test_each_device_keeps_its_calibration_and_simulated_eyes_stay_out_of_the_record(screens, ida, until, monkeypatch):
@@ -294,8 +294,8 @@ def test_each_device_keeps_its_calibration_and_simulated_eyes_stay_out_of_the_re
                 screens.page_state.ask(request)
             until(lambda: screens.page_state.state["screen"] == screen)  # noqa: B023
 
-    opened = day.open_source
-    monkeypatch.setattr(day, "open_source", lambda spec, **flags: opened("simulate" if spec == "mask" else spec))
+    opened = workflow.open_source
+    monkeypatch.setattr(workflow, "open_source", lambda spec, **flags: opened("simulate" if spec == "mask" else spec))
     mask = save_profile(replace(load_profile("ida"), source="mask", gaze_map=GazeMap(-np.eye(2)), caution=3.0))
     until(lambda: screens.page_state.state.get("screen") == "people")
     screens.page_state.ask({"do": "person", "value": "ida"})
@@ -318,12 +318,12 @@ def test_what_simulated_eyes_write_is_not_kept_as_the_persons(ida, home, until):
 
 
 @pytest.mark.parametrize(
-    ("duty", "hours", "screen"), [("write", 0, "session"), ("looks", 0, "prompts"), ("write", 9, "prompts")]
+    ("step", "hours", "screen"), [("write", 0, "session"), ("looks", 0, "prompts"), ("write", 9, "prompts")]
 )
 def test_a_restart_goes_back_to_the_last_person_and_says_their_mode(
-    ida, heard, until, monkeypatch, duty, hours, screen
+    ida, heard, until, monkeypatch, step, hours, screen
 ):
-    Handover().keep(Duty("ida", step=duty, mode="Bedside"))
+    Handover().keep(Checkpoint("ida", step=step, mode="Bedside"))
     monkeypatch.setattr(handover, "time", SimpleNamespace(time=lambda: time.time() + 3600 * hours))
     with closing(Voice()) as voice:
         loop = Loop(print, voice)
@@ -338,7 +338,7 @@ def test_a_restart_goes_back_to_the_last_person_and_says_their_mode(
         finally:
             loop.stopping.set()
             running.join()
-    assert Handover().duty.mode == "Bedside"
+    assert Handover().checkpoint.mode == "Bedside"
 
 
 def test_a_supervisor_that_gives_up_sounds_the_alarm_until_it_is_answered(page, ida, heard, tones, until, monkeypatch):
@@ -348,7 +348,7 @@ def test_a_supervisor_that_gives_up_sounds_the_alarm_until_it_is_answered(page, 
         ended.set()
 
     monkeypatch.setattr(supervisor, "WORKER", ["false"])
-    Handover().keep(Duty("ida"))
+    Handover().keep(Checkpoint("ida"))
     ended = threading.Event()
     threading.Thread(target=run, daemon=True).start()
     until(lambda: tone.ALARM in tones and any(ALARM in said for said in heard()))
@@ -405,8 +405,8 @@ class Newcomer(SimulatedSource):
 
 
 def test_from_an_empty_folder_to_a_need_spoken_in_german_by_the_guide_alone(page, screens, heard, until, monkeypatch):
-    monkeypatch.setattr(day, "learn_shapes", lambda prompter, so_far, *rest: so_far)
-    monkeypatch.setattr(day, "open_source", lambda spec, **options: Newcomer(screens.page_state))
+    monkeypatch.setattr(workflow, "learn_shapes", lambda prompter, so_far, *rest: so_far)
+    monkeypatch.setattr(workflow, "open_source", lambda spec, **options: Newcomer(screens.page_state))
     page.goto(screens.url)
     page.get_by_label("This page in").select_option("de")
     page.get_by_label("Person hinzufügen").fill("Jürgen")

@@ -14,8 +14,8 @@ from types import SimpleNamespace
 import numpy as np
 from eyewrite.acoustic.frontend.gaze_map import GazeMap
 from eyewrite.app.calibration import adapting
-from eyewrite.app.home import day, screens
-from eyewrite.app.home.handover import Duty, Handover
+from eyewrite.app.home import screens, workflow
+from eyewrite.app.home.handover import Checkpoint, Handover
 from eyewrite.app.home.worker import Home
 from eyewrite.app.listening import loop as looping
 from eyewrite.app.listening.bell import CALL, PAUSE_SECONDS
@@ -228,13 +228,13 @@ def test_after_every_step_a_call_rings_within_three_seconds_or_the_alarm_is_soun
     compile_kernels()
     monkeypatch.setattr(looping, "time", SimpleNamespace(monotonic=lambda: walk.now, sleep=walk.tick))
     monkeypatch.setattr(looping, "in_background", done_at_once)
-    monkeypatch.setattr(day, "open_source", lambda spec, **flags: Amplifier(walk))
+    monkeypatch.setattr(workflow, "open_source", lambda spec, **flags: Amplifier(walk))
     monkeypatch.setattr(screens, "find_devices", lambda: ([], {}))
     monkeypatch.setattr(choice, "adapt", lambda takes, progress: choice.Adaptation(None, choice.UNCHANGED, 0, 0))
     monkeypatch.setattr(adapting, "MOST_SYMBOLS", 4)
     save_profile(Profile("ida", Amplifier.names, GazeMap(np.linalg.inv(WIRING)), source="one"))
     History(profile_folder("ida") / "history.jsonl").add("This goes on for ever.", profile_folder("ida"))
-    Handover().keep(Duty("ida"))
+    Handover().keep(Checkpoint("ida"))
     with closing(Voice()) as voice:
         walk.run(int(os.environ.get("EYEWRITE_WALK_STEPS", 12)), voice)
         voice.hush()

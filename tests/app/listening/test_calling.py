@@ -14,7 +14,7 @@ from eyewrite.app.listening.bell import ALARM, CALL
 from eyewrite.app.listening.call_listener import GestureListener, call_grammar
 from eyewrite.app.listening.loop import Loop
 from eyewrite.app.listening.notices import for_the_page
-from eyewrite.app.options import Signal
+from eyewrite.app.options import ListenFor
 from eyewrite.app.outputs import tone, webhook
 from eyewrite.app.outputs.webhook import Alert, Webhook
 from eyewrite.grammars import load_grammar
@@ -96,7 +96,7 @@ def test_the_alarm_repeats_until_it_is_answered_comes_back_and_ends_with_its_cau
     assert (live.state["cannotHear"], live.state["alarm"]) == (None, False)
 
 
-@pytest.mark.parametrize("options", [{"grammar": "strokes"}, {"signal": Signal.LUCID}])
+@pytest.mark.parametrize("options", [{"grammar": "strokes"}, {"signal": ListenFor.LUCID}])
 def test_no_alarm_wakes_a_sleeper_who_has_no_call(rig, options):
     live = rig(page=True, **options)
     live.status = AWAY

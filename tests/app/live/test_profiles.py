@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from eyewrite.acoustic.frontend.gaze_map import GazeMap
 from eyewrite.app.lessons.scorecard import Scorecard
-from eyewrite.app.person.moving import restore_person
+from eyewrite.app.person.backup import restore_person
 from eyewrite.app.person.person import Person
 from eyewrite.app.profiles import Profile, load_profile, profile_folder, save_profile
 from eyewrite.grammars import InputError

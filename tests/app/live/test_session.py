@@ -8,7 +8,7 @@ from eyewrite.app.cli import main
 from eyewrite.app.journal.replaying import decode_journal
 from eyewrite.app.listening.bell import ALARM
 from eyewrite.app.listening.health import Health
-from eyewrite.app.live.signals import Signal
+from eyewrite.app.live.signals import ListenFor
 from eyewrite.app.profiles import Profile, save_profile
 from eyewrite.sensors.files import write_recording
 from eyewrite.sensors.simulation.simulator import simulate, simulate_idle
@@ -110,15 +110,15 @@ def test_a_sentence_written_by_eye_is_spoken(rig, heard, until):
     until(lambda: heard() == ["Thank", "Thank you"])
 
 
-@pytest.mark.parametrize(("signal", "said"), [(None, "yes"), (Signal.CALL, "Please come. I need you.")])
+@pytest.mark.parametrize(("signal", "said"), [(None, "yes"), (ListenFor.CALL, "Please come. I need you.")])
 def test_one_channel_is_a_switch(rig, heard, until, signal, said):
     live = rig(names=("fp",), signal=signal, speech=True, page=True)
     samples = np.random.default_rng(0).normal(0, 3, (5000, 1))
-    for look in range(5 if signal is Signal.CALL else 1):
+    for look in range(5 if signal is ListenFor.CALL else 1):
         samples[1500 + 500 * look :][:250] += 250
     live.feed(samples)
     until(lambda: said in heard())
-    assert live.page_state.state["calling"] == (signal is Signal.CALL)
+    assert live.page_state.state["calling"] == (signal is ListenFor.CALL)
     live.ask("attend")
     assert not live.page_state.state["calling"]
     assert live.stop() == decode_journal(live.folder).text == (signal or "yes")

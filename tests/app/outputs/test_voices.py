@@ -93,7 +93,7 @@ def test_the_real_espeak_has_every_voice_that_is_offered_and_keeps_the_speed():
     engine = engines.Espeak("espeak-ng")
 
     def sound(voice, speed=1.0):
-        arguments = [*engine.call(voice, speed).arguments, "--stdout"]
+        arguments = [*engine.invocation(voice, speed).arguments, "--stdout"]
         return subprocess.run(arguments, input=b"1 2 3 4 5 6", capture_output=True, check=True).stdout
 
     assert len({sound(engine.voice_for(language)) for language in LANGUAGES}) == len(LANGUAGES)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
 from eyewrite.app.cli import main
-from eyewrite.app.journal.placing import usual_root
+from eyewrite.app.journal.location import usual_root
 from eyewrite.app.journal.writing import JournalWriter
 from eyewrite.app.lessons.practice import Practice
 from eyewrite.app.lessons.scorecard import Scorecard

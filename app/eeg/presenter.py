@@ -56,7 +56,7 @@ def least_refresh(hertz: Sequence[float]) -> float:
     return FRAMES_A_CYCLE * max(hertz) if hertz else 5 / FLASH_SECONDS
 
 
-class Stage:
+class Presenter:
     """Raises EOFError from any method when the source ends.
 
     Attributes:

@@ -19,13 +19,13 @@ from ..listening.loop import Leave, Loop
 from ..live.launch import writing
 from ..live.session import Session
 from ..live.settings import settings_open
-from ..options import Options, Signal
+from ..options import ListenFor, Options
 from ..page.state import Request
 from ..person.person import Person
 from ..profiles import Profile, is_simulated
 from . import screens
 from .eeg import choose_by_eeg
-from .handover import Duty, Handover
+from .handover import Checkpoint, Handover
 
 UNATTENDED_SECONDS = 60.0  # on the screen that says what went wrong
 UNATTENDED_TRIES = 2  # of the nine looks, before the person gets whatever still works
@@ -33,31 +33,33 @@ CALIBRATIONS = ("looks", "shapes", "idle")
 _WITH_A_SIGNAL = ("check", "write", "crashing", *CALIBRATIONS)
 
 
-class Day:
+class Workflow:
     """Each step returns the name of the next. `Leave`, from a press on the page, names another at any time.
 
     Args:
         speed: Of a simulator or a replay.
-        duty: Where an earlier process left them. They then go on with the text that was lost.
+        checkpoint: Where an earlier process left them. They then go on with the text that was lost.
 
     Attributes:
         resume: The step to go on with after a screen that was only visited.
     """
 
-    def __init__(self, loop: Loop, handover: Handover, person: Person, speed: float, duty: Duty | None = None) -> None:
+    def __init__(
+        self, loop: Loop, handover: Handover, person: Person, speed: float, checkpoint: Checkpoint | None = None
+    ) -> None:
         self._loop, self._handover, self.person, self._speed = loop, handover, person, speed
-        self._carry = duty is not None and handover.is_fresh  # whether the next session takes the last one's text
-        self._mode, loop.asleep = (duty.mode, duty.asleep) if duty else (None, False)
+        self._carry = checkpoint is not None and handover.is_fresh  # whether the next session takes the last one's text
+        self._mode, loop.asleep = (checkpoint.mode, checkpoint.asleep) if checkpoint else (None, False)
         self._session: Session | None = None
         self._signal = person.preferences.signal
         self._lesson_first = self._calls_only = False
         self._failures = 0
         self.resume = "looks" if person.profile and person.profile.source else "device"
-        if duty and self.resume == "looks" and duty.step in ("check", "write", "device"):
-            self.resume = duty.step if duty.step != "write" or handover.is_fresh else "looks"
+        if checkpoint and self.resume == "looks" and checkpoint.step in ("check", "write", "device"):
+            self.resume = checkpoint.step if checkpoint.step != "write" or handover.is_fresh else "looks"
 
     @contextmanager
-    def open(self) -> Iterator["Day"]:
+    def open(self) -> Iterator["Workflow"]:
         """Within the block this person is listened to, whatever the screen."""
         loop, person = self._loop, self.person
         with ExitStack() as stack:
@@ -89,7 +91,7 @@ class Day:
         loop, person, session = self._loop, self.person, self._session
         self._mode = session.board.key if session and session.board else self._mode
         if loop.on_duty:
-            self._handover.keep(Duty(person.name, loop.asleep, loop.bell.calling, self.resume, self._mode))
+            self._handover.keep(Checkpoint(person.name, loop.asleep, loop.bell.calling, self.resume, self._mode))
         if session and person.preferences.signal != self._signal:
             loop.leave("looks")
         self._signal = person.preferences.signal
@@ -142,9 +144,9 @@ class Day:
             if profile and not (now and now.source == spec):
                 self.resume = "check"
                 person.keep(now.on_device(spec) if now else replace(profile, grammar=person.grammar))
-            person.start_trial(is_simulated(spec))
+            person.set_simulated(is_simulated(spec))
             trial = _("These eyes are simulated. What they write is made up, and is not kept.")
-            loop.notices.set("trial", trial if person.on_trial else None)
+            loop.notices.set("trial", trial if person.is_simulated else None)
             self._listen_widely(source)
 
         if person.name and not loop.on_duty:
@@ -251,7 +253,7 @@ class Day:
 
     def _write(self) -> str:
         loop, asleep = self._loop, self._loop.asleep
-        options = Options(signal=Signal.CALL if self._calls_only else None, console=False)
+        options = Options(signal=ListenFor.CALL if self._calls_only else None, console=False)
         self.resume = "write"
         has_looks = self.person.name and not hasattr(loop.source, "point")
         with writing(loop, self.person, options, [], partial(loop.leave, "looks") if has_looks else None) as session:

@@ -8,7 +8,7 @@ import zlib
 from pathlib import Path, PurePosixPath
 
 from ...base.errors import InputError
-from ..journal.placing import usual_root
+from ..journal.location import usual_root
 from ..journal.recovery import discard, runs_of
 from ..language import _
 from ..profiles import profile_folder

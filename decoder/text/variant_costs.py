@@ -11,7 +11,7 @@ _HABIT = 1.5  # takes of a letter after which they count as much as what people 
 _BENEFIT = 3.0  # letters on which a writer is taken to have left the grammar's paths, before any is seen
 
 
-class Manner:
+class VariantCosts:
     """Prices the variants of a vocabulary. The grammar's own paths always stay free.
 
     Whoever keeps to those finds all variants dearer and dearer. Whoever has a way of their own finds it cheaper.
