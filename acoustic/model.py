@@ -18,7 +18,7 @@ from .hmm.topology import Topology
 from .scorers import Scorer, load_scorer
 from .tensor_file import read_tensors, write_tensors
 
-FORMAT, VERSION = "eyewrite-model", 4  # 2 added the feature `steady`, 3 `axes`, and 4 `warm` and the costs
+FORMAT, VERSION = "eyewrite-model", 5  # 2 added the feature `steady`, 3 `axes`, 4 `warm` and the costs, 5 `levels`
 _PROMPTED = 1.0  # nats a frame against wandering
 DEFAULT_MODEL = Path(__file__).parent / "data" / "default.safetensors"
 

@@ -7,6 +7,7 @@ import numpy as np
 from numba import njit
 
 from ...base.errors import InputError
+from . import envelope
 from .normaliser import Normaliser, SteadyScale
 from .resampler import REACH_SECONDS, Resampler
 
@@ -16,7 +17,8 @@ _SLOW_SECONDS = 4.0
 _MARKED = 8  # samples at the start of a stream
 _STEP_REACH = 4  # samples on each side over which a whole saccade is measured
 # The columns of a stream's rows, after the position. _SLOW is a slower position and _AXES each axis's steady scale.
-_SLOW, _SCALE, _NOISE, _GAP, _STEADY, _AXES, _COLUMNS = 2, 4, 5, 6, 7, 8, 10
+_SLOW, _SCALE, _NOISE, _GAP, _STEADY, _AXES, _ENVELOPE = 2, 4, 5, 6, 7, 8, 10
+_COLUMNS = _ENVELOPE + envelope.COLUMNS
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Features:
         axes: Add the displacement against each axis's own size of look, and how those two sizes compare.
         warm: Keep the sizes of looks through a rest, and add a mark on the first moments of a stream. With that mark a
             network can start again from the centre, and keep what it has learnt of the writer.
+        levels: Add the level with no DC blocker, against its mean and against the extremes of the last seconds.
     """
 
     rate: float = 50.0
@@ -50,6 +53,7 @@ class Features:
     steady: bool = False
     axes: bool = False
     warm: bool = False
+    levels: bool = False
 
     def __post_init__(self) -> None:
         counts = ((self.deltas, 0, 2), (self.delta_window, 1, 10), (self.stack, 1, 16))
@@ -62,12 +66,14 @@ class Features:
             and (self.cues or not self.steady)
             and (self.steady or not self.axes)
             and (self.axes or not self.warm)
+            and (self.warm or not self.levels)
         ):
             raise InputError(f"{self} is out of range; start from one of: {', '.join(PRESETS)}")
 
     @property
     def dimension(self) -> int:
-        return self.stack * (2 + 2 * self.deltas + 4 * self.cues + 5 * self.steady + 3 * self.axes + self.warm)
+        added = 4 * self.cues + 5 * self.steady + 3 * self.axes + self.warm + envelope.FEATURES * self.levels
+        return self.stack * (2 + 2 * self.deltas + added)
 
     @property
     def frame_seconds(self) -> float:
@@ -88,7 +94,9 @@ PRESETS = {
     "paper": Features(),
     "base": Features(deltas=0, stack=1),
     "normalised": Features(normalise=True),
-    "network": Features(deltas=1, delta_window=1, normalise=True, cues=True, steady=True, axes=True, warm=True),
+    "network": Features(
+        deltas=1, delta_window=1, normalise=True, cues=True, steady=True, axes=True, warm=True, levels=True
+    ),
 }
 
 
@@ -102,6 +110,7 @@ class FrontEnd:
         self._rate = rate
         self._normaliser = Normaliser(features.warm) if features.normalise else None
         self._steady = SteadyScale(features.warm) if features.steady else None
+        self._envelope = envelope.Envelope() if features.levels else None
         self.rewind()
 
     def rewind(self) -> None:
@@ -112,7 +121,9 @@ class FrontEnd:
         self._positions = np.zeros(4)
         self._past = max(1, features.deltas * features.delta_window, _STEP_REACH * features.steady)
         self._rows = np.ones((self._past, _COLUMNS))
-        self._rows[:, :_SCALE] = self._rows[:, _GAP] = 0  # the stream starts from rest
+        self._rows[:, :_SCALE] = self._rows[:, _GAP] = self._rows[:, _ENVELOPE:] = 0  # the stream starts from rest
+        if self._envelope:
+            self._envelope.rewind()
 
     def feed(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From (n, 2) samples to the (frames, dimension) that they complete, and which of those lie in a gap."""
@@ -135,9 +146,11 @@ class FrontEnd:
         rows[:kept], rows[kept:, _GAP] = self._rows, gaps
         if self._normaliser:
             normalised = self._normaliser.feed(steps)
-            steps, rows[kept:, _SCALE:_GAP] = np.ascontiguousarray(normalised[:, :2]), normalised[:, 2:]
             if self._steady:
-                rows[kept:, _STEADY:] = self._steady.feed(normalised)
+                rows[kept:, _STEADY:_ENVELOPE] = self._steady.feed(normalised)
+            if self._envelope:
+                self._envelope.feed(steps, rows[kept:, _AXES:_ENVELOPE], rows[kept:, _ENVELOPE:])
+            steps, rows[kept:, _SCALE:_GAP] = np.ascontiguousarray(normalised[:, :2]), normalised[:, 2:]
         keep, slow_keep = (math.exp(-1 / (seconds * features.rate)) for seconds in (features.dc_seconds, _SLOW_SECONDS))
         _block_dc(steps, keep, slow_keep, self._positions, rows[kept:])
 
@@ -146,9 +159,13 @@ class FrontEnd:
         out = np.empty((count, features.dimension // features.stack), dtype=np.float32)
         _describe(rows, self._past, features.lead, features.deltas, features.delta_window, features.normalise, out)
         if features.warm:
-            out[:, -1] = 0
-            out[: max(0, _MARKED - self._described), -1] = 2
+            mark = out.shape[1] - 1 - envelope.FEATURES * features.levels
+            out[:, mark] = 0
+            out[: max(0, _MARKED - self._described), mark] = 2
             self._described += count
+        if features.levels:
+            known = rows[self._past :]
+            envelope.describe(known[:, _ENVELOPE:], known[:, _AXES:_ENVELOPE], features.lead, out[:, mark + 1 :])
         missing = rows[self._past : self._past + count, _GAP].reshape(frames, features.stack).any(axis=1)
         self._rows = rows[count:].copy()
         return out.reshape(frames, features.dimension), np.asarray(missing)

@@ -131,9 +131,9 @@ def revised_model(
 ) -> Model:
     """A released network after two more stages, on today's features and sessions."""
     require("torch", "train", "Training a network")
-    from ...acoustic.training.network.train import with_present_features
+    from ...acoustic.training.network.train import grown
 
-    model = replace(with_present_features(load_model(start)), acoustic_scale=_ALIGNING_SCALE)
+    model = replace(grown(load_model(start), seed), acoustic_scale=_ALIGNING_SCALE)
     model = replace(model, description="", costs={}, verifier={})
     key = fingerprint(start), _people(trials)
     model = _stage(out, "revised", key, model, trials, (_REVISING_RATE, 0.0), steps, seed + 2, progress)

@@ -9,8 +9,6 @@ from ...grammars.motions import Motion
 from .amplifier import log_uniform
 from .gaze import Gaze, TimedMotion
 
-_NOTICED = 0.22  # seconds; a briefer stop on the way to a place is part of that look
-
 
 def cell_of(position: complex) -> Motion:
     """The place that is nearest."""
@@ -28,6 +26,7 @@ class Hunter:
         shifts: Small saccades within a key, on average.
         detours: Looks at the wrong places before a key is found, on average.
         short: Chance of falling short of a key, and going on after a brief stop.
+        glimpse: Typical seconds on a wrong place.
     """
 
     stay: float
@@ -36,39 +35,39 @@ class Hunter:
     shifts: float
     detours: float
     short: float
+    glimpse: float
 
     @classmethod
     def random(cls, rng: np.random.Generator) -> "Hunter":
-        ranges = (0.28, 0.7), (0.3, 0.65), (0.1, 0.24), (0.2, 1.2), (0.0, 0.7), (0.15, 0.65)
+        ranges = (0.25, 0.65), (0.4, 0.7), (0.13, 0.26), (0.5, 1.6), (0.1, 1.2), (0.2, 0.7), (0.1, 0.2)
         return cls(*(rng.uniform(*bounds) for bounds in ranges))
 
     def find(self, gaze: Gaze, key: Motion) -> None:
-        """Look for a key, and stay on it."""
+        """Look for a key, and stay on it. The whole search is one motion, so that a network learns what a key is."""
         rng, middle = gaze.rng, complex(*key.position) * gaze.writer.corners + complex(*gaze.writer.bias[key])
+        letter, start = middle + gaze.scatter(self.aim), gaze.now
         for _ in range(rng.poisson(self.detours)):
             near = rng.choice([gaze.position, middle, 0j]) + gaze.scatter(0.6)
             wrong = complex(*np.clip([near.real, near.imag], -1.2, 1.2))
-            self._reach(gaze, cell_of(wrong), wrong)
-            gaze.now += 0.17 * gaze.spread(0.45)
-        self._reach(gaze, key, middle + gaze.scatter(self.aim))
+            if cell_of(wrong) is not key:
+                start = self._stop(gaze, wrong, start, self.glimpse)
+        while abs(letter - gaze.position) > 0.6 and rng.random() < self.short:
+            stop = gaze.position + rng.uniform(0.4, 0.9) * (letter - gaze.position) + gaze.scatter(0.15)
+            if cell_of(stop) is key:
+                break
+            start = self._stop(gaze, stop, start, 0.75 * self.glimpse)
         shifts = rng.poisson(self.shifts)
-        for part in rng.dirichlet([3] * (shifts + 1))[:shifts] * (stay := self.stay * gaze.spread(self.spread)):
-            gaze.now, stay = gaze.now + part, stay - part
-            gaze.saccade(middle + gaze.scatter(self.aim))
-        gaze.now += max(stay, 0.06)
+        for number, part in enumerate(rng.dirichlet([3] * (shifts + 1)) * self.stay * gaze.spread(self.spread)):
+            gaze.saccade(letter + gaze.scatter(self.aim) * (number < shifts))
+            gaze.arrive(key, start)
+            gaze.now += max(part, 0.06)
 
-    def _reach(self, gaze: Gaze, place: Motion, target: complex) -> None:
-        start = gaze.now
-        while abs(target - gaze.position) > 0.6 and gaze.rng.random() < self.short:
-            stop = gaze.position + gaze.rng.uniform(0.45, 0.9) * (target - gaze.position) + gaze.scatter(0.13)
-            gaze.saccade(stop)
-            stay = 0.14 * gaze.spread(0.5)
-            if stay > _NOTICED or cell_of(stop) is place:
-                gaze.arrive(cell_of(stop), start)
-                start = gaze.now + stay
-            gaze.now += stay
-        gaze.saccade(target)
-        gaze.arrive(place, start)
+    def _stop(self, gaze: Gaze, point: complex, start: float, seconds: float) -> float:
+        """A fixation on the way. Returns when the motion starts, which is later if this one is still on the last key."""
+        is_leaving = gaze.now > start or cell_of(point) is not gaze.place
+        gaze.saccade(point)
+        gaze.now += seconds * gaze.spread(0.55)
+        return start if is_leaving else gaze.now
 
 
 @dataclass(frozen=True)

@@ -182,6 +182,15 @@ class Writer:
         """The same person going from target to target, to a beat."""
         return replace(self, **_stepping(rng))
 
+    def linear(self, share: float) -> "Writer":
+        """The same person with only this share of what keeps the potential from being proportional to the gaze."""
+        gains = np.reshape(self.gains, (2, 2))
+        means = np.sqrt(gains.prod(axis=1, keepdims=True))
+        right, left, up, down = (means * (gains / means) ** share).ravel().tolist()
+        bends = {name: share * getattr(self, name) for name in ("bow", "overshoot", "sag")}
+        crosstalk, creep = ((share * first, share * second) for first, second in (self.crosstalk, self.creep))
+        return replace(self, gains=(right, left, up, down), crosstalk=crosstalk, creep=creep, **bends)
+
     def with_closed_eyes(self) -> "Writer":
         """The same person as Amo Olea 2019 describes closed eyes: smaller, peaked, imprecise on diagonals."""
         right, left, up, down = self.gains

@@ -201,14 +201,20 @@ def _stepper(rng: np.random.Generator) -> Writer:
     """Someone who goes from target to target, with no eyelid far out of the ordinary."""
     writer = Writer.random(rng).with_everyday_eyes(rng).stepping(rng)
     bias = tuple((x / 2, y / 2) for x, y in writer.bias)
+    writer = writer.linear(rng.uniform(0, 0.6)) if rng.random() < 0.65 else writer
     return replace(writer, via_centre=0.0, bias=bias, lid_leak=rng.normal(0, 0.1), fixation=log_uniform(rng, 0.25, 0.7))
 
 
 def hunting_session(rng: np.random.Generator, seconds: float) -> Simulation:
     """Someone who is new to the keys, and ends each word at the centre."""
-    writer = replace(_stepper(rng), saccade=log_uniform(rng, 0.05, 0.16), sag=0.0, blinks_writing=rng.uniform(0, 3))
+    writer = replace(_stepper(rng), saccade=log_uniform(rng, 0.05, 0.15), sag=0.0, blinks_writing=rng.uniform(0, 3))
     writer = replace(writer, slip=writer.slip * rng.choice([0, 0.3]), rider=writer.rider * (rng.random() < 0.4))
-    gaze, hunter = Gaze(writer, rng), Hunter.random(rng)
+    writer = replace(writer, corners=rng.uniform(0.9, 1.1), twitch=0.0, lid_leak=writer.lid_leak * rng.random())
+    if rng.random() < 0.6:  # the measured hunters glide into each fixation
+        writer = replace(writer, creep=(glide := rng.uniform(0.1, 0.6), glide))
+    gaze, hunter, amplifier = Gaze(writer, rng), Hunter.random(rng), _steady_amplifier(rng)
+    if rng.random() < 0.6:  # electrodes that have settled
+        amplifier = replace(amplifier, drift=log_uniform(rng, 0.3, 5), background=log_uniform(rng, 2, 15))
     gaze.rest(log_uniform(rng, 0.3, 1.5))
     while gaze.now < seconds:
         (path,) = draw_glyph("ring", rng)
@@ -219,7 +225,7 @@ def hunting_session(rng: np.random.Generator, seconds: float) -> Simulation:
         if rng.random() < 0.6:
             gaze.blink(deliberate=True)
         gaze.rest(log_uniform(rng, 0.2, 2.5))
-    return Simulation(_recorded(gaze, _steady_amplifier(rng), None), gaze.motions, [])
+    return Simulation(_recorded(gaze, amplifier, None), gaze.motions, [])
 
 
 def hesitant_session(rng: np.random.Generator, seconds: float) -> Simulation:

@@ -10,7 +10,7 @@ from ...scorers.conv_lstm import DILATIONS, INPUT_TAPS, ConvLstmScorer
 class ConvLstm(nn.Module):
     """Maps (batch, frames, dimension) to (batch, frames, pdfs), and carries its state from call to call."""
 
-    def __init__(self, dimension: int, pdfs: int, width: int = 80, memory: int = 128, hidden: int = 128) -> None:
+    def __init__(self, dimension: int, pdfs: int, width: int = 96, memory: int = 160, hidden: int = 160) -> None:
         super().__init__()
         # A convolution is a linear layer over shifted copies, which a CPU does faster than Conv1d at this size.
         self.entry = nn.Linear(INPUT_TAPS * dimension, width)

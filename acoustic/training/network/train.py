@@ -100,14 +100,32 @@ def _pieces(sessions: Iterator[Labelled], length: int) -> Iterator[tuple[np.ndar
             yield frames[start : start + length], labels[start : start + length], start == 0
 
 
-def with_present_features(model: Model) -> Model:
-    """A network of an earlier release, with zero weights for the features that have been added since."""
-    features, tensors = PRESETS["network"], dict(model.scorer.tensors)
-    taps, dimension, width = tensors["entry.weight"].shape
-    by_sample = tensors["entry.weight"].reshape(taps, features.stack, -1, width)
-    added = (features.dimension - dimension) // features.stack
-    tensors["entry.weight"] = np.pad(by_sample, [(0, 0), (0, 0), (0, added), (0, 0)]).reshape(taps, -1, width)
-    return replace(model, features=features, scorer=ConvLstmScorer(tensors))
+def grown(model: Model, seed: int = 0) -> Model:
+    """A network of an earlier release, with today's features and as many units as a new one has. It scores as it did.
+
+    No weight leads from what is new to what was there, and the new units start at random.
+    """
+    torch.manual_seed(seed)
+    features, old = PRESETS["network"], model.scorer.tensors
+    new = dict(ConvLstm(features.dimension, PDFS).export().tensors)
+    width, memory, hidden = (np.arange(len(old[name])) for name in ("entry.bias", "feedback.weight", "hidden.bias"))
+
+    def spaced(units: np.ndarray, groups: int, total: int) -> np.ndarray:
+        return (np.arange(groups)[:, None] * (total // groups) + units).ravel()
+
+    inputs = spaced(np.arange(model.features.dimension // features.stack), features.stack, features.dimension)
+    gates = spaced(memory, 4, len(new["gates.bias"]))
+    ends = {"entry": (inputs, width), "gates": (width, gates), "feedback": (memory, gates)}
+    ends |= {"hidden": (np.append(width, len(new["entry.bias"]) + memory), hidden), "output": (hidden, np.arange(PDFS))}
+    for name, tensor in old.items():
+        layer, _, part = name.partition(".")
+        sources, targets = ends.get(layer, (width, width))
+        if part == "bias":
+            new[name][targets] = tensor
+        else:
+            new[name][..., targets] = 0
+            new[name][..., sources[:, None], targets] = tensor
+    return replace(model, features=features, scorer=ConvLstmScorer(new))
 
 
 def train_network(
