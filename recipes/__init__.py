@@ -1,6 +1,8 @@
 """Corpora, metrics, experiments and benchmarks.
 
 A recipe is a module with `run(out, ...) -> Report`. Its parameters are its flags, and its docstring is their help.
+With `job: Job` in place of `out` it also gets --model, --seed and --jobs. Those in "views" are the functions of
+scoreboard/views.py.
 """
 
 # Name on the command line, folder, and what it measures. Its module has underscores for the hyphens.
@@ -8,7 +10,7 @@ RECIPES = {
     "scoreboard": ("scoreboard", "Reading people, silence and confidence in one table, beside the last release."),
     "hunting": ("build", "Measure how people look from key to key, for the simulator."),
     "strokes": ("accuracy", "Accuracy of a model on the 724 real strokes."),
-    "new-user": ("accuracy", "Strangers at once and after three examples: real strokes, spliced sentences."),
+    "new-user": ("views", "Strangers at once and after three examples: real strokes, spliced sentences."),
     "own-hand": ("accuracy", "Sixteen letters in a person's own stroke order, before and after `grammar learn`."),
     "ten-days": ("accuracy", "Learning from spoken messages, while electrodes move and eyes weaken."),
     "leave-one-out": ("accuracy", "Leave-one-subject-out on the real strokes."),
@@ -20,11 +22,11 @@ RECIPES = {
     "max-delay": ("accuracy", "Character errors by the bound on the delay."),
     "input-rate": ("paper", "Characters a minute (the paper's Table 2)."),
     "gestures": ("paper", "Closed-eye gestures: the thesis's CNN, CNN-HMM and the default."),
-    "english": ("accuracy", "Everyday English by simulated writers, in Latin letters and on the grid."),
+    "english": ("views", "English by simulated writers: any amplifier, closed eyes, unusual eyes."),
     "languages": ("accuracy", "English, German, Spanish and French, spliced, with capitals and accents."),
-    "idle": ("accuracy", "False output an hour, and messages heard amid work and faults."),
-    "pace": ("accuracy", "Characters a minute with suggestions and in quick, in a closed loop of real saccades."),
-    "quick-costs": ("build", "Weigh false words against errors, to choose what idling costs in quick."),
+    "idle": ("views", "False output an hour, and messages heard amid work and faults."),
+    "pace": ("views", "Characters a minute with suggestions and in quick, in a closed loop of real saccades."),
+    "quick-costs": ("views", "False events against errors in quick, under other costs of idling."),
     "quick-layout": ("build", "Share the letters among the keys of quick, by measured confusions."),
     "speed": ("speed", "The search against Kaldi, streaming, the command line, and training."),
     "language-models": ("build", "Build the language models that ship, with their perplexity."),
@@ -32,12 +34,12 @@ RECIPES = {
     "default-model": ("build", "Train the model that ships."),
     "tune": ("build", "Fit a model's costs, its verifier of intent and its confidence, against the whole scoreboard."),
     "scales": ("build", "Choose the acoustic scales of the GMM, the DNN and the CNN, on people held out in turn."),
-    "dots": ("accuracy", "Real dot-following, unbroken and spliced into sentences; slow and weak eyes."),
+    "dots": ("views", "Real dot-following, unbroken and spliced into sentences; slow and weak eyes."),
     "everyday-looks": ("build", "Count the looks of eyes at work, for `grammar check`."),
     "call-weights": ("build", "Fit the weights with which a call for the carer is heard."),
     "lucid-weights": ("build", "Fit the weights with which a lucid sign is found."),
     "gaze-map": ("accuracy", "The map from raw channels to gaze, on real Traumschreiber runs."),
-    "gaze": ("accuracy", "An eye tracker's gaze: sentences at 24 to 60 Hz, and false symbols at a desk."),
+    "gaze": ("views", "An eye tracker's gaze: sentences at 24 to 60 Hz, and false symbols at a desk."),
     "guide": ("accuracy", "Bedside answers by following the guide alone, in a closed loop of real hunting."),
     "gaze-tables": ("build", "Fit the tables and the verifier with which a tracker is read."),
     "capital-paths": ("build", "Learn the common paths of capitals, and the tables with which a pointer is read."),

@@ -10,7 +10,7 @@ import typer
 
 from ...base.errors import InputError
 from ...recipes import RECIPES
-from ...recipes.runner.running import Recipe, find_recipe, run_recipe
+from ...recipes.runner.running import Recipe, find_recipe, parameters_of, run_recipe
 from ..progress import progress_bar
 
 _SUMMARIES = {name: summary for name, (_, summary) in RECIPES.items()}
@@ -86,7 +86,7 @@ def _as_function(name: str, run: Recipe) -> Callable[..., None]:
     keyword = inspect.Parameter.KEYWORD_ONLY
     folder = Annotated[Path, typer.Option("--out", "-o", help="Folder for the results and the finished stages.")]
     parameters = [inspect.Parameter("out", keyword, default=Path("results"), annotation=folder)]
-    for parameter in inspect.signature(run, eval_str=True).parameters.values():
+    for parameter in parameters_of(run).values():
         if parameter.name not in ("out", "progress"):
             least = _LEAST.get(parameter.name, 1) if parameter.annotation is int else None
             option = typer.Option(help=meanings.get(parameter.name), min=least)

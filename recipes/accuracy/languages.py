@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ...acoustic import load_model
-from ...base.progress import Progress
 from ...decoder.dictation import Dictation, Settings
 from ...decoder.scoring.metrics import error_counts
 from ...decoder.text.corpus import read_prose
@@ -18,8 +17,8 @@ from ...grammars import Grammar
 from ...lm.storage import LANGUAGES
 from ..corpora.dots import dot_followers
 from ..corpora.texts import dev_file
+from ..runner.job import Job
 from ..runner.report import Report, draw_pairs, plotting
-from ..runner.stages import as_stages, in_parallel
 from ..scoring.participants import error_summary
 
 
@@ -59,17 +58,7 @@ def _row(
     }
 
 
-def run(
-    out: Path,
-    dots: Path,
-    text: Path,
-    grammar: str = "latin",
-    model: Path | None = None,
-    sentences: int = 20,
-    seed: int = 0,
-    jobs: int = 2,
-    progress: Progress = None,
-) -> Report:
+def run(job: Job, dots: Path, text: Path, grammar: str = "latin", sentences: int = 20) -> Report:
     """Character errors in each language that ships, with capitals and accents.
 
     Args:
@@ -77,16 +66,15 @@ def run(
         grammar: One that writes Latin letters: latin, grid or quick.
         sentences: How many each person writes in each language.
     """
-    people, rows = len(dot_followers(dots)), []
+    people, model, seed, rows = len(dot_followers(dots)), job.model, job.seed, []
     for code, name in LANGUAGES.items():
         dev = read_prose(dev_file(text, code))
         chosen = [dev[index] for index in np.random.default_rng(seed).permutation(len(dev))[: sentences * people]]
         shares = [share for number in range(people) if (share := chosen[number::people])]
         works = [partial(_read, dots, number, grammar, code, share, model, seed) for number, share in enumerate(shares)]
-        tasks = as_stages(out, "languages", works, model)
-        read = in_parallel(name.title(), tasks, jobs, progress)
+        read = job.stages("languages", name.title(), works)
         rows.append({"language": name.title()} | _row(in_language(grammar, code), dev, shares, read, seed))
-    with plotting(out / "languages.png") as (axes,):
+    with plotting(job.out / "languages.png") as (axes,):
         draw_pairs(axes, rows, "language", ("CER %", "base letters %"))
         axes.set(title=f"Spliced sentences in {grammar}", ylabel="errors %")
     note = (

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ...acoustic import load_model
-from ...base.progress import Progress
 from ...decoder import decode
 from ...decoder.adaptation.handwriting import learn_paths, with_paths
 from ...grammars import Glyph, Motion, load_grammar
@@ -16,8 +15,8 @@ from ...sensors.manifest import Utterance
 from ..corpora.dots import dot_followers
 from ..corpora.sentences import load_sentences
 from ..corpora.work import written
+from ..runner.job import Job
 from ..runner.report import Report, plotting
-from ..runner.stages import as_stages, in_parallel
 from ..scoring.intent import errors_in
 from ..scoring.participants import error_summary
 
@@ -65,17 +64,7 @@ def _person(dots: Path, number: int, texts: Sequence[str], examples: int, model:
     return sum(learnt.places(letter) == own.places(letter) for letter in HAND), errors
 
 
-def run(
-    out: Path,
-    dots: Path,
-    text: Path,
-    model: Path | None = None,
-    examples: int = 3,
-    sentences: int = 10,
-    seed: int = 0,
-    jobs: int = 2,
-    progress: Progress = None,
-) -> Report:
+def run(job: Job, dots: Path, text: Path, examples: int = 3, sentences: int = 10) -> Report:
     """Each person gives some examples of sixteen letters in their own hand, and then writes sentences.
 
     Args:
@@ -83,16 +72,15 @@ def run(
         examples: Takes of each letter to learn from.
         sentences: How many each person writes.
     """
-    people = len(dot_followers(dots))
+    people, model, seed = len(dot_followers(dots)), job.model, job.seed
     texts = load_sentences(text, "latin", sentences * people, seed)
     works = [partial(_person, dots, number, texts[number::people], examples, model, seed) for number in range(people)]
-    tasks = as_stages(out, "own-hand", works, model)
-    exact, errors = zip(*in_parallel("People", tasks, jobs, progress), strict=True)
+    exact, errors = zip(*job.stages("own-hand", "People", works), strict=True)
     rows = [
         {"read by": name} | error_summary({str(number): own[index] for number, own in enumerate(errors)}, seed)
         for index, name in enumerate(_READERS)
     ]
-    with plotting(out / "own-hand.png") as (axes,):
+    with plotting(job.out / "own-hand.png") as (axes,):
         axes.bar_label(axes.bar(_READERS, [row["CER %"] for row in rows]), fmt="%.1f")
         axes.set(title="Sentences in a person's own hand, spliced", ylabel="CER %")
     note = f"{sum(exact)} of {people * len(HAND)} paths were learnt look for look."

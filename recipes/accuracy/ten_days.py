@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from ...acoustic import Model, load_model
-from ...base.progress import Progress
 from ...decoder import Event, decode
 from ...decoder.adaptation.continued import keep_learning, spoken_passages
 from ...decoder.scoring.metrics import error_counts
@@ -19,8 +18,8 @@ from ...sensors.simulation.amplifier import Amplifier
 from ...sensors.simulation.simulator import simulate
 from ...sensors.simulation.writer import Writer
 from ..corpora.sentences import load_sentences
+from ..runner.job import Job
 from ..runner.report import Report, plotting
-from ..runner.stages import cached, fingerprint, in_parallel
 
 _CALIBRATED = "ioetlsanhrdu"
 _TOLERATED = 0.3  # the share of misread messages that are spoken as they are; the others are corrected
@@ -70,22 +69,11 @@ def _person(number: int, texts: Sequence[str], days: int, model: Path | None, se
     return rows
 
 
-def run(
-    out: Path,
-    text: Path,
-    model: Path | None = None,
-    people: int = 4,
-    days: int = 10,
-    sentences: int = 14,
-    seed: int = 0,
-    jobs: int = 2,
-    progress: Progress = None,
-) -> Report:
+def run(job: Job, text: Path, people: int = 4, days: int = 10, sentences: int = 14) -> Report:
     """Each of --people writes --sentences of the English --text a day in `latin`, and is learnt from each evening."""
-    texts = load_sentences(text, "latin", people * days * sentences, seed)
-    works = [partial(_person, number, texts[number::people], days, model, seed) for number in range(people)]
-    tasks = [partial(cached, out, "ten-days", (work.args, fingerprint(model)), work) for work in works]
-    characters, fixed, learning, learnt = np.array(in_parallel("People", tasks, jobs, progress), dtype=int).T
+    texts = load_sentences(text, "latin", people * days * sentences, job.seed)
+    works = [partial(_person, number, texts[number::people], days, job.model, job.seed) for number in range(people)]
+    characters, fixed, learning, learnt = np.array(job.stages("ten-days", "People", works), dtype=int).T
     rows = [
         {
             "day": day + 1,
@@ -96,7 +84,7 @@ def run(
         }
         for day in range(days)
     ]
-    with plotting(out / "ten-days.png") as (axes,):
+    with plotting(job.out / "ten-days.png") as (axes,):
         for column in ("as calibrated", "with learning"):
             axes.plot(range(1, days + 1), [row[f"CER % {column}"] for row in rows], "o-", label=column)
         axes.set(title="Electrodes that move and eyes that weaken, simulated", xlabel="day", ylabel="CER %")
@@ -106,4 +94,4 @@ def run(
         f"Each day is read by what was learnt before it. {_TOLERATED:.0%} of misread messages are spoken as they are, "
         "and so offer false transcripts."
     )
-    return Report("Ten days of learning", "simulated", rows, seed, [note])
+    return Report("Ten days of learning", "simulated", rows, job.seed, [note])

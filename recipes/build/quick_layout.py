@@ -21,7 +21,7 @@ from ..corpora.dots import DotFollower, dot_followers
 from ..runner.report import Report, plotting
 
 ORDERS = {"clockwise": "SW W NW N NE E SE", "by rows": "NW N NE W E SW SE"}
-DESIGNERS = 2  # the first people of the folder; `recipe pace` reports on the others
+_DESIGNERS = 2  # the first people of the folder
 _PLACES = [Motion[name] for name in ORDERS["clockwise"].split()]
 _WORDS = 6000
 _SHOWN = 4
@@ -80,7 +80,7 @@ def run(
     Args:
         looks: How many are spliced from each of the first two people.
     """
-    confused = confusions(dot_followers(dots)[:DESIGNERS], load_model(model), looks, np.random.default_rng(seed))
+    confused = confusions(dot_followers(dots)[:_DESIGNERS], load_model(model), looks, np.random.default_rng(seed))
     lm = load_lm("english-words")
     ranked = [token for token in np.argsort(lm.tables.cost[: len(lm.tokens)]) if lm.tokens[token][0] != "<"][:_WORDS]
     words, chance = [lm.tokens[token] for token in ranked], np.exp(-lm.tables.cost[ranked], dtype=float)

@@ -1,4 +1,4 @@
-"""Real eyes that write nothing, and what is spliced into them or done to a sentence to test silence and recall."""
+"""Real eyes that write nothing, and what is spliced into them to test silence and recall."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -11,13 +11,11 @@ from ...base.errors import InputError
 from ...grammars import Grammar
 from ...sensors.files import read_recording
 from ...sensors.recording import Recording
-from ...sensors.simulation.faults import spoilt
 from ...sensors.simulation.simulator import Simulation
 from .dots import DotFollower, joined
 
 MESSAGES = ("no", "yes", "help me", "water", "stop", "thanks", "too hot", "ok", "wait", "i am cold", "pain", "hi")
 _BEFORE, _AFTER = 30.0, 12.0  # seconds of work around a message
-FAULT_SECONDS = 30.0
 
 
 class Clip(NamedTuple):
@@ -67,12 +65,3 @@ def amid_work(work: Recording, message: Clip, rng: np.random.Generator) -> Clip:
     before, after = work.samples[cut - int(_BEFORE * rate) : cut], work.samples[cut : cut + int(_AFTER * rate)]
     samples = joined([before, middle, after - after[0]])
     return Clip(Recording(samples, rate), message.tokens, [(a + _BEFORE, b + _BEFORE) for a, b in message.spans])
-
-
-def with_fault(sentence: Clip, kind: str, axis: int, rng: np.random.Generator) -> Clip:
-    """The sentence with one channel failing for 30 s in its middle."""
-    samples, rate = sentence.recording.samples.copy(), sentence.recording.rate
-    start = int(rng.uniform(0.3, 0.7) * (sentence.recording.seconds - FAULT_SECONDS) * rate)
-    span = samples[start : start + int(FAULT_SECONDS * rate), axis]
-    span[:] = spoilt(span, rate, kind, rng)
-    return sentence._replace(recording=Recording(samples, rate))

@@ -3,7 +3,7 @@
 import importlib
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from ...acoustic import load_model
 from ...base.errors import require
 from ...base.progress import Progress
 from .. import RECIPES
+from .job import Job
 from .report import Report
 from .stages import code_fingerprint, fingerprint
 
@@ -18,7 +19,21 @@ Recipe = Callable[..., Report]
 
 
 def find_recipe(name: str) -> Recipe:
-    return importlib.import_module(f"..{RECIPES[name][0]}.{name.replace('-', '_')}", __package__).run
+    folder, plain = RECIPES[name][0], name.replace("-", "_")
+    module, function = ("scoreboard.views", plain) if folder == "views" else (f"{folder}.{plain}", "run")
+    return getattr(importlib.import_module(f"..{module}", __package__), function)
+
+
+def parameters_of(run: Recipe) -> dict[str, inspect.Parameter]:
+    """With the fields of `Job` in place of `job`."""
+    own = dict(inspect.signature(run, eval_str=True).parameters)
+    return own | dict(inspect.signature(Job).parameters) if own.pop("job", None) else own
+
+
+def _call(run: Recipe, options: dict[str, Any]) -> Report:
+    if "job" in inspect.signature(run).parameters:
+        options["job"] = Job(**{field.name: options.pop(field.name) for field in fields(Job) if field.name in options})
+    return run(**options)
 
 
 def run_recipe(name: str, run: Recipe, out: Path, options: Mapping[str, Any], progress: Progress = None) -> Report:
@@ -26,10 +41,10 @@ def run_recipe(name: str, run: Recipe, out: Path, options: Mapping[str, Any], pr
     require("matplotlib", "train", "A recipe")  # now, and not when the long work is done
     if model := options.get("model"):
         load_model(model)  # the same for a file that is no model
-    usual = inspect.signature(run).parameters
+    usual = parameters_of(run)
     given = {flag: value for flag, value in options.items() if value != usual[flag].default and flag != "jobs"}
     origin = {"options": given, "model": fingerprint(model), "code": code_fingerprint()}
     out.mkdir(parents=True, exist_ok=True)
-    report = replace(run(out, **options, progress=progress), origin=origin)
+    report = replace(_call(run, {**options, "out": out, "progress": progress}), origin=origin)
     report.save(out, name)
     return report

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from pathlib import Path
@@ -31,7 +32,8 @@ def code_fingerprint() -> str:
 
 
 def _stage_path(out: Path, name: str, key: object, suffix: str) -> Path:
-    return out / "stages" / f"{name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:10]}{suffix}"
+    spelt = re.sub(r"(<function \w+) at 0x\w+", r"\1", repr(key))  # whose address changes from run to run
+    return out / "stages" / f"{name}-{hashlib.sha256(spelt.encode()).hexdigest()[:10]}{suffix}"
 
 
 def cached(out: Path, name: str, key: object, compute: Callable[[], Any]) -> Any:

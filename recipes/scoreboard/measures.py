@@ -1,6 +1,6 @@
 """The rows that are no fixed recording, since what is written depends on the model: adapting, and the closed loop."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from ...acoustic import Model
 from ...decoder import Recognizer
@@ -28,16 +28,25 @@ def after_adapting(share: Share, model: Model) -> Iterator[Count]:
             yield Count("strangers' katakana, after adapt: CER %", 100 * counts.errors, counts.length)
 
 
-def closed_loop(share: Share, model: Model) -> Iterator[Count]:
-    """A program that reads the suggestions, and corrects nothing."""
+def loop_rows(way: str, correcting: bool) -> list[str]:
+    """The names of the rows for a grammar, with or without "+picks"."""
+    test = f"{way.replace('+', ' with ')}, in a closed loop{', correcting' * correcting}"
+    return [f"{test}: characters a minute", f"{test}: CER %"]
+
+
+def closed_loop(
+    share: Share, model: Model, ways: Sequence[str] = ("latin+picks", "quick"), correcting: bool = False
+) -> Iterator[Count]:
+    """A program that reads the suggestions. The ways all write English, or all Katakana."""
     for number, person in enumerate(share.writers):
         rng = share.rng(32, number)
-        for text in share.sentences(share.many(8), rng):
-            for way, grammar in (("latin with picks", "latin"), ("quick", "quick")):
+        for text in (share.katakana if ways[0].startswith("katakana") else share.sentences)(share.many(8), rng):
+            for way in ways:
+                (grammar, _, picks), (pace, errors) = way.partition("+"), loop_rows(way, correcting)
                 writer = LoopWriter(person, Recognizer(grammar, person.rate, model, settle=True), rng)
-                counts = error_counts([text], [writer.write(text, picking=grammar == "latin", correcting=False)])
-                yield Count(f"{way}, in a closed loop: characters a minute", 60 * counts.length, writer.seconds)
-                yield Count(f"{way}, in a closed loop: CER %", 100 * counts.errors, counts.length)
+                counts = error_counts([text], [writer.write(text, bool(picks), correcting)])
+                yield Count(pace, 60 * counts.length, writer.seconds)
+                yield Count(errors, 100 * counts.errors, counts.length)
 
 
 def guided(share: Share, model: Model) -> Iterator[Count]:

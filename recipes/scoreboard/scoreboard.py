@@ -1,11 +1,11 @@
 """Every figure that the engine answers for, in one table, with the last release beside it."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,13 +18,19 @@ from ..runner.report import Report, plotting
 from ..runner.stages import cached, fingerprint, in_parallel
 from .halves import without
 from .measures import MEASURES
-from .rows import ROWS, SOURCES, Source
+from .rows import ROWS, SOURCES, Row, Source
 from .trials import HALVES, Count, Share, read, summary
 
 RELEASE = Path(__file__).with_name("release.json")
 _CHARACTERS = 27  # in the closed loop's sentences: the letters and the space
 Counts = dict[str, list[list[float]]]  # for each row, each trial's amount and what that is among
 Figures = dict[str, Sequence[float]]  # for each row, its figure and its standard error
+
+
+class Measure(NamedTuple):
+    """A function like those of `MEASURES`, which reads for itself and yields no trials."""
+
+    counts: Callable[[Share, Model], Iterable[Count]]
 
 
 def reader_for(model: Path | None, half: int, held_out: bool = True) -> Model:
@@ -39,7 +45,9 @@ def fitting_note(model: Path | None, held_out: bool = True) -> str:
     return "The costs and the verifier are the model's own, and may have been fitted on the people who are scored."
 
 
-def _count(source: Source | str, share: Share, model: Path | None, held_out: bool, only: Sequence[str]) -> Counts:
+def _count(
+    source: Source | Measure | str, share: Share, model: Path | None, held_out: bool, only: Sequence[str]
+) -> Counts:
     reader, counts = reader_for(model, share.half, held_out), Counts()
 
     def wanted(row: str) -> bool:
@@ -48,6 +56,8 @@ def _count(source: Source | str, share: Share, model: Path | None, held_out: boo
     found: Iterable[Count]
     if isinstance(source, str):
         found = MEASURES[source](share, reader) if wanted(source) else ()
+    elif isinstance(source, Measure):
+        found = source.counts(share, reader)
     else:
         trials = (trial for trial in source(share) if wanted(trial.row))
         found = (count for trial in trials for count in trial.count(trial, read(trial, reader)))
@@ -73,32 +83,32 @@ def _bits(name: str, figures: Figures) -> tuple[float, float] | None:
     return bits, float(np.hypot(bits * pace_noise / pace, bits - fewer))
 
 
-def _row(name: str, like: str, now: Sequence[float], release: Sequence[float] | None) -> dict[str, Any]:
-    """`like` is its entry in `ROWS`."""
-    signal, target, point = ROWS[like]
+def _row(name: str, like: Row, now: Sequence[float], release: Sequence[float] | None) -> dict[str, Any]:
+    signal, target, point = like
     row = {"test": name, "signal": signal, "now": now[0], "±": now[1], "target": target}
     return row | ({"release": release[0], "change": verdict(now, release, point)} if release else {})
 
 
-def _rows(figures: Figures) -> list[dict[str, Any]]:
-    release, rows = json.loads(RELEASE.read_text(encoding="utf-8")), []
-    for name in (name for name in ROWS if name in figures):
-        rows.append(_row(name, name, figures[name], release.get(name)))
+def _rows(figures: Figures, known: Mapping[str, Row]) -> list[dict[str, Any]]:
+    release, rows = json.loads(RELEASE.read_text(encoding="utf-8")) if known is ROWS else {}, []
+    for name in (name for name in known if name in figures):
+        rows.append(_row(name, known[name], figures[name], release.get(name)))
         if bits := _bits(name, figures):
-            rows.append(_row(name.replace("characters", "bits"), name, bits, _bits(name, release)))
+            rows.append(_row(name.replace("characters", "bits"), known[name], bits, _bits(name, release)))
     return rows
 
 
 def view(
     out: Path,
     name: str,
-    sources: Iterable[Source | str],
+    sources: Iterable[Source | Measure | str],
     share: Share,
     model: Path | None,
     jobs: int,
     progress: Progress,
     only: Sequence[str] = (),
     held_out: bool = True,
+    known: Mapping[str, Row] = ROWS,
 ) -> Report:
     """Some rows of the scoreboard, on both halves of the people. Writes the plot NAME.png, and figures.json.
 
@@ -106,12 +116,12 @@ def view(
         sources: Functions that yield trials of rows in `ROWS`, or keys of `MEASURES`. Only their corpora are opened.
         share: Either half.
         only: Keeps to the rows whose names hold one of these.
+        known: Rows in place of `ROWS`. The last release's figures are then left out, as those are of other trials.
     """
     tasks, counts = [], Counts()
     for source in sources:
-        named = source if isinstance(source, str) else f"{source.__module__}.{source.__name__}"
         for half in (replace(share, half=half) for half in range(HALVES)):
-            key = named, half, fingerprint(model), held_out, tuple(only)
+            key = source, half, fingerprint(model), held_out, tuple(only)
             tasks.append(partial(cached, out, "scoreboard", key, partial(_count, source, half, model, held_out, only)))
     for found in in_parallel("Scoring", tasks, jobs, progress):
         for row, trials in found.items():
@@ -122,16 +132,24 @@ def view(
     with replacing(out / "figures.json") as scratch:
         rounded = {row: np.round(pair, 3).tolist() for row, pair in figures.items()}
         scratch.write_text(json.dumps(rounded, indent=0) + "\n")
-    rows = _rows(figures)
+    rows = _rows(figures, known)
 
     with plotting(out / f"{name}.png", size=(10, 0.24 * len(rows) + 1)) as (axes,):
         names = [row["test"] for row in rows]
-        axes.plot([row.get("release", np.nan) for row in rows], names, "x", color="grey", label="last release")
+        if known is ROWS:
+            axes.plot([row.get("release", np.nan) for row in rows], names, "x", color="grey", label="last release")
         axes.errorbar([row["now"] for row in rows], names, xerr=[2 * row["±"] for row in rows], fmt="o", label="now")
-        axes.set(title="Scoreboard", xscale="symlog", xlim=(-0.1, 1000), ylim=(len(rows), -1))
+        axes.set(title=name.capitalize(), xscale="symlog", xlim=(-0.1, 1000), ylim=(len(rows), -1))
         axes.legend()
     noise = "± is one standard error over trials; a change is named beyond two."
-    return Report("Scoreboard", "by row", rows, share.seed, [f"{fitting_note(model, held_out)} {noise}"])
+    signal, *others = {row["signal"] for row in rows}
+    return Report(
+        name.capitalize(),
+        "by row" if others else signal,
+        rows,
+        share.seed,
+        [f"{fitting_note(model, held_out)} {noise}"],
+    )
 
 
 def run(

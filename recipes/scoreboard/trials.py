@@ -180,7 +180,8 @@ class Share:
     def sentences(self, count: int, rng: np.random.Generator, most_words: int = 7) -> list[str]:
         """Short held-out English sentences, in plain letters."""
         lines = _plain(self.path("text/en-aac-dev.txt"))[self.fitting :: 2]
-        lines = [line for line in lines if 3 <= len(line.split()) <= most_words]
+        if not (lines := [line for line in lines if 3 <= len(line.split()) <= most_words] or lines):
+            raise InputError(f"{self.path('text/en-aac-dev.txt')}: has no sentence in plain letters; give one a line")
         return [lines[index] for index in rng.integers(len(lines), size=count)]
 
     def katakana(self, count: int, rng: np.random.Generator) -> list[str]:

@@ -1,28 +1,10 @@
-"""Whether what was typed was meant. Everything is read as `eyewrite live` reads it."""
+"""Whether what was typed was meant."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from ...acoustic import Model
-from ...decoder import Event, SearchSettings
-from ...decoder.dictation import Dictation, Settings
+from ...decoder import Event
 from ...decoder.scoring.metrics import error_counts
-from ...sensors.recording import Recording
 from ..corpora.work import Clip
-
-
-class Typed(NamedTuple):
-    text: str
-    events: list[Event]
-
-
-def typed(
-    recording: Recording, grammar: str, model: Model, search: SearchSettings | None = None, asleep: bool = False
-) -> Typed:
-    """What `live` makes of a recording, with no profile."""
-    dictation = Dictation(Settings(recording.rate, grammar, asleep=asleep, signal=recording.signal), model, search)
-    events = dictation.feed(recording.samples) + dictation.finish()
-    return Typed(dictation.text, events)
 
 
 def were_meant(events: Sequence[Event], clip: Clip) -> list[bool]:

@@ -78,12 +78,6 @@ def test_the_default_model_is_taught_by_the_first_three_participants_alone(archi
     )
 
 
-def test_the_english_recipe_says_that_it_is_simulated(tmp_path):
-    (tmp_path / "text").write_text("I am cold.\nThank you!\n")
-    found = report(tmp_path, "english", "--text", tmp_path / "text", "--writers", 2, "--sentences", 1, "--jobs", 1)
-    assert found["signal"] == "simulated" and len(found["rows"]) == 4 and found["rows"][0]["CER %"] < 30
-
-
 def test_a_finished_stage_is_not_run_again_unless_its_key_changes(tmp_path):
     results = iter([1, 2])
     assert [cached(tmp_path, "stage", key, lambda: next(results)) for key in "aaba"] == [1, 1, 2, 1]

@@ -1,0 +1,178 @@
+"""Recipes that each show a part of the scoreboard, and need only the recordings of that part."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+from ...base.errors import InputError
+from ...decoder import SearchSettings
+from ...grammars import load_grammar
+from ..runner.job import Job
+from ..runner.report import Report
+from . import hard_cases, simulated, spliced, strokes
+from .measures import after_adapting, closed_loop, loop_rows
+from .rows import ROWS, Row, Source
+from .scoreboard import Measure, view
+from .trials import Share, Trial, character_errors, false_events
+
+_FALSE_IN_QUICK = "office work: false events an hour in quick"
+_QUICK = {"quick, tidy: CER %": character_errors, _FALSE_IN_QUICK: false_events}
+
+
+def _view(
+    job: Job,
+    name: str,
+    size: float,
+    sources: Sequence[Source | Measure],
+    rows: Mapping[str, Row] = ROWS | hard_cases.ROWS,
+    **paths: Path | None,
+) -> Report:
+    """`paths` are those of `Share.in_place_of`."""
+    share = Share(Path(), 0, size=size, seed=job.seed, others=Share.in_place_of(**paths))
+    return view(job.out, name, sources, share, job.model, job.jobs, job.progress, known=rows)
+
+
+def _office_in_quick(share: Share) -> Iterator[Trial]:
+    return (replace(trial, count=false_events) for trial in spliced.office(share) if trial.row == _FALSE_IN_QUICK)
+
+
+def _given_work(source: Source, share: Share) -> Iterator[Trial]:
+    """A folder of one person at work leaves half of the writers with no work to write amid."""
+    return source(share) if share.work else iter(())
+
+
+def new_user(job: Job, text: Path, data: Path | None = None, sentences: int = 16) -> Report:
+    """Participants 004-006: their real strokes, and Katakana spliced from those, before and after `adapt`.
+
+    Args:
+        text: Katakana sentences, one a line.
+        sentences: How many each person writes.
+    """
+    sources: list[Source | Measure] = [strokes.strokes, Measure(after_adapting)]
+    return _view(job, "new-user", sentences / 16, sources, katakana=text, strokes=data)
+
+
+def english(job: Job, text: Path, writers: int = 40, sentences: int = 5) -> Report:
+    """Simulated writers: any amplifier, closed eyes, and eyes unlike those in training.
+
+    Args:
+        text: English sentences, one a line.
+        writers: Scales the number of trials, each of which has a writer of its own.
+        sentences: Scales it too.
+    """
+    return _view(job, "english", writers * sentences / 200, [simulated.writers, hard_cases.unusual_eyes], english=text)
+
+
+def dots(job: Job, dots: Path, text: Path, traumschreiber: Path | None = None, sentences: int = 6) -> Report:
+    """People who follow a dot, read unbroken and spliced into sentences; and simulated weak eyes.
+
+    Args:
+        text: English sentences, one a line.
+        traumschreiber: One Traumschreiber run with a followed dot in its columns x and y.
+        sentences: How many each person writes; half as many slowly.
+    """
+    sources: list[Source] = [spliced.dots, spliced.other_manners, hard_cases.unusual_eyes]
+    sources += [partial(hard_cases.traumschreiber, traumschreiber)] if traumschreiber else []
+    return _view(job, "dots", sentences / 6, sources, dots=dots, english=text)
+
+
+def idle(job: Job, recordings: Path | None = None, minutes: float = 3.0, dots: Path | None = None) -> Report:
+    """False events an hour, and what is heard amid work and through a failing channel.
+
+    Args:
+        minutes: Scales the number of trials. At 3, each grammar hears two hours of simulated idling.
+        dots: A folder of people who follow a dot, from which the messages are spliced; by default `dots` beside the
+            recordings.
+    """
+    if not minutes > 0:
+        raise InputError("there is nothing to measure; give --minutes above 0")
+    if recordings and not dots and (recordings.parent / "dots").is_dir():
+        dots = recordings.parent / "dots"
+    sources: list[Source] = [simulated.idlers, simulated.wakes]
+    sources += [spliced.office] if recordings else []
+    sources += [hard_cases.failing_channels] if dots else []
+    sources += [partial(_given_work, spliced.amid_office_work)] if recordings and dots else []
+    return _view(job, "idle", minutes / 3, sources, office=recordings, dots=dots)
+
+
+def gaze(job: Job, dots: Path, text: Path, recordings: Path | None = None, sentences: int = 6) -> Report:
+    """Sentences that are spliced from real saccades and sampled as by a tracker, and false events in real gaze.
+
+    The shipped tables were fitted on two thirds of the people of DOTS and GAZE; the scoreboard reads only the others.
+
+    Args:
+        text: English sentences, one a line.
+        recordings: A folder of real gaze that writes nothing.
+        sentences: How many each person writes at each rate.
+    """
+    sources: list[Source] = [hard_cases.tracker_rates]
+    sources += [partial(hard_cases.idle_gaze, recordings)] if recordings else []
+    return _view(job, "gaze", sentences / 6, sources, dots=dots, english=text)
+
+
+def pace(
+    job: Job,
+    dots: Path,
+    text: Path,
+    recordings: Path | None = None,
+    ways: str = "latin,latin+picks,grid,grid+picks,quick",
+    sentences: int = 8,
+) -> Report:
+    """Characters a minute and errors of a program that writes with real saccades, with and without correcting.
+
+    Args:
+        recordings: A folder of eyes at work, on which the false events of quick are counted.
+        ways: Grammars, each with or without +picks for suggestions. katakana needs a Japanese text.
+        sentences: How many each person writes in each way.
+    """
+    chosen = [way.strip() for way in ways.split(",")]
+    for way in chosen:
+        grammar = load_grammar(way.partition("+")[0])
+        if way not in (grammar.name, f"{grammar.name}+picks") or "pick1" not in grammar.commands:
+            raise InputError(f"there is no way {way!r}; give latin, katakana, grid or quick, with or without +picks")
+    runs = list(product(chosen, (False, True)))
+    sources: list[Source | Measure] = [Measure(partial(closed_loop, ways=(way,), correcting=fix)) for way, fix in runs]
+    sources += [_office_in_quick] if recordings else []
+    rows = {row: Row("spliced") for run in runs for row in loop_rows(*run)} | {_FALSE_IN_QUICK: ROWS[_FALSE_IN_QUICK]}
+    return _view(job, "pace", sentences / 8, sources, rows, dots=dots, english=text, katakana=text, office=recordings)
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(number) for number in text.split(",")]
+    except ValueError as error:
+        raise InputError(f"{text!r} is not a list of costs; give numbers with commas between") from error
+
+
+def _under_each(choices: Mapping[str, SearchSettings], source: Source, share: Share) -> Iterator[Trial]:
+    for trial in (trial for trial in _given_work(source, share) if trial.row in _QUICK):
+        for name, settings in choices.items():
+            yield replace(trial, row=f"{name}: {trial.row}", count=_QUICK[trial.row], options={"settings": settings})
+
+
+def quick_costs(
+    job: Job,
+    dots: Path,
+    recordings: Path,
+    text: Path,
+    look_costs: str = "3.5,4,4.5",
+    start_costs: str = "0,2,4",
+    lm_weights: str = "0.9,1.25",
+    sentences: int = 12,
+) -> Report:
+    """Errors and false events in quick, for each choice of --look-costs, --start-costs and --lm-weights.
+
+    They are the `running` fields of `SearchSettings`, where 4, 2 and 0.9 leave a model's own costs as they are.
+    `recipe tune` fits those.
+    """
+    choices = {
+        f"look {look:g}, start {start:g}, weight {weight:g}": SearchSettings(
+            running_look_cost=look, running_start_cost=start, running_lm_weight=weight
+        )
+        for look, start, weight in product(*map(_numbers, (look_costs, start_costs, lm_weights)))
+    }
+    sources = [partial(_under_each, choices, source) for source in (spliced.habits, spliced.office)]
+    rows = {f"{name}: {row}": Row(ROWS[row].signal) for name in choices for row in _QUICK}
+    return _view(job, "quick-costs", sentences / 12, sources, rows, dots=dots, office=recordings, english=text)
