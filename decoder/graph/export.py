@@ -2,7 +2,8 @@
 
 It is what Kaldi calls HCLG: weights are pushed in the log semiring, states with the same future are merged, and there
 are no input epsilons. Back-off is exact, and not Kaldi's epsilon approximation, so every path costs what it does in
-the search, if that neither weighs the rhythm nor starts a new message after idling.
+the search. Two things are left out: glyphs that can write nothing where they begin, which any usual beam prunes, and
+what the costs of old models charge for rhythm and give back for a rest.
 An input label is a pdf plus one; an output label is a position in `Vocabulary.outputs` plus one.
 """
 
@@ -21,8 +22,8 @@ from ...lm.tokens import END_INDEX
 from ..search.beam import SCATTER
 from ..search.prices import words_below
 from ..search.space import Limits
-from .lexicon import SearchGraph
-from .vocabulary import GIVE_UP, KEEP, ROOT, SPELLING, Transducer
+from .lexicon import IDLE, SearchGraph
+from .vocabulary import GIVE_UP, KEEP, ROOT, SILENT, SPELLING, Transducer
 
 # OpenFst's ConstFst on disk. Written directly, since kaldifst takes minutes to add ten million arcs one by one.
 _MAGIC, _FILE_VERSION, _EXPANDED = 2125659606, 2, 1
@@ -35,9 +36,11 @@ _BLOCK = 1024  # contexts expanded at once
 class _Text(NamedTuple):
     """Kaldi's LG. A context is a history with a node of the vocabulary, and context 0 is the start.
 
-    The arcs of context c on label l are `first[c * labels + l]` to the next entry of `first`.
+    The arcs of context c on label l are `first[c * labels + l]` to the next entry of `first`. The last label is
+    not a glyph's. It stands for leaving off writing, after which a new message may start.
     """
 
+    labels: int
     first: np.ndarray
     target: np.ndarray
     output: np.ndarray
@@ -105,10 +108,12 @@ class _Composer:
 
 
 def _compose_text(words: Transducer, lm: LanguageModel, limits: Limits) -> _Text:
-    composer, labels = _Composer(words, lm, limits.lm_weight), len(words.is_command)
+    composer, labels = _Composer(words, lm, limits.lm_weight), len(words.is_command) + 1
     contexts, numbers, arcs = [(lm.start, ROOT)], {(lm.start, ROOT): 0}, []
     for number, context in enumerate(contexts):  # which grows meanwhile
-        for label, target, output, cost in composer.arcs(*context):
+        anew = (limits.fresh, ROOT) if limits.fresh >= 0 and context[1] == ROOT else context
+        idling = [(labels - 1, target, SILENT, 0.0) for target in dict.fromkeys((context, anew))]
+        for label, target, output, cost in composer.arcs(*context) + idling:
             if numbers.setdefault(target, len(contexts)) == len(contexts):
                 contexts.append(target)
             pushed = cost + composer.ahead(*target) - composer.ahead(*context)
@@ -117,7 +122,7 @@ def _compose_text(words: Transducer, lm: LanguageModel, limits: Limits) -> _Text
     first = np.searchsorted(table[:, 0], np.arange(len(contexts) * labels + 1))
     final = [limits.lm_weight * lm.step(h, END_INDEX)[0] if words.final[node] else np.inf for h, node in contexts]
     linger = [limits.word_linger * (node > SPELLING) for _, node in contexts]
-    return _Text(first, table[:, 1].astype(int), table[:, 2].astype(int), table[:, 3], *map(np.array, (final, linger)))
+    return _Text(labels, first, *table[:, 1:3].T.astype(int), table[:, 3], np.array(final), np.array(linger))
 
 
 def _spans(first: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -133,12 +138,11 @@ def _look_ahead(graph: SearchGraph, text: _Text) -> tuple[np.ndarray, np.ndarray
     The cost is infinite where nothing can be written.
     """
     outlook, contexts = graph.outlook, np.arange(len(text.final))
-    labels = (len(text.first) - 1) // len(contexts)
     ahead = np.zeros((len(contexts), len(outlook.first) - 1))
     twin = np.repeat(contexts[:, None], ahead.shape[1], axis=1)
     for group in range(1, ahead.shape[1]):
         members = outlook.label[outlook.first[group] : outlook.first[group + 1]]
-        row, arc = _spans(text.first, (contexts[:, None] * labels + members).ravel())
+        row, arc = _spans(text.first, (contexts[:, None] * text.labels + members).ravel())
         context = row // len(members)
         with np.errstate(divide="ignore"):
             ahead[:, group] = -np.log(np.bincount(context, np.exp(-text.cost[arc]), len(contexts)))
@@ -153,12 +157,27 @@ def _look_ahead(graph: SearchGraph, text: _Text) -> tuple[np.ndarray, np.ndarray
     return ahead, twin
 
 
+def _may_break_off(graph: SearchGraph, source: np.ndarray) -> np.ndarray:
+    """By state: whether it lies within a glyph that can still be given up. `source` is the state of each arc."""
+    states, within = graph.states, graph.outlook.group > 0
+    silent, found = within[source] & (states.label < 0), np.zeros_like(within)
+    while len(more := source[silent & ~found[source] & (found | ~within)[states.target]]):
+        found[more] = True
+    return found
+
+
 class _Expansion:
     """Puts the graph's states into each context. Those of one context are numbered together, to be near in memory."""
 
     def __init__(self, graph: SearchGraph, text: _Text) -> None:
-        self._graph, self._group, self._text = graph.states, graph.outlook.group, text
-        self._ahead, twin = _look_ahead(graph, text)
+        self._graph, self._text = graph.states, text
+        source = np.repeat(np.arange(len(self._graph.pdf)), np.diff(self._graph.first))
+        idle = self._graph.node == IDLE
+        self._label = np.where(idle[self._graph.target] & ~idle[source], text.labels - 1, self._graph.label)
+        # A glyph that is broken off returns to its own context, so such states get groups in which none are merged.
+        groups, self._group = np.unique(2 * graph.outlook.group + _may_break_off(graph, source), return_inverse=True)
+        self._ahead, twin = (table[:, groups // 2] for table in _look_ahead(graph, text))
+        twin[:, groups % 2 == 1] = np.arange(len(twin))[:, None]
         self._kept = (twin == np.arange(len(twin))[:, None]) & np.isfinite(self._ahead)
         sizes = np.bincount(self._group, minlength=twin.shape[1])
         counts = self._kept * sizes
@@ -183,8 +202,7 @@ class _Expansion:
     def _arcs(self, contexts: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         graph, text = self._graph, self._text
         source, arc = _spans(graph.first, states)
-        writes = graph.label[arc] >= 0
-        row = contexts[source] * ((len(text.first) - 1) // len(text.final)) + graph.label[arc]
+        writes, row = self._label[arc] >= 0, contexts[source] * text.labels + self._label[arc]
         copies = np.where(writes, text.first[row + 1] - text.first[row], 1)  # one for each thing that is written
         source, arc, writes, written = *(c.repeat(copies) for c in (source, arc, writes)), row[writes]
         context, target, (_, written) = contexts[source], graph.target[arc], _spans(text.first, written)
@@ -209,8 +227,8 @@ def write_fst(
 ) -> tuple[int, int]:
     """Write the graph for `kaldifst.StdConstFst.read`, and return how many states and arcs it has.
 
-    Paths start a sentence, and must end it between symbols or words. Reckon with 250 states for each history of an
-    alphabet, and 120 for each node of a word tree, so prune a large model first.
+    Paths start a sentence, and must end it between symbols or words. Reckon with 1,000 states for each history of
+    an alphabet, and 250 for each node of a word tree, so prune a large model first.
     """
     expansion = _Expansion(graph, _compose_text(words, lm, limits))
     states_at = len(_header(0, 0))

@@ -12,19 +12,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...acoustic import Model
+from ...acoustic.frames import Frames
 from ...base.errors import require
 from ...base.progress import Progress
 from ...decoder import SearchSettings
 from ...decoder.costs import Costs
 from ...decoder.graph.export import write_fst
-from ...decoder.graph.lexicon import compile_graph
-from ...decoder.modes import listening
+from ...decoder.graph.lexicon import Mode, compile_graph
+from ...decoder.modes import listening, search_limits
 from ...decoder.search.search import Search
-from ...decoder.search.space import Limits
 from ...decoder.text.language import Language
 from ...grammars import Grammar, load_grammar
+from ...grammars.grammar import PICKS
 from ...lm import LanguageModel, load_lm
 from ...lm.pruning import prune
+from ...sensors.recording import Recording
 from ..corpora.sentences import load_sentences
 from ..scoring.metrics import error_counts
 from .signal import written_sentences
@@ -38,7 +40,6 @@ _PEERS = {"FasterDecoder": 20, "FasterDecoder, min_active 0": 0}
 _BEAMS = (*map(float, range(5, 15)), 16.0)
 SAME_RATE = 0.2  # points of CER, within which two error rates count as the same
 _NEVER = 1e4  # a cost; if no path can end properly, float32 must still tell the best of them
-_FOREVER = 2**40
 
 
 class Reading(NamedTuple):
@@ -53,10 +54,13 @@ class Rivals:
         self._kaldi = require("kaldi_decoder", "kaldi", "The comparison with Kaldi")
         self._kaldifst = require("kaldifst", "kaldi", "The comparison with Kaldi")
         seconds, self._lm, self._onset_share = model.features.frame_seconds, lm, settings.onset_share
-        self.vocabulary = Language(grammar, lm, (), settings, isolated=False).vocabulary
-        self._graph = compile_graph(self.vocabulary.glyphs, model.topology, settings, seconds, model.acoustic_scale)
-        weight, linger = float(settings.lm_weight), settings.word_linger_cost * seconds
-        self._limits = Limits(float(settings.beam), settings.max_active, 1, weight, linger, _FOREVER, _FOREVER)
+        language = Language(grammar, lm, (), settings, isolated=False)
+        self.vocabulary = words = language.vocabulary
+        trees = Mode.AWAKE, words.discounted, sum(command in PICKS for command in words.commands)
+        self._graph = compile_graph(words.glyphs, model.topology, settings, seconds, model.acoustic_scale, *trees)
+        limits = search_limits(model, language, settings, max_delay=None, nbest=1, isolated=False, settle=False)
+        # Kaldi has no deadlines, shows no provisional text, and cannot weigh the rhythm as old models do.
+        self._limits = limits._replace(command_delay=limits.symbol_delay, glance=0, rhythm=0.0)
         self.states, self.arcs = write_fst(fst, self._graph, self.vocabulary.arcs, lm, self._limits)
         self.fst = self._kaldifst.StdConstFst.read(str(fst))  # a decoder does not keep it alive
 
@@ -87,6 +91,13 @@ class Rivals:
             return Reading([label - 1 for label in labels], weight.value1 + weight.value2)
 
         return lambda: [read(decodable) for decodable in decodables]
+
+
+def searched_scores(model: Model, costs: Costs, recording: Recording) -> np.ndarray:
+    """The (frames, pdfs) scores that `Recognizer` hands to its search, once it knows the writer's gains."""
+    frames = Frames(model, recording.rate, costs.trust)
+    frames.warm(recording.samples)
+    return np.concatenate([frames.feed(recording.samples)[0], frames.finish()[0]])
 
 
 def _timed(work: Callable[[], list[Reading]]) -> tuple[float, list[Reading]]:
@@ -127,7 +138,7 @@ def compare_searches(
 
     held_out = load_sentences(text / _HELD_OUT[name], grammar, sentences, seed) if text else ()
     texts, signals = zip(*islice(written_sentences(name, seed, texts=held_out), sentences), strict=True)
-    scores = [model.scores(signal) for signal in signals]
+    scores = [searched_scores(model, settings, signal) for signal in signals]
     scale, separator = 1e6 / sum(map(len, scores)), " " if grammar.words else grammar.separator
     decoders: dict[str, Callable[..., Callable[[], list[Reading]]]] = {OURS: rivals.ours}
     decoders |= {peer: partial(rivals.theirs, min_active=least) for peer, least in _PEERS.items()}

@@ -1,66 +1,111 @@
 """The kernel against brute force: every path of a small graph, listed one by one."""
 
 import math
+from collections import defaultdict
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pytest
+from eyewrite.acoustic import load_model
 from eyewrite.acoustic.hmm.topology import saccade_topology
-from eyewrite.decoder.costs import Costs
-from eyewrite.decoder.graph.lexicon import compile_graph
-from eyewrite.decoder.graph.vocabulary import symbol_vocabulary
+from eyewrite.decoder.graph.lexicon import IDLE, compile_graph
+from eyewrite.decoder.graph.vocabulary import KEEP, ROOT, SPELLING
+from eyewrite.decoder.modes import listening, search_limits
 from eyewrite.decoder.search.beam import empty_beam
 from eyewrite.decoder.search.prices import ngram_step
 from eyewrite.decoder.search.search import Search
 from eyewrite.decoder.search.space import Limits
 from eyewrite.decoder.settings import SearchSettings, released_costs
-from eyewrite.grammars import Glyph, Grammar, Motion
+from eyewrite.decoder.text.language import Language
+from eyewrite.grammars import Glyph, Grammar, Motion, load_grammar
 from eyewrite.lm import load_lm, train_lm
+from eyewrite.lm.tokens import END_INDEX
 from rapidfuzz.distance import Levenshtein
 
 N, W, E = Motion.N, Motion.W, Motion.E
 GRAMMAR = Grammar("tiny", {"a": Glyph(((N,),)), "b": Glyph(((N,),)), "c": Glyph(((W, E),)), "d": Glyph(((N,), (W,)))})
 SETTINGS = released_costs(GRAMMAR, saccade_topology(), SearchSettings(stray_cost=3.0), False)[2]
 FOREVER = 2**40
+LONG = replace(GRAMMAR, symbols={**GRAMMAR.symbols, "d": Glyph(((Motion.SW, Motion.SE, Motion.NE, Motion.NW),))})
+QUICK = replace(load_grammar("quick"), commands={}, marks={}, digits={}, positions=())
+LETTERS, WORDS = ("abcab", "cabd", "dda", "bcb", "aac"), ("go home", "i see", "go see home", "see", "i go", "time")
+
+
+class Parts(NamedTuple):
+    graph: object
+    vocabulary: object
+    lm: object
+    limits: Limits
+
+
+@cache
+def parts_for(grammar, released=False, **changes):
+    """What `Recognizer` searches, with the shipped costs or the released ones, but with no pruning and no deadlines."""
+    model, corpus = load_model(), [line.split() for line in WORDS] if grammar.words else [*map(list, LETTERS)]
+    costs = SETTINGS if released else replace(listening(grammar, model, SearchSettings()).awake, **changes)
+    lm = train_lm([corpus], "word" if grammar.words else "character", 3).model
+    language = Language(grammar, lm, (), costs, False)
+    graph = compile_graph(language.vocabulary.glyphs, model.topology, costs, 0.04, 1.0)
+    limits = Limits(math.inf, 20_000, 1, 1.0, 0.0, FOREVER, FOREVER)
+    if not released:
+        unpruned = replace(costs, beam=math.inf, max_active=20_000)
+        limits = search_limits(model, language, unpruned, None, 1, False, False)
+    return Parts(graph, language.vocabulary, lm, limits)
 
 
 @pytest.fixture(scope="module")
 def parts():
-    return parts_for(SETTINGS)
+    return parts_for(GRAMMAR, released=True)
 
 
-def parts_for(costs):
-    lm = train_lm([[list(line) for line in ("abcab", "cabd", "dda", "bcb", "aac")]], order=3, unit="character").model
-    vocabulary = symbol_vocabulary(GRAMMAR, lm, costs)
-    return compile_graph(vocabulary.glyphs, saccade_topology(), costs, 0.04, 1.0), vocabulary, lm
+def brute_force(parts, scores):
+    """The least cost of each text. Nothing is pruned or paid ahead, and paths that wrote other things never merge."""
+    graph, words, lm, limits = parts.graph.states, parts.vocabulary.arcs, parts.lm, parts.limits
+    source = np.repeat(np.arange(len(graph.pdf)), np.diff(graph.first))
+    idles = (graph.node[graph.target] == IDLE) & (graph.node[source] != IDLE)
 
+    def onward(text, history, node):
+        """Each set of the graph's arcs, with where it leads in the text and at what price."""
+        yield graph.label < 0, (text, history, node), 0.0
+        if node == ROOT and limits.fresh >= 0:
+            yield idles, (text, limits.fresh, node), 0.0
+        for label, column in enumerate(words.column):
+            for arc in range(*words.first[node * words.columns + column :][:2]):
+                token, output = words.token[arc], words.output[arc]
+                price, after = lm.step(history, token) if token >= 0 else (0.0, history if token == KEEP else 0)
+                context = text + (parts.vocabulary.outputs[output] if output >= 0 else ""), after, words.target[arc]
+                yield graph.label == label, context, words.cost[arc] + limits.lm_weight * price
 
-def brute_force(graph, vocabulary, lm, scores):
-    """The least cost of each text. Nothing is pruned, and paths merge only if all that they wrote is the same."""
-    graph, paths = graph.states, {(0, ""): 0.0}
+    paths = {("", lm.start, ROOT): np.where(np.arange(len(graph.pdf)), np.inf, 0.0)}  # the cost of each state
     for row in scores:
-        ahead = {}
-        for (state, text), cost in paths.items():
-            for arc in range(graph.first[state], graph.first[state + 1]):
-                target, label = graph.target[arc], graph.label[arc]
-                total = cost + float(graph.cost[arc]) - float(row[graph.pdf[target]])
-                for symbol in GRAMMAR.keys[vocabulary.glyphs[label]] if label >= 0 else [""]:
-                    ahead[target, text + symbol] = min(total, ahead.get((target, text + symbol), math.inf))
+        ahead = defaultdict(lambda: np.full(len(graph.pdf), np.inf))
+        for context, costs in paths.items():
+            linger = limits.word_linger * (context[2] > SPELLING)
+            totals = costs[source] + graph.cost - row[graph.pdf[graph.target]] + linger
+            for arcs, after, price in onward(*context):
+                if (totals[arcs] < np.inf).any():
+                    np.minimum.at(ahead[after], graph.target[arcs], totals[arcs] + price)
         paths = ahead
-    texts = {}
-    for (state, text), cost in paths.items():
-        words = lm.cost(text) + len(text) * SETTINGS.symbol_cost
-        texts[text] = min(cost + float(graph.final[state]) + words, texts.get(text, math.inf))
+    texts = defaultdict(lambda: math.inf)
+    for (text, history, node), costs in paths.items():
+        if words.final[node]:
+            ending = limits.lm_weight * lm.step(history, END_INDEX)[0]
+            texts[text] = min(texts[text], (costs + graph.final).min() + ending)
     return sorted(texts.items(), key=lambda item: item[1])
 
 
-def search_all(parts, scores, nbest=1, delay=FOREVER, beam=math.inf, max_active=20_000):
-    graph, vocabulary, lm = parts
-    search = Search(graph, vocabulary.arcs, lm.tables, Limits(beam, max_active, nbest, 1.0, 0.0, delay, delay))
+def search_all(parts, scores, nbest=1, delay=FOREVER, beam=math.inf):
+    graph, vocabulary, lm, limits = parts
+    limits = limits._replace(beam=beam, nbest=nbest, symbol_delay=delay, command_delay=delay)
+    search = Search(graph, vocabulary.arcs, lm.tables, limits)
     search.reset(0, lm.start)
     committed = []
     while search.advance(scores[search.frame :])[1]:
         committed.append((search.commit(search.best)[0], search.frame))
-    search.conclude(1e9, 1e9)
+    search.conclude(1e9, 1e9, close_words=False, open_word=1e9)
 
     def text(token):
         line = [written for written, _ in committed] + search.pending(token)
@@ -73,16 +118,47 @@ def random_scores(seed, frames):
     return np.random.default_rng(seed).normal(0, 4, (frames, 91)).astype(np.float32)
 
 
-@pytest.mark.parametrize("erring", [False, True])
-@pytest.mark.parametrize("seed", range(8))
-def test_an_unlimited_beam_finds_what_brute_force_finds(parts, seed, erring):
-    scores = random_scores(seed, 9)
-    parts = parts_for(Costs(symbol_cost=SETTINGS.symbol_cost, stray_cost=2.0)) if erring else parts
-    expected = brute_force(*parts, scores)
+def scores_of(looks):
+    """Noise in which each look stands out: a frame of its saccade, and one of the stay after it."""
+    places, tying = [Motion[name] for name in looks.split()], saccade_topology().tying
+    pdfs = np.ravel([tying[origin, place, Motion.SIL] for origin, place in pairwise([Motion.C, *places])])
+    scores = random_scores(0, len(pdfs)) / 8
+    scores[np.arange(len(pdfs)), pdfs] += 20
+    return scores
+
+
+def assert_as_brute_force(parts, scores):
+    expected = brute_force(parts, scores)
     for nbest in (1, 5):
         found, _ = search_all(parts, scores, nbest)
         assert [text for text, _ in found] == [text for text, _ in expected[:nbest]]
         assert [cost for _, cost in found] == pytest.approx([cost for _, cost in expected[:nbest]], abs=1e-3)
+    return expected[0]
+
+
+@pytest.mark.parametrize(("grammar", "released"), [(GRAMMAR, True), (GRAMMAR, False), (QUICK, False)])
+@pytest.mark.parametrize("seed", range(8))
+def test_an_unlimited_beam_finds_what_brute_force_finds(grammar, released, seed):
+    assert_as_brute_force(parts_for(grammar, released), random_scores(seed, 11 if grammar.words else 9))
+
+
+@pytest.mark.parametrize(
+    ("error", "grammar", "looks", "text"),
+    [
+        ("missed_key_cost", QUICK, "SW NE N S C", "time"),
+        ("repeated_key_cost", QUICK, "E N S C", "see"),
+        ("stray_cost", QUICK, "N SE W S C", "go"),
+        ("stray_cost", GRAMMAR, "W E S W E", "cc"),
+        ("broken_off_cost", LONG, "SW SE C W E", "c"),
+    ],
+)
+def test_a_writers_error_is_read_at_its_price_as_brute_force_reads_it(error, grammar, looks, text):
+    price, scores = getattr(listening(grammar, load_model(), SearchSettings()).awake, error), scores_of(looks)
+    idling = {"wander_cost": 50.0, "start_cost": 50.0}  # or so few looks would pass for that
+    others = {name: 30.0 for name in ("missed_key_cost", "stray_cost") if name != error} | idling
+    read, cost = assert_as_brute_force(parts_for(grammar, **others), scores)
+    ((_, dearer),), _ = search_all(parts_for(grammar, **others, **{error: price + 0.5}), scores)
+    assert read == text and dearer == pytest.approx(cost + 0.5, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(3))
