@@ -1,5 +1,6 @@
 """Decoding files, each on its own, in pieces, and several at once if asked."""
 
+import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -9,15 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from ..acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap
 from ..base.errors import InputError
 from ..decoder import Event, Hypothesis, Recognizer
-from ..sensors.files import open_recording
+from ..sensors.files import open_channels, open_recording
 from ..sensors.files.trackers.choice import require_certain
-from ..sensors.recording import Recording, Signal
+from ..sensors.recording import Recording
 from .decoding_plot import PLOT_SECONDS, plot_decoding
-from .journal.reading import is_journal, journal_warnings
+from .journal.reading import MAPPED_MARK, is_journal, journal_warnings
 from .journal.replaying import decode_journal
-from .profiles import Profile
+from .profiles import PlacesMap, Profile
 
 
 @dataclass(frozen=True)
@@ -88,17 +90,39 @@ def _decode_file(job: Job, file: str) -> Outcome:
         return Outcome(file, error=f"{error.filename or file}: {error.strerror}; check the path")
 
 
+def through_profile(job: Job, file: str) -> tuple[Any, GazeMap] | None:
+    """The file's raw channels and the profile's map for them, if they are those of the calibration."""
+    if job.profile is None or job.gaze or job.grid or _is_mapped(file):
+        return None
+    try:
+        raw = open_channels(file, job.rate, job.channels or job.profile.channels)
+    except InputError:  # the plain reader has the last word, and the better message
+        return None
+    gaze_map = job.profile.map_for(raw.names)
+    fits = raw.signal != "pointer" and (raw.signal == "eog") != isinstance(gaze_map, PlacesMap)
+    return (raw, gaze_map) if gaze_map and fits else None
+
+
+def _is_mapped(file: str) -> bool:
+    if not os.path.isfile(file):
+        return False
+    with open(file, "rb") as opened:
+        return MAPPED_MARK.encode() in opened.read(200)
+
+
 def _decode_recording(job: Job, file: str) -> Outcome:
-    if job.profile and not (job.gaze or job.grid):
-        source = job.profile.open_recording(file, job.rate, job.channels)
+    if mapped := through_profile(job, file):
+        source, gaze_map = mapped
+        chunks, look_size, signal = map(gaze_map.apply, source.chunks()), LOOK_MICROVOLTS, source.signal
+        signal = "places" if isinstance(gaze_map, PlacesMap) else signal
     else:
         source = open_recording(file, job.rate, job.channels, job.gaze, job.grid)
-    signal: Signal = getattr(source, "signal", "eog")
-    recognizer = Recognizer(rate=source.rate, look_size=source.look_size, signal=signal, **job.options)
-    require_certain(getattr(source, "doubt", ""), recognizer.grammar, file)
+        chunks, look_size, signal = source.chunks(), source.look_size, getattr(source, "signal", "eog")
+    recognizer = Recognizer(rate=source.rate, look_size=look_size, signal=signal, **job.options)
+    require_certain("" if mapped else getattr(source, "doubt", ""), recognizer.grammar, file)
     events: list[Event] = []
     drawn = np.empty((0, 2))
-    for chunk in source.chunks():
+    for chunk in chunks:
         events += recognizer.feed(chunk)
         if job.plot and len(drawn) < PLOT_SECONDS * source.rate:
             drawn = np.concatenate([drawn, chunk])[: round(PLOT_SECONDS * source.rate)]

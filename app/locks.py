@@ -1,5 +1,6 @@
 """Locks that the system lets go of when their process ends, however it ends."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -25,7 +26,7 @@ class Lock:
 
 
 def is_held(path: Path) -> bool:
-    if not path.exists():
+    if not os.path.exists(path):  # unlike Path.exists, this takes a folder of another account quietly
         return False
     lock = Lock(path)
     lock.close()

@@ -5,7 +5,7 @@ import os
 import secrets
 import unicodedata
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,19 +14,17 @@ from typing import Any
 import numpy as np
 
 from ..acoustic import Model, load_model
-from ..acoustic.frontend.gaze_map import LOOK_MICROVOLTS, GazeMap
+from ..acoustic.frontend.gaze_map import GazeMap
 from ..base.errors import InputError
 from ..base.storage import replacing
 from ..decoder.text.phrases import read_phrases
 from ..grammars import load_grammar
 from ..grammars.loading import BUILT_IN
 from ..grammars.text import read_text
-from ..sensors.files import open_channels, open_recording
 from .language import _
 from .user_folder import user_folder
 
 VERSION = 3  # 2 added `caution`, and 3 `centre` and `devices`
-MAPPED_MARK = "# mapped: to gaze"  # a row in the recordings that we write, so that no map is applied to them twice
 FILE, SPARE = "profile.json", "profile.spare.json"  # the same twice, so that one may be damaged
 _IN_NAMES = " .'’-・·\u200c\u200d"  # beside the letters, digits and marks of any script
 
@@ -113,44 +111,6 @@ class Profile:
             weights[folded.index(self.names[row].casefold())] = self.gaze_map.weights[row]
         return replace(self.gaze_map, weights=weights)
 
-    def open_recording(
-        self, path: str | os.PathLike[str], rate: float | None = None, channels: str | None = None
-    ) -> Any:
-        """As `sensors.files.open_recording`, through the gaze map if the file has the channels of the calibration."""
-        if not _is_mapped(path):
-            try:
-                raw = open_channels(path, rate, channels or self.channels)
-            except InputError:  # the plain reader has the last word, and the better message
-                return open_recording(path, rate, channels)
-            gaze_map = self.map_for(raw.names)
-            if gaze_map and (raw.signal == "eog") != isinstance(gaze_map, PlacesMap) and raw.signal != "pointer":
-                return _MappedRecording(raw, gaze_map)
-        return open_recording(path, rate, channels)
-
-
-class _MappedRecording:
-    names = ("heog", "veog")
-    look_size = LOOK_MICROVOLTS
-
-    def __init__(self, raw: Any, gaze_map: GazeMap) -> None:
-        self._raw, self._map = raw, gaze_map
-        self.rate: float = raw.rate
-        self.signal = "places" if isinstance(gaze_map, PlacesMap) else raw.signal
-
-    @property
-    def warnings(self) -> Sequence[str]:
-        return self._raw.warnings
-
-    def chunks(self) -> Iterator[np.ndarray]:
-        return map(self._map.apply, self._raw.chunks())
-
-
-def _is_mapped(path: str | os.PathLike[str]) -> bool:
-    if not os.path.isfile(path):
-        return False
-    with open(path, "rb") as file:
-        return MAPPED_MARK.encode() in file.read(200)
-
 
 def is_simulated(source: str | None) -> bool:
     """Whether a --source makes up what is written, so that none of it is the person's."""
@@ -166,13 +126,13 @@ def own_alphabet_file(name: str, grammar: str) -> Path:
 def own_alphabet(name: str, grammar: str) -> str:
     """What to load for a grammar: the file with this person's own shapes if there is a sound one, or else itself."""
     with suppress(InputError):
-        if (path := own_alphabet_file(name, grammar)).is_file() and load_grammar(path):
+        if os.path.isfile(path := own_alphabet_file(name, grammar)) and load_grammar(path):
             return str(path)
     return grammar
 
 
 def has_profile(name: str) -> bool:
-    return any((profile_folder(name) / file).is_file() for file in (FILE, SPARE))
+    return any(os.path.isfile(profile_folder(name) / file) for file in (FILE, SPARE))
 
 
 def load_profile(name: str) -> Profile:
@@ -200,18 +160,27 @@ def usable_profile(name: str, warn: Callable[[str], None]) -> Profile:
         except InputError:
             profile = Profile.uncalibrated(name)
             warn(_("The saved calibration cannot be read. Please calibrate again."))
-    if profile.model and not is_sound_model(profile.model):
-        others = sorted(profile.model.parent.glob("model-*.safetensors"), key=os.path.getmtime, reverse=True)
-        profile = replace(profile, model=next(filter(is_sound_model, others), None))
-        spare = _("the one before it") if profile.model else _("the shipped one")
-        damaged = _("The model of this person's writing is damaged, so {spare} is used.", spare=spare)
-        warn(f"{damaged} {_('A full calibration makes a new one.')}")
+    devices = tuple(_with_sound_model(device, profile, warn) for device in profile.devices)
+    profile = replace(_with_sound_model(profile, profile, warn), devices=devices)
     try:
         load_grammar(profile.grammar)
     except InputError as error:
         profile = replace(profile, grammar="latin")
         warn(_("This person's alphabet cannot be read, so the Latin letters are used.") + f" {error}")
     return profile
+
+
+def _with_sound_model(device: Profile, whole: Profile, warn: Callable[[str], None]) -> Profile:
+    """A model of simulated eyes is no spare for real ones, nor the other way round."""
+    if device.model is None or is_sound_model(device.model):
+        return device
+    unfit = {d.model for d in (whole, *whole.devices) if is_simulated(d.source) != is_simulated(device.source)}
+    others = sorted(set(device.model.parent.glob("model-*.safetensors")) - unfit, key=os.path.getmtime, reverse=True)
+    device = replace(device, model=next(filter(is_sound_model, others), None))
+    spare = _("the one before it") if device.model else _("the shipped one")
+    damaged = _("The model of this person's writing is damaged, so {spare} is used.", spare=spare)
+    warn(f"{damaged} {_('A full calibration makes a new one.')}")
+    return device
 
 
 def is_sound_model(path: Path) -> bool:

@@ -80,10 +80,8 @@ class Dictation:
         if text[-1:].strip() and self.grammar and (self.grammar.separator or self.grammar.words):
             text += " " * (" " in grammar.symbols)  # the space that the old grammar would have put
         self.grammar, self._phrases, self._lm = grammar, list(phrases), None if own_lm else self.settings.lm
-        if self._recognizer:
-            self._recognizer = self._recognizer.switch(grammar, **self._options(text, asleep))
-        else:
-            self._restart(text, asleep)
+        assert self._recognizer
+        self._recognizer = self._recognizer.switch(grammar, **self._options(text, asleep))
 
     def warm(self, samples: np.ndarray) -> None:
         """As `Recognizer.warm`, before anything is fed."""

@@ -97,7 +97,7 @@ def command(
         raise InputError("an n-best list does not fit on a line of text; add --json")
     sides = None if grid is None else parse_grid(grid)
     profile = load_profile(user) if user else None
-    spoken = language or (preferences_of(profile.name).language if profile else None)
+    spoken = language or (preferences_of(profile.name).written_language if profile else None)
     writer = in_language(grammar or (own_alphabet(profile.name, profile.grammar) if profile else "latin"), spoken)
     given = read_phrases(phrases) if phrases else []
     names = (profile.phrases if profile else []) + given

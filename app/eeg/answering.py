@@ -13,7 +13,6 @@ from ..journal.writing import JournalWriter
 from ..language import _, use_language
 from ..options import Options
 from ..outputs import Outputs, Update
-from ..page.state import Request
 from ..person.preferences import Preferences, preferences_of
 from ..profiles import profile_folder
 from .answers import CALL_ITEM, answers, items_of
@@ -53,11 +52,6 @@ class _Conversation:
         if item not in (_("yes"), _("no")):
             self._loop.bell.note_need(item)
 
-    def post_faults(self, requests: list[Request]) -> None:
-        self._loop.notices.set_disk(self._journal.fault)
-        for name, fault in self._outputs.faults.items():
-            self._loop.notices.set(name, fault, aloud=False)
-
 
 def run_eeg_live(options: Options, report: Callable[[str], None], stored: bool = False) -> None:
     """Give answers until a replay ends or the user presses Ctrl-C. `stored` takes the profile's phrases."""
@@ -87,7 +81,10 @@ def run_eeg_live(options: Options, report: Callable[[str], None], stored: bool =
             if earlier and not journal.fault:
                 earlier.mark_answered(root)
             conversation = _Conversation(presenter, journal, outputs, settings.text)
-            stack.enter_context(presenter.loop.handling(conversation.post_faults))
+            notices = presenter.loop.notices
+            stack.enter_context(
+                presenter.loop.handling(lambda asked: notices.set_faults(journal.fault, outputs.faults))
+            )
             presenter.loop.on_duty = True
             presenter.loop.bell.pause_alarm()  # whoever started this is about to press Start
             selector, wishes = Selector(presenter, model, items_of(grammar), options.pace), list(grammar.symbols)

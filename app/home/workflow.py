@@ -13,6 +13,7 @@ from ...sensors.sources import Performer, Source, open_source
 from ..calibration.calibrate import Calibration, fit_looks, hear_calls, learn_idling, learn_shapes
 from ..calibration.looks import NoVerticalSignal
 from ..calibration.prompter import Prompter
+from ..journal.recovery import Recovered
 from ..language import _
 from ..listening.call_listener import compile_kernels
 from ..listening.loop import Leave, Loop
@@ -51,6 +52,7 @@ class Workflow:
         self._carry = checkpoint is not None and handover.is_fresh  # whether the next session takes the last one's text
         self._mode, loop.asleep = (checkpoint.mode, checkpoint.asleep) if checkpoint else (None, False)
         self._session: Session | None = None
+        self._unsaved: dict[bool, Recovered | None] = {}  # text that the disk refused, by whether it is simulated
         self._signal = person.preferences.signal
         self._lesson_first = self._calls_only = False
         self._failures = 0
@@ -224,7 +226,7 @@ class Workflow:
                 done = learn_shapes(prompter, done, alphabet, loop.report)
             if step == "idle":
                 done = learn_idling(prompter, done, alphabet)
-        except InputError as error:
+        except (InputError, OSError) as error:
             person.warnings.append(f"{_('Only the nine looks are used.')} {error}")
         person.profile, loop.asleep = done.profile, False
         loop.say(_("Ready."))
@@ -252,12 +254,13 @@ class Workflow:
         return "write" if choice in ("write", "calls") else "looks"
 
     def _write(self) -> str:
-        loop, asleep = self._loop, self._loop.asleep
+        loop, asleep, simulated = self._loop, self._loop.asleep, self.person.is_simulated
         options = Options(signal=ListenFor.CALL if self._calls_only else None, console=False)
         self.resume = "write"
         has_looks = self.person.name and not hasattr(loop.source, "point")
         with writing(loop, self.person, options, [], partial(loop.leave, "looks") if has_looks else None) as session:
             session.go_to(self._mode)
+            session.offer = self._unsaved.get(simulated) or session.offer
             if self._carry:
                 session.take_offer()
             session.sleep(asleep)
@@ -268,7 +271,7 @@ class Workflow:
             try:
                 then = session.run()
             finally:
-                self._session, self._carry = None, True
+                self._session, self._carry, self._unsaved[simulated] = None, True, session.unsaved
             if then in ("finish", "quit") or not self.person.name:
                 session.text.end_message()
                 session.journal.mark_finished()

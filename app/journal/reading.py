@@ -19,6 +19,7 @@ from ...decoder.dictation import Settings
 
 VERSION = 3
 LOG, SIGNAL, TEXT = "log.jsonl", "signal.csv", "text.txt"
+MAPPED_MARK = "# mapped: to gaze"  # a row in the recordings that we write, so that no map is applied to them twice
 RUNNING = "running.lock"  # held for as long as the run goes on
 
 

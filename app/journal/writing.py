@@ -17,9 +17,8 @@ from ...decoder import Event
 from ...decoder.dictation import Settings
 from ...grammars import load_grammar
 from ..locks import Lock
-from ..profiles import MAPPED_MARK
 from .location import NO_ROOM
-from .reading import LOG, RUNNING, SIGNAL, TEXT, VERSION
+from .reading import LOG, MAPPED_MARK, RUNNING, SIGNAL, TEXT, VERSION
 
 BACKLOG_BYTES = 32 << 20  # signal held in memory while the disk is full: over an hour at 250 Hz
 SYNC_SECONDS = 0.5  # a power cut costs about this much; a kill costs nothing, as every write goes straight out

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ..language import _, from_a_driver
 
@@ -70,8 +70,10 @@ class Notices:
         elif topic in self._announced and not repeat:
             self._announced_at[topic] = now
 
-    def set_disk(self, fault: str | None) -> None:
-        """Takes the journal's `fault`."""
+    def set_faults(self, fault: str | None, of_outputs: Sequence[str | None]) -> None:
+        """Takes the journal's `fault`, and that of each output."""
+        for number, sentence in enumerate(of_outputs):
+            self.set(f"output {number}", sentence, aloud=False)
         sentence = fault and _("{fault}, so nothing is being saved. Typing goes on.", fault=fault)
         if fault and "full" in fault:
             sentence = _("The disk is full, so nothing is being saved. Typing goes on. Make room on the disk.")

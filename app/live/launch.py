@@ -21,9 +21,9 @@ from ...sensors.sources.selection import ONE_CHANNEL
 from ..journal.recovery import Recovered, root_and_earlier_text, sweep
 from ..journal.writing import JournalWriter
 from ..language import _, use_language
-from ..listening.call_listener import CALL_PATTERN, call_grammar, compile_kernels
+from ..listening.call_listener import CALL_PATTERN, compile_kernels
 from ..listening.fitting import as_carried, gaze_map_for, signal_of
-from ..listening.loop import Loop
+from ..listening.loop import Loop, in_background
 from ..listening.opening import open_loop, serve
 from ..listening.stopping import stopped_by_signals
 from ..options import ListenFor, Options, source_flags
@@ -98,7 +98,7 @@ def _settings(
         (*person.phrases, *phrases),
         look_size=LOOK_MICROVOLTS if profile and profile.map_for(source.names) else getattr(source, "look_size", None),
         caution=0.0 if signal_of(source, gaze_map) == "pointer" else caution,  # it was measured on eyes
-        language=_absolute(person.written_language),
+        language=_absolute(person.preferences.written_language),
         signal=signal_of(source, gaze_map),
     )
 
@@ -173,7 +173,7 @@ def writing(
         journal, earlier = _open_journal(options, person, settings, notes)
         stack.callback(sweep, journal.folder.parent)
         if profile and person.preferences.learning == "on" and not person.is_simulated:
-            Learning(profile).start(journal.folder.parent)
+            in_background(lambda: Learning(profile).start(journal.folder.parent))  # it reads up to sixty journals
         try:
             for note in notes:
                 loop.report(note)
@@ -228,7 +228,7 @@ def open_session(options: Options, report: Report, source: Source | None = None)
         loop.use(source)
         # Someone who records gestures or a sleeper's signs has no call, and must not be woken by an alarm.
         listen_for = _what_to_listen_for(options, person, source, [])
-        loop.on_duty = listen_for is not ListenFor.LUCID if listen_for else call_grammar(alphabet) is not None
+        loop.on_duty = listen_for is not ListenFor.LUCID if listen_for else "call" in alphabet.commands
         stack.enter_context(settings_open(loop, person, options.private))
         session = stack.enter_context(writing(loop, person, options, [source.status.message, *source.notes]))
         if session.board and session.offer and session.offer.mode not in (None, session.board.key):

@@ -75,6 +75,8 @@ class Session:
         self._doubted, self._doubted_until = "", 0.0
         self._hold = Hold(self._source)
         self._practice: Practice | None = None
+        self._first_grammar = person.grammar  # the one for which --lm was given
+        self._taken: Recovered | None = None  # an offer that stays on its disk until this journal holds it
         self._changes, self._made_for = person.changes, self._basis()
         self._boards = self._make_boards() if self.dictation.grammar else []
         self.board: Board | None = next(iter(self._boards), None)
@@ -138,9 +140,24 @@ class Session:
             if not self.text.committed:
                 self.go_to(self.offer.mode)
             self.text.restore(self.offer)
-        if not (wanted and self.journal.fault):  # or no disk would hold it
+            self._taken = self.offer
+            self._mark_taken()
+        else:
             self.offer.mark_answered(self.journal.folder.parent)
         self.offer = None
+
+    def _mark_taken(self) -> None:
+        if self._taken and not self.journal.fault:
+            self._taken.mark_answered(self.journal.folder.parent)
+            self._taken = None
+
+    @property
+    def unsaved(self) -> Recovered | None:
+        """The text, if the disk has not taken all of it, for the session that follows in this process."""
+        if not (self.journal.fault and (text := self.text.committed).strip()):
+            return None
+        folders = (*(self._taken.folders if self._taken else ()), self.journal.folder)
+        return Recovered(folders, text, len(text) - self.text.narrator.spoken)
 
     def go_to(self, key: str | None) -> None:
         """Change to the board that has this key, or else say which one there is in its place."""
@@ -270,7 +287,7 @@ class Session:
         both = person.groups, self.phrases
         groups = {name: [p for each in both for p in each.get(name, ())] for name in (*both[0], *both[1])}
         said = (lambda: [message.text for message in person.history.find()]) if person.name else None
-        needs, language = person.preferences.needs, person.written_language
+        needs, language = person.preferences.needs, person.preferences.written_language
         boards = Boards(grammar, groups, language, needs, said, self.recalibrate).cycle
         return boards if self._has_both_axes else boards[:1]
 
@@ -282,7 +299,8 @@ class Session:
             self.text.end_message()
         self.board, self.text.unwritten = board, board.actions
         self.text.chosen.clear()
-        self.dictation.use(board.grammar, self._all_phrases, own_lm=board is not self._boards[0])
+        has_given_lm = board is self._boards[0] and self.person.grammar == self._first_grammar
+        self.dictation.use(board.grammar, self._all_phrases, own_lm=not has_given_lm)
         self.journal.write_action("mode", board.key)
         self.text.commit([])
         if isinstance(self._source, SimulatedSource):
@@ -335,10 +353,9 @@ class Session:
         self._follow_person()
         self.person.keep_words()
         self.text.keep_draft()
+        self._mark_taken()
         loop.asleep = self.dictation.asleep
-        loop.notices.set_disk(self.journal.fault)
-        for name, fault in self.outputs.faults.items():
-            loop.notices.set(name, fault, aloud=False)
+        loop.notices.set_faults(self.journal.fault, self.outputs.faults)
         hints, doubted = self._guidance.lead(), self._claimable()
         if loop.url is None:
             return

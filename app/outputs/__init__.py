@@ -8,7 +8,12 @@ from ...grammars import Grammar
 from . import webhook
 from .background import Background
 from .console import ConsoleOutput
+from .json_lines import JsonLinesOutput
+from .keys import KeysOutput
+from .lsl import LslOutput
+from .osc import AstericsOutput, OscOutput
 from .protocol import Output, Update
+from .tobi import TobiOutput
 
 __all__ = ["Output", "Update", "kind_and_detail", "open_output"]
 
@@ -28,28 +33,16 @@ def open_output(spec: str, grammar: Grammar | None = None) -> Output:
     kind, detail = kind_and_detail(spec)
     match kind:
         case "keys" if not detail:
-            from .keys import KeysOutput
-
             return KeysOutput()
         case "jsonl":
-            from .json_lines import JsonLinesOutput
-
             return JsonLinesOutput(detail)
         case "lsl":
-            from .lsl import LslOutput
-
             return LslOutput(detail or "eyewrite")
         case "osc":
-            from .osc import OscOutput
-
             return OscOutput(detail)
         case "asterics":
-            from .osc import AstericsOutput
-
             return AstericsOutput(detail, grammar)
         case "tobi":
-            from .tobi import TobiOutput
-
             return TobiOutput(detail, grammar)
     raise InputError(f"'{spec}' is not an output; use {FORMS}")
 
@@ -75,6 +68,6 @@ class Outputs:
             thread.put(update)
 
     @property
-    def faults(self) -> dict[str, str | None]:
-        """A sentence for each one that fails or lags, under a topic for the notices."""
-        return {f"output {number}": thread.fault for number, thread in enumerate(self._threads)}
+    def faults(self) -> list[str | None]:
+        """A sentence for each one that fails or lags."""
+        return [thread.fault for thread in self._threads]

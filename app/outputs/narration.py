@@ -87,13 +87,16 @@ class Narrator:
         return sayings + self._echoes(update, self.grammar.words)
 
     def _answer(self, update: Update, asked: bool) -> list[Saying]:
-        """Each symbol is a whole answer. It is said at once, unless the echo is off."""
+        """Each symbol is a whole answer. It is said at once, unless it is a mere echo and that is off."""
         if asked:
             return [self.unspoken(update.text)]
-        if self.echo is Echo.OFF or not update.added.strip():
+        commands = self.grammar.commands if self.grammar else ()
+        # Someone who can call but has no `speak` has no other way to be heard. A sleeper's gestures can stay silent.
+        is_need = (self.grammar is None or "call" in commands) and all(e.kind != "gesture" for e in update.events)
+        if not update.added.strip() or (self.echo is Echo.OFF and ("speak" in commands or not is_need)):
             return []
         self._last = update.text.split()[-1] if update.erased.strip() else update.added.strip()
-        if self.grammar is None or "speak" not in self.grammar.commands:
+        if "speak" not in commands:
             self.spoken = len(update.text)
             return [Saying(self._last, "message")]
         return [Saying(self._last, "echo")]

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import wave
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from .background import Background
 
 CALL, ALARM = (880, 660), (988, 988, 988)  # Hz, one note after another; bell.js has the same
 _RATE, _NOTE_SECONDS = 22_050, 0.35
+TIMEOUT = 5.0  # seconds, for one player
 _PLAYERS = ("afplay", "pw-play", "paplay", "aplay")  # macOS; PipeWire, PulseAudio and ALSA
 
 
@@ -34,7 +36,8 @@ def _play_file(path: Path) -> None:
         return
     nothing = subprocess.DEVNULL
     for program in filter(None, map(shutil.which, _PLAYERS)):
-        if not subprocess.run([program, path], stdin=nothing, stdout=nothing, stderr=nothing, timeout=10).returncode:
+        with suppress(OSError, subprocess.SubprocessError):  # a sound server that hangs must not silence the others
+            subprocess.run([program, path], stdin=nothing, stdout=nothing, stderr=nothing, timeout=TIMEOUT, check=True)
             return
     raise OSError(_("check the loudspeaker"))
 

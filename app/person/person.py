@@ -1,6 +1,7 @@
 """One person's folder, open for as long as they are writing."""
 
 import itertools
+import os
 import re
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
@@ -107,7 +108,9 @@ class Person:
         self.groups: dict[str, list[str]] = self._read(PHRASES, read_groups) or {}
         words, path = self._read(WORDS, OwnWords.load), self._file(WORDS)
         self.words: OwnWords = words or OwnWords()
-        self._words_file = path if words is not None or not (path and path.exists()) else None  # never write over one
+        self._words_file = (
+            path if words is not None or not (path and os.path.exists(path)) else None
+        )  # never write over one
         self._saved_words = self.words.counts
         learning_fault = Learning(self.profile).fault if self.profile else None
         self.warnings += filter(None, (self._preferences.fault, self.lessons.fault, learning_fault))
@@ -119,7 +122,7 @@ class Person:
 
     def _check_language(self) -> str | None:
         try:
-            in_language("latin", self.written_language)
+            in_language("latin", self.preferences.written_language)
         except InputError as error:
             self.preferences = replace(self.preferences, language=None)
             return f"English is used, because of this: {error}."
@@ -144,16 +147,11 @@ class Person:
         return self.preferences.title or self.name.title()
 
     @property
-    def written_language(self) -> str | None:
-        """As `in_language` takes it. Japanese is written in an alphabet of its own."""
-        return None if self.preferences.language == "ja" else self.preferences.language
-
-    @property
     def language(self) -> str | None:
         """The code of what is spoken and shown; None if nobody has chosen."""
         if self.grammar == "katakana" or self.preferences.language == "ja":
             return "ja"
-        return language_code("latin", self.written_language) if self.written_language else None
+        return language_code("latin", self.preferences.written_language) if self.preferences.written_language else None
 
     @property
     def alphabet_source(self) -> str:
@@ -162,7 +160,7 @@ class Person:
 
     @property
     def alphabet(self) -> Grammar:
-        return in_language(self.alphabet_source, self.written_language)
+        return in_language(self.alphabet_source, self.preferences.written_language)
 
     @property
     def model(self) -> Path | None:
@@ -250,7 +248,7 @@ class Person:
         return self.folder / name if self.folder else None
 
     def _read(self, name: str, read: Callable[[Path], Any]) -> Any:
-        if (path := self._file(name)) is None or not path.exists():
+        if (path := self._file(name)) is None or not os.path.exists(path):
             return None
         try:
             return read(path)

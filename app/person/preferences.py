@@ -46,6 +46,11 @@ class Preferences:
     webhook_text: bool = False
     needs: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def written_language(self) -> str | None:
+        """As `in_language` takes it. Japanese is written in an alphabet of its own."""
+        return None if self.language == "ja" else self.language
+
     def changed(self, changes: dict[str, Any]) -> "Preferences":
         """With those of the changes that are possible."""
         return replace(self, **possible(changes))

@@ -1,6 +1,7 @@
 """A small versioned JSON file whose loss must never keep anyone from writing."""
 
 import json
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,7 @@ class Stored:
         self.content: dict[str, Any] = {}
         self.fault: str | None = None
         self._aside: Path | None = None  # where a damaged file goes before it would be written over
-        if path is None or not path.exists():
+        if path is None or not os.path.exists(path):
             return
         try:
             content = json.loads(read_text(path))

@@ -88,3 +88,9 @@ def test_the_least_text_makes_a_language(run, text):
     Path("t.txt").write_text(text, encoding="utf-8")
     run("lm language t.txt --code xx -o x.lm")
     assert Speller(in_language("latin", "x.lm")).spell("so. no") == "So. No"
+
+
+def test_a_person_whose_page_is_in_japanese_can_be_decoded(run, ida):
+    (ida / "preferences.json").write_text('{"version": 2, "language": "ja"}')
+    run("simulate no -o a.csv")
+    assert run("decode a.csv --user ida").out == "no\n"

@@ -104,6 +104,14 @@ def test_no_alarm_wakes_a_sleeper_who_has_no_call(rig, options):
     assert not live.state["alarm"] and live.state["notices"] == [AWAY.message]
 
 
+def test_a_grammar_with_a_call_but_no_wake_has_the_alarm_too(rig, tmp_path):
+    (grammar := tmp_path / "own.toml").write_text('[symbols]\nyes = "N S C"\n[commands]\ncall = "SW N SE N SW N SE C"')
+    live = rig(page=True, grammar=str(grammar))
+    live.status = AWAY
+    gone(live, 10)
+    assert live.state["alarm"]
+
+
 def test_still_eyes_call_and_raise_no_alarm(shared, capsys):
     replay = f"replay:{shared / 'cases/people/still-then-call.csv'}"
     flags = ["--speed", "inf", "--no-page", "--no-speech", "--output", "jsonl"]

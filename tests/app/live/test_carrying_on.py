@@ -1,12 +1,18 @@
 """Nothing stops the voice, and nothing false is said."""
 
+import errno
+import os
+from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
 from eyewrite.app.cli import main
 from eyewrite.app.listening.fitting import axes_for
+from eyewrite.app.person.learning import Learning
+from eyewrite.app.person.person import Person, people
 from eyewrite.app.profiles import load_profile, save_profile, usable_profile
 from eyewrite.grammars import InputError, load_grammar
 from eyewrite.sensors.simulation.simulator import simulate
@@ -105,3 +111,47 @@ def test_a_fault_is_said_again_while_it_lasts_and_its_end_is_announced(rig):
         *["A call cannot be heard"] * 2,
         "The signal is good again",
     ]
+
+
+def test_a_damaged_model_of_another_device_is_done_without_and_a_simulators_is_no_spare(ida, rig):
+    simulated = save_profile(load_profile("ida"), load_model())
+    real = replace(simulated.on_device("mask"), names=simulated.names, gaze_map=simulated.gaze_map)
+    mask = save_profile(real, load_model())
+    mask.model.write_bytes(b"half")
+    assert usable_profile("ida", print).model is None
+    save_profile(mask.on_device("simulate"))
+    assert usable_profile("ida", print).on_device("mask").model is None
+
+
+def test_a_folder_of_another_account_keeps_nobody_from_writing(ida, home, rig, monkeypatch):
+    """As one run with sudo leaves them."""
+    theirs = [home / "journals" / "run-1", home / "profiles" / "root"]
+    for folder in theirs:
+        folder.mkdir(parents=True)
+
+    def stat(path, *others, stat=os.stat, **options):
+        if not isinstance(path, int) and Path(os.fsdecode(path)).parent in theirs:
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return stat(path, *others, **options)
+
+    monkeypatch.setattr(os, "stat", stat)
+    assert list(people()) == ["ida", "root"]
+    for user in ("ida", None):
+        assert rig(user=user).session.offer is None
+    with closing(Person("root")) as person:
+        assert person.profile is None
+
+
+def test_a_language_model_stays_with_the_alphabet_that_it_was_given_for(ida, rig):
+    live = rig(user="ida", page=True, private=True, lm="english")
+    live.write("hi")
+    live.ask("alphabet", "grid")
+    live.write("there ", "grid")
+    assert live.text == "hi there"
+
+
+def test_a_failure_of_learning_keeps_nobody_from_writing(ida, rig, monkeypatch):
+    monkeypatch.setattr(Learning, "start", lambda learning, root: load_grammar("no such grammar"))
+    live = rig(user="ida")
+    live.write("hi")
+    assert live.text == "hi"

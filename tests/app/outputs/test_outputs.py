@@ -83,6 +83,7 @@ def test_a_missing_speech_engine_is_named(monkeypatch, tmp_path):
         ("latin", "off", [*"no", "<speak>", "<speak>", *" ok", "<speak>"], ["no", "no", "ok"]),
         ("latin", "letters", [*"hi "], ["h", "i", "hi"]),
         ("grid", "words", ["i", " am", "<sleep>"], ["i", "am", "asleep"]),
+        ("bedside", "off", ["yes", " I need suction"], ["yes", "I need suction"]),  # it has no `speak`
         ("answers", "words", ["yes", " I am in pain"], ["yes", "I am in pain"]),
     ],
 )

@@ -109,7 +109,9 @@ def test_an_impossible_choice_is_refused(choice):
 
 
 def test_a_tone_is_a_sound_file_of_its_notes_for_the_first_player_that_works(tmp_path, monkeypatch):
-    for program, line in [("pw-play", "exit 1"), ("aplay", f'{shutil.which("cp")} "$1" {tmp_path}/played.wav')]:
+    monkeypatch.setattr(tone, "TIMEOUT", 1.0)
+    hang, copy = f"exec {shutil.which('sleep')} 600", f'{shutil.which("cp")} "$1" {tmp_path}/played.wav'
+    for program, line in [("pw-play", "exit 1"), ("paplay", hang), ("aplay", copy)]:
         (tmp_path / program).write_text(f"#!/bin/sh\n{line}\n")
         (tmp_path / program).chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
