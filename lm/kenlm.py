@@ -6,6 +6,7 @@ import mmap
 import os
 from collections.abc import Iterable, Sequence
 
+from ..base.errors import install_advice
 from .errors import LanguageModelError
 from .model import Evaluation
 from .tokens import describe_spellings
@@ -48,9 +49,7 @@ class KenLM:
         try:
             import kenlm
         except ImportError as error:
-            raise LanguageModelError(
-                f"{path}: reading it needs kenlm; in the eyewrite folder, run: pip install '.[kenlm]'"
-            ) from error
+            raise LanguageModelError(f"{path}: reading it needs kenlm; {install_advice('kenlm')}") from error
         config = kenlm.Config()
         config.show_progress = False
         config.arpa_complain = kenlm.ARPALoadComplain.NONE

@@ -1,5 +1,6 @@
 """A two-channel recording held in memory."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -9,7 +10,10 @@ Signal = Literal["eog", "gaze", "places", "pointer"]
 
 
 class _Labelled(np.ndarray):
-    """Samples that say what they are. Slices, copies and multiples say so too."""
+    """Samples that say what they are, for programs that were written before `Recognizer` took a `signal`.
+
+    What numpy makes of them says so too, and so does a pickle. `np.array` and `np.asarray` give no way to keep it.
+    """
 
     signal: Signal = "eog"
 
@@ -18,6 +22,13 @@ class _Labelled(np.ndarray):
 
     def __array_wrap__(self, array: Any, *_: Any) -> Any:
         return labelled(array, self.signal) if array.ndim == 2 else np.asarray(array)[()]
+
+    def __array_function__(self, *call: Any) -> Any:
+        result = super().__array_function__(*call)
+        return labelled(result, self.signal) if type(result) is np.ndarray and result.ndim == 2 else result
+
+    def __reduce__(self) -> Any:
+        return labelled, (np.asarray(self), self.signal)
 
 
 def labelled(samples: np.ndarray, signal: Signal) -> np.ndarray:
@@ -30,7 +41,8 @@ def labelled(samples: np.ndarray, signal: Signal) -> np.ndarray:
 
 
 def signal_in(samples: object) -> Signal:
-    """What `labelled` has said of them."""
+    """What `labelled` has said of them, or of the first of a list of rows."""
+    samples = samples[0] if isinstance(samples, Sequence) and samples else samples
     return samples.signal if isinstance(samples, _Labelled) else "eog"
 
 

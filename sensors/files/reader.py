@@ -7,6 +7,7 @@ import numpy as np
 from ...base.errors import InputError
 from ..blinks import count_blinks
 from ..quality import Finding, Monitor, judge_blinks
+from ..recording import labelled
 from ..units import MICROVOLTS, WILDEST, is_electrode_unit, settle_units, stated_unit
 from .contents import DECODABLE_RATES, Block, Contents
 from .mending import Mender, averaged
@@ -93,13 +94,14 @@ class Reader(Rows):
             self.count(values)
             derived = derive(self._derivations, values, self.columns)
             if self.signal != "eog":  # it has no electrodes to fail
-                yield derived
+                yield labelled(derived, self.signal)
                 continue
             monitor.feed(values)
             if self._pair and all(derivation.terms for derivation in self._derivations):
                 blinks += count_blinks(derived, self.rate)
             yield derived
         if self.signal != "eog":
+            self.warnings[:] = dict.fromkeys(warnings)
             return
         self.findings = monitor.findings()
         if sum(finding.kind == "missing" for finding in self.findings) == len(channels) and not self.contents.verbatim:

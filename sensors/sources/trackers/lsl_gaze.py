@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....base.errors import InputError
+from ...files.contents import Channel
 from ...files.names import squash
+from ...files.selection import columns_of, parse_channels
 from ...files.trackers.losses import LEAST_CONFIDENCE
 from ...gaze_tracker import Grid, grid_about
 from .timed_gaze import SCREEN_LOOK, on_screen
@@ -86,16 +88,11 @@ def gaze_channels(entries: Sequence[Entry]) -> GazeChannels | None:
 
 def named_channels(entries: Sequence[Entry], gaze: str) -> GazeChannels:
     """The two that `--gaze` names, by label or by number from 1. A minus sign turns an axis."""
-    labels, names = [squash(entry.label) for entry in entries], [name.strip() for name in gaze.split(",")]
-    columns = {str(column + 1): column for column in range(len(entries))} | {
-        label: labels.index(label) for label in labels
-    }
-    if len(names) != 2 or not all(squash(name) in columns for name in names):
-        raise InputError(
-            f"--gaze {gaze}: give two of the stream's channels: {', '.join(each.label for each in entries)}"
-        )
-    x, y = ([columns[squash(name)]] for name in names)
-    return _described(entries, x, y, (1 - 2 * names[0].startswith("-"), 1 - 2 * names[1].startswith("-")))
+    axes = parse_channels(gaze, [Channel(entry.label) for entry in entries], "the LSL stream", "--gaze")
+    if [len(axis.terms) for axis in axes] != [1, 1] or len(columns_of(axes)) != 2:
+        raise InputError(f"--gaze {gaze}: give two different channels of the stream, as X,Y")
+    (x, across), (y, down) = (axis.terms[0] for axis in axes)
+    return _described(entries, [x], [y], (across, down))
 
 
 def _described(entries: Sequence[Entry], x: list[int], y: list[int], signs: tuple[int, int]) -> GazeChannels:

@@ -119,6 +119,8 @@ def test_named_channels_and_a_grid_in_their_own_numbers_give_the_places(grid):
     assert len(samples) > 180 and (samples == 200).all()
     with pytest.raises(InputError, match="size, u, v"):
         named_channels(entries, "u,w")
+    with pytest.raises(InputError, match="two different channels"):
+        named_channels(entries, "u,-2")
     with pytest.raises(InputError, match="--grid is for an eye or head tracker"):
         open_source("simulate", grid=grid)
 
