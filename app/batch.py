@@ -119,7 +119,7 @@ def _decode_recording(job: Job, file: str) -> Outcome:
         source = open_recording(file, job.rate, job.channels, job.gaze, job.grid)
         chunks, look_size, signal = source.chunks(), source.look_size, getattr(source, "signal", "eog")
     recognizer = Recognizer(rate=source.rate, look_size=look_size, signal=signal, **job.options)
-    require_certain("" if mapped else getattr(source, "doubt", ""), recognizer.grammar, file)
+    require_certain("" if mapped else getattr(source, "direction_warning", ""), recognizer.grammar, file)
     events: list[Event] = []
     drawn = np.empty((0, 2))
     for chunk in chunks:

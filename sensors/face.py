@@ -33,7 +33,7 @@ EYES_SHUT = "The camera sees closed eyes. It can read only open ones."
 TOO_FAR = "The face is small in the picture. Move the camera nearer."
 
 
-class Sight(NamedTuple):
+class FacePose(NamedTuple):
     """What one frame shows.
 
     Attributes:
@@ -62,11 +62,11 @@ class FaceReader:
         self._before = (-math.inf, 0.0)  # the last frame's second and gap
         self._hidden = False
 
-    def read(self, second: float, landmarks: np.ndarray | None, brightness: float) -> Sight:
+    def read(self, second: float, landmarks: np.ndarray | None, brightness: float) -> FacePose:
         """`brightness` is of the face, or of the whole picture if there is none."""
         nowhere = np.full(2, np.nan)
         if landmarks is None:
-            return Sight(nowhere, nowhere, TOO_DARK if brightness < _DARK else NO_FACE)
+            return FacePose(nowhere, nowhere, TOO_DARK if brightness < _DARK else NO_FACE)
         axes, corners = _axes(landmarks), landmarks[CORNERS]
         width = float(np.linalg.norm(corners[:, 0] - corners[:, 1], axis=1).mean())
         # In the head's own axes and in widths of its eyes, so that no shift, turn or lean of it counts.
@@ -77,7 +77,7 @@ class FaceReader:
             second, float(((landmarks[LOWER_LIDS] - landmarks[UPPER_LIDS]) @ axes[1]).mean()) / width
         )
         trouble = TOO_DARK if brightness < _DARK else TOO_FAR if width < _SMALLEST_EYE else None
-        return Sight(nowhere if self._hidden else gaze, head, EYES_SHUT if shut else trouble)
+        return FacePose(nowhere if self._hidden else gaze, head, EYES_SHUT if shut else trouble)
 
     def _watch_lids(self, second: float, gap: float) -> bool:
         """Whether the eyes are shut. The iris also counts as hidden while the lids close and open."""

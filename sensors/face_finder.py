@@ -44,7 +44,7 @@ def _library(name: str, purpose: str) -> ModuleType:
 
 
 @contextmanager
-def _hushed() -> Iterator[None]:
+def _stderr_silenced() -> Iterator[None]:
     """MediaPipe's threads log to the standard error's descriptor while they start, whatever is set."""
     with ExitStack() as stack:
         with suppress(OSError), open(os.devnull, "wb") as nowhere:
@@ -56,7 +56,7 @@ def _hushed() -> Iterator[None]:
 
 def _face_mesh(purpose: str) -> Any:
     module = _library("mediapipe.python.solutions.face_mesh", purpose)
-    with _hushed():
+    with _stderr_silenced():
         try:
             mesh = module.FaceMesh(refine_landmarks=True)
         except FileNotFoundError as error:  # on Windows it opens its own files by a path that must be ASCII

@@ -48,6 +48,18 @@ def on_grid(points: np.ndarray, grid: Sequence[float]) -> np.ndarray:
     return (points - ((left + right) / 2, (top + bottom) / 2)) * 2 * LOOK_MICROVOLTS / (right - left, top - bottom)
 
 
+def parse_grid(grid: str | Sequence[float]) -> Grid:
+    """From what --grid takes, or four numbers."""
+    try:
+        left, top, right, bottom = map(float, grid.replace("−", "-").split(",") if isinstance(grid, str) else grid)
+    except (ValueError, TypeError):
+        raise InputError(
+            f"--grid={grid} is not four numbers; give LEFT,TOP,RIGHT,BOTTOM of the outer places, in the gaze's units"
+        ) from None
+    on_grid(np.zeros(2), (left, top, right, bottom))  # which refuses a flat one
+    return left, top, right, bottom
+
+
 def at_times(rows: np.ndarray, times: np.ndarray, hole: float) -> np.ndarray:
     """Interpolate rows of a rising second and its values. Between two that are over `hole` seconds apart is NaN."""
     later = np.clip(np.searchsorted(rows[:, 0], times, "right"), 1, len(rows) - 1)

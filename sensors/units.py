@@ -91,7 +91,7 @@ def _true_unit(unit: str, values: np.ndarray, rate: float) -> tuple[str, float]:
     return min(MICROVOLTS, key=lambda other: abs(math.log(span * MICROVOLTS[other] / _USUAL))), span
 
 
-def settle_units(stated: Sequence[str], values: np.ndarray, rate: float) -> tuple[list[str], list[str]]:
+def resolve_units(stated: Sequence[str], values: np.ndarray, rate: float) -> tuple[list[str], list[str]]:
     """The unit in which to take each channel, and a warning for each guess. `MICROVOLTS.get(unit, 1.0)` is its scale.
 
     Args:

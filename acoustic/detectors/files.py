@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.errors import InputError
-from ...sensors.files.rows import Rows
+from ...sensors.files.base_reader import BaseReader
 from .detection import Detection
 from .lucid import LucidSettings, LucidSigns
 from .montage import FilePath, open_sleep, open_switch
@@ -25,9 +25,9 @@ class Findings:
     warnings: tuple[str, ...]
 
 
-def _findings(reader: Rows, found: list[Detection], *warnings: str) -> Findings:
+def _findings(reader: BaseReader, found: list[Detection], *warnings: str) -> Findings:
     in_order = sorted(found, key=lambda each: each.start)
-    return Findings(in_order, reader.mender.samples / reader.rate, reader.names, (*reader.warnings, *warnings))
+    return Findings(in_order, reader.repair.samples / reader.rate, reader.names, (*reader.warnings, *warnings))
 
 
 def scan_sleep(

@@ -7,21 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.errors import InputError
+from ...sensors.files.base_reader import BaseReader
 from ...sensors.files.contents import Channel
 from ...sensors.files.formats import open_contents
 from ...sensors.files.names import mentions_eog, part_of
 from ...sensors.files.opening import open_derived
-from ...sensors.files.rows import Rows
 from ...sensors.files.selection import Derivation, by_part, choose_any, choose_pair, menu
 
 FilePath = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
-class Night:
+class SleepRecording:
     """A sleep recording, read in pieces: the left and the right eye's channel, or one horizontal channel."""
 
-    reader: Rows
+    reader: BaseReader
 
     @property
     def rate(self) -> float:
@@ -60,7 +60,7 @@ def _ask(channels: tuple[Channel, ...], file: str, what: str, form: str) -> Inpu
     return InputError(f"{file}: does not say which is {what}; pass --channels {form}, choosing from {menu(channels)}")
 
 
-def open_sleep(source: FilePath, rate: float | None = None, channels: str | None = None) -> Night:
+def open_sleep(source: FilePath, rate: float | None = None, channels: str | None = None) -> SleepRecording:
     """Open a night. `channels` is "LEFT,RIGHT" or one horizontal channel; by default they are found by name."""
     contents, file = open_contents(source, rate)
     there = contents.channels
@@ -78,10 +78,10 @@ def open_sleep(source: FilePath, rate: float | None = None, channels: str | None
             chosen = eyes if len(eyes) == 2 and len(_named(there, "left")) == 1 else [across]
     if len(chosen) not in (1, 2) or not all(each.terms for each in chosen):
         raise _ask(there, file, "the EOG", "LEFT,RIGHT or --channels HORIZONTAL")
-    return Night(open_derived(contents, file, chosen, rate))
+    return SleepRecording(open_derived(contents, file, chosen, rate))
 
 
-def open_switch(source: FilePath, rate: float | None = None, channels: str | None = None) -> Rows:
+def open_switch(source: FilePath, rate: float | None = None, channels: str | None = None) -> BaseReader:
     """Open the one channel for the switch: that which `channels` names, or the vertical, or the only one."""
     contents, file = open_contents(source, rate)
     there = contents.channels

@@ -17,7 +17,7 @@ from ...decoder.text.phrases import phrase_warnings, read_phrases
 from ...decoder.text.spelling import Speller
 from ...lm import load_lm
 from ...lm.kenlm import is_kenlm_binary
-from ...sensors.files.trackers.reader import parse_grid
+from ...sensors.gaze_tracker import parse_grid
 from ..batch import Job, Outcome, decode_files
 from ..cli import BAD_INPUT
 from ..person.learning import Learning

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from .base_reader import BaseReader
 from .formats import open_contents
 from .opening import UnclearChannels, open_pair
-from .reader import Reader
-from .rows import Rows
+from .reader import EogReader
 from .selection import choose_any, listed
 
 _OUTLINE_POINTS = 4000  # about twice the pixels across a plot
@@ -82,13 +82,15 @@ def describe(
     """Read a file through. Its gaze or its EOG pair is judged, as when decoding; with neither, every signal is."""
     contents, file = open_contents(source, rate)
     named = choose_any(channels, contents.channels, file)
-    reader: Rows
+    reader: BaseReader
     pair = not channels or len(named) <= 2
     try:
-        reader = open_pair(contents, file, rate, channels, gaze, grid) if pair else Reader(contents, file, named, rate)
+        reader = (
+            open_pair(contents, file, rate, channels, gaze, grid) if pair else EogReader(contents, file, named, rate)
+        )
     except UnclearChannels as unclear:
         problem = "cannot be decoded as it is: it " + str(unclear).removeprefix(f"{file}: ")
-        reader, pair = Reader(contents, file, named, rate, [problem]), False
+        reader, pair = EogReader(contents, file, named, rate, [problem]), False
     examined = [place for place, name in enumerate(reader.names) if name != "none"]
     outline = Outline(len(examined))
     for chunk in reader.chunks():
@@ -104,15 +106,15 @@ def describe(
         signal=reader.signal,
         rate=reader.file_rate,
         rate_from=reader.rate_origin,
-        seconds=reader.mender.samples / reader.rate,
-        missing_seconds=reader.mender.missing / reader.rate,
+        seconds=reader.repair.samples / reader.rate,
+        missing_seconds=reader.repair.missing / reader.rate,
         channels=[contents.channels[index].name for index in shown],
         units=[units.get(index, contents.channels[index].unit.replace("uV", "µV")) for index in shown],
         rates=[(rate is None and contents.channels[index].rate) or reader.file_rate for index in shown],
         horizontal=horizontal,
         vertical=vertical,
         others=[channel.name for index, channel in enumerate(contents.channels) if index not in shown],
-        gaps=[(start / reader.rate, length / reader.rate) for start, length in reader.mender.gaps],
+        gaps=[(start / reader.rate, length / reader.rate) for start, length in reader.repair.gaps],
         examined=[reader.names[place] for place in examined],
         warnings=[*filter(None, [reader.rate_problem()]), *reader.warnings],
     )

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError
+from ..gaze_tracker import parse_grid
 from ..recording import Recording
+from .base_reader import BaseReader
 from .contents import Contents
 from .formats import open_contents
-from .reader import Reader
-from .rows import Rows
+from .reader import EogReader
 from .selection import Derivation, choose_any, choose_pair
-from .trackers.choice import choose_gaze, doubt_of_eog, gaze_among
-from .trackers.reader import GazeReader, parse_grid
+from .trackers.choice import choose_gaze, eog_direction_warning, gaze_among
+from .trackers.reader import GazeReader
 
 GridFlag = str | Sequence[float] | None
 _MAX_HELD_SAMPLES = 200_000_000  # 3.2 GB as two channels; 24 hours at 2 kHz is 173 million
@@ -34,7 +35,7 @@ def open_gaze(
 
 def open_pair(
     contents: Contents, file: str, rate: float | None, channels: str | None, gaze: str | None, grid: GridFlag
-) -> Rows:
+) -> BaseReader:
     """The same, or else its horizontal and vertical EOG."""
     if found := open_gaze(contents, file, rate, channels, gaze, grid):
         return found
@@ -42,21 +43,23 @@ def open_pair(
         pair, warnings = choose_pair(channels, contents.channels, file)
     except InputError as error:
         raise error if channels else UnclearChannels(error) from None
-    doubt = "" if channels else doubt_of_eog(contents)
+    guess = "" if channels else eog_direction_warning(contents)
     unused = ["--grid is left aside, since it is for gaze and these are electrodes"] * (grid is not None)
-    reader = Reader(contents, file, pair, rate, [*([doubt] if doubt else warnings), *unused], pair=True)
-    reader.doubt = doubt
+    reader = EogReader(contents, file, pair, rate, [*([guess] if guess else warnings), *unused], pair=True)
+    reader.direction_warning = guess
     return reader
 
 
-def open_derived(contents: Contents, file: str, chosen: Sequence[Derivation], rate: float | None) -> Rows:
+def open_derived(contents: Contents, file: str, chosen: Sequence[Derivation], rate: float | None) -> BaseReader:
     """Channels that were chosen already: as gaze if they are a tracker's, and otherwise as electrodes."""
     choice = gaze_among(contents, file, chosen)
-    reader = GazeReader(contents, file, choice, rate, None, False) if choice else Reader(contents, file, chosen, rate)
+    reader = (
+        GazeReader(contents, file, choice, rate, None, False) if choice else EogReader(contents, file, chosen, rate)
+    )
     return reader.require_decodable()
 
 
-def open_channels(source: Any, rate: float | None = None, channels: str | None = None) -> Rows:
+def open_channels(source: Any, rate: float | None = None, channels: str | None = None) -> BaseReader:
     """Open any number of channels of a file or an MNE `Raw`: those that `channels` names, or else every signal."""
     contents, file = open_contents(source, rate)
     chosen = choose_any(channels, contents.channels, file)
@@ -68,7 +71,7 @@ def open_channels(source: Any, rate: float | None = None, channels: str | None =
 
 def open_recording(
     source: Any, rate: float | None = None, channels: str | None = None, gaze: str | None = None, grid: GridFlag = None
-) -> Rows:
+) -> BaseReader:
     """Open the horizontal and vertical EOG or gaze of a file or an MNE `Raw`, to be read in pieces.
 
     Args:
@@ -82,7 +85,7 @@ def open_recording(
         return open_pair(contents, file, rate, channels, gaze, grid).require_decodable()
     except UnclearChannels as unclear:
         try:
-            problem = Reader(contents, file, choose_any(None, contents.channels, file), rate).rate_problem()
+            problem = EogReader(contents, file, choose_any(None, contents.channels, file), rate).rate_problem()
         except InputError:
             problem = None
         if problem and any(channel.unit for channel in contents.channels):  # electrodes, and no choice would help
@@ -98,6 +101,6 @@ def read_recording(
     chunks = []
     for chunk in reader.chunks():
         chunks.append(chunk)
-        if reader.mender.samples > _MAX_HELD_SAMPLES:
+        if reader.repair.samples > _MAX_HELD_SAMPLES:
             raise InputError(f"{reader.file}: is too long to hold in memory; split it, or use open_recording")
     return Recording(np.concatenate(chunks), reader.rate, tuple(reader.warnings), reader.signal)

@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...base.errors import InputError
-from ..files.trackers.reader import parse_grid
+from ..gaze_tracker import Grid, parse_grid
 from .protocol import Performer, Source, Status
 
 if TYPE_CHECKING:
     from ...grammars import Grammar
-    from ..gaze_tracker import Grid
     from .link import Link
 
 __all__ = ["Performer", "Source", "Status", "open_source"]
@@ -76,7 +75,7 @@ def open_source(
     return DeviceSource(link, rate, channels)
 
 
-def _link(kind: str, detail: str, channels: str | None, gaze: str | None, grid: "Grid | None") -> "Link | None":
+def _link(kind: str, detail: str, channels: str | None, gaze: str | None, grid: Grid | None) -> "Link | None":
     """The driver. Each is imported only when asked for, as its library may be missing or slow to load."""
     if kind == "traumschreiber":
         from .traumschreiber.bluetooth import TraumschreiberLink

@@ -14,8 +14,8 @@ def arrival_rate(arrivals: list[tuple[float, int]]) -> float | None:
     times, counts = np.array(arrivals, dtype=float).reshape(-1, 2).T
     if len(times) < 4 or times[-1] - times[0] < 3 * BACKLOG_SECONDS:
         return None
-    settled = times >= min(times[0] + BACKLOG_SECONDS, times[-3])
-    return float(np.polyfit(times[settled] - times[0], np.cumsum(counts)[settled], 1)[0])
+    steady = times >= min(times[0] + BACKLOG_SECONDS, times[-3])
+    return float(np.polyfit(times[steady] - times[0], np.cumsum(counts)[steady], 1)[0])
 
 
 class GapFinder:

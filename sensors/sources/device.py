@@ -13,7 +13,7 @@ from ...base.errors import InputError
 from ..files.contents import Channel
 from ..files.selection import columns_of, derive
 from ..recording import Signal, labelled
-from ..units import MICROVOLTS, settle_units, stated_unit
+from ..units import MICROVOLTS, resolve_units, stated_unit
 from . import at_exit
 from .arrival_clock import GapFinder, arrival_rate
 from .backlog import Backlog
@@ -154,25 +154,25 @@ class DeviceSource:
         blocks, arrivals = self._listen(0.0 if known and not layout.units else self._patience.measuring)
         self.rate = float(known or self._measured(arrivals, layout.nominal_rate))
         first = np.concatenate(blocks)
-        self._scales, guesses = self._settle_units(layout, first)
+        self._scales, guesses = self._resolve_units(layout, first)
         self.notes, self.electrodes = (*layout.notes, *self._selection.notes, *as_notes(guesses)), layout.electrodes
         self._backlog = Backlog(self.rate, len(self.names))
         self._put(first)
         self._status = Status(True, f"Connected to {self._link.title}.")
         return layout
 
-    def _settle_units(self, layout: Layout, first: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    def _resolve_units(self, layout: Layout, first: np.ndarray) -> tuple[np.ndarray, list[str]]:
         """The microvolts in one unit of each channel, judged as for a file by those in use, and the guesses made."""
         scales = np.ones(len(layout.names))
         if not layout.units:
             return scales, []
         used = columns_of(self._selection.derivations)
         stated = [stated_unit(layout.units[index]) for index in used]
-        taken, guesses = settle_units(stated, first[:, used], self.rate)
+        taken, guesses = resolve_units(stated, first[:, used], self.rate)
         if ("µV", "nV") in zip(stated, taken, strict=True):
             # Electrodes that are still being put on swing that far, and the mistake would last all day.
             unjudged = ["counts" if unit == "µV" else unit for unit in stated]
-            taken, guesses = settle_units(unjudged, first[:, used], self.rate)
+            taken, guesses = resolve_units(unjudged, first[:, used], self.rate)
         scales[used] = [MICROVOLTS.get(unit, 1.0) for unit in taken]
         return scales, guesses
 

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from ...grammars import Grammar
+from ..files.base_reader import BaseReader
 from ..files.formats import open_contents
 from ..files.opening import GridFlag, open_gaze
-from ..files.reader import Reader
-from ..files.rows import Rows
-from ..files.trackers.choice import doubt_of_eog, require_certain
+from ..files.reader import EogReader
+from ..files.trackers.choice import eog_direction_warning, require_certain
 from ..recording import labelled
 from .pacing import Pacer
 from .protocol import Status, as_notes
@@ -31,14 +31,14 @@ class ReplaySource:
         self._name = Path(path).name
         contents, file = open_contents(path, rate)
         if tracked := open_gaze(contents, file, rate, channels, gaze, grid):
-            self._file: Rows = tracked.require_decodable()
+            self._file: BaseReader = tracked.require_decodable()
             self.names, self.is_gaze, self.notes = tuple(tracked.names), True, as_notes(tracked.warnings)
         else:
             selection = select(contents.channels, channels, file)
-            self._file = Reader(contents, file, selection.derivations, rate).require_decodable()
-            self._file.doubt = "" if channels else doubt_of_eog(contents)
+            self._file = EogReader(contents, file, selection.derivations, rate).require_decodable()
+            guess = self._file.direction_warning = "" if channels else eog_direction_warning(contents)
             self.names, self.is_gaze = selection.names, selection.is_gaze
-            self.notes = (*selection.notes, *as_notes([*filter(None, [self._file.doubt]), *self._file.warnings]))
+            self.notes = (*selection.notes, *as_notes([*filter(None, [guess]), *self._file.warnings]))
         self.rate, self.look_size, self.signal = float(self._file.rate), self._file.look_size, self._file.signal
         self.electrodes = self.signal == "eog"
         self.status = Status(True, f"Replaying {self._name}.")
@@ -48,7 +48,7 @@ class ReplaySource:
 
     def require_certain(self, grammar: Grammar) -> None:
         """Raises InputError if up and down were guessed, and a wrong guess would swap two of this grammar's answers."""
-        require_certain(self._file.doubt, grammar, self._name)
+        require_certain(self._file.direction_warning, grammar, self._name)
 
     def read(self, timeout: float = 0.1) -> np.ndarray:
         due = self._pacer.take(timeout)

@@ -48,9 +48,9 @@ def test_the_head_points_where_its_nose_does(turn, nose, head):
 def test_a_blink_hides_the_iris_and_a_look_down_does_not_however_narrow_the_eyes(usual):
     shares = [1] * 30 + [0.7, 0.2, 0.1, 0.3, 0.6, 0.85] + [0.85, 1] * 5 + [0.85, 0.7] + [0.65] * 20 + [0.1] * 100
     reader = FaceReader()
-    sights = [reader.read(n / 30, made(gap=usual * share), 120) for n, share in enumerate(shares)]
-    hidden = np.flatnonzero([np.isnan(sight.gaze[0]) for sight in sights])
-    assert hidden.tolist() == [*range(30, 36), *range(68, len(shares))] and sights[-1].trouble == face.EYES_SHUT
+    poses = [reader.read(n / 30, made(gap=usual * share), 120) for n, share in enumerate(shares)]
+    hidden = np.flatnonzero([np.isnan(pose.gaze[0]) for pose in poses])
+    assert hidden.tolist() == [*range(30, 36), *range(68, len(shares))] and poses[-1].trouble == face.EYES_SHUT
 
 
 @pytest.fixture
@@ -104,7 +104,7 @@ def test_a_video_keeps_its_looks_and_losses_and_loses_its_jitter():
     looks = np.repeat([(0.0, 0), (12, 0), (12, -8)], 48, axis=0)
     looks[20:24] = np.nan
     jitter = 1.5 * np.sin(np.arange(len(looks)) / 2)[:, None]
-    error = video.steadied(looks + jitter, 24) - looks
+    error = video.without_jitter(looks + jitter, 24) - looks
     assert np.isnan(error[:, 0]).sum() == 4 and np.nanmax(np.abs(error)) < 4 and error[52:96].std(axis=0).max() < 0.3
 
 

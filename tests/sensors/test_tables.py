@@ -254,7 +254,7 @@ def test_all_signals_open_without_their_time_and_markers(saved):
 
 def test_memory_does_not_grow_with_length(tmp_path, monkeypatch):
     monkeypatch.setattr("eyewrite.sensors.files.tables._PIECE", 1 << 15)
-    monkeypatch.setattr("eyewrite.sensors.files.rows._HEAD_ROWS", 1 << 12)
+    monkeypatch.setattr("eyewrite.sensors.files.base_reader._HEAD_ROWS", 1 << 12)
     peaks = []
     for repeats in (25, 100):
         write_recording(tmp_path / "r.csv", Recording(np.tile(SAMPLES, (repeats, 1)), 250))

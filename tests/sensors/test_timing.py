@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from eyewrite.sensors.files import read_recording
-from eyewrite.sensors.files.mending import Mender
+from eyewrite.sensors.files.repair import Repair
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -102,5 +102,5 @@ def test_only_brief_holes_are_bridged_however_the_rows_are_cut(runs, size):
     left = np.concatenate([[False] * there + [gone > 3] * gone for there, gone in runs] + [[False]])
     ramp = np.arange(len(holes), dtype=float)
     rows = np.where(holes, np.nan, ramp)[:, None]
-    mended = Mender(50).bridge(rows[start : start + size].copy() for start in range(0, len(rows), size))
+    mended = Repair(50).bridge(rows[start : start + size].copy() for start in range(0, len(rows), size))
     np.testing.assert_array_equal(np.concatenate(list(mended))[:, 0], np.where(left, np.nan, ramp))

@@ -13,7 +13,7 @@ from typing import Any
 from ....base.errors import InputError
 from ..contents import Contents
 from ..tables import open_table
-from .foreign import foreign_format, open_foreign
+from .converted import convertible_format, open_converted
 from .video import is_video, open_video
 
 _READ_BY_MNE = (".vhdr", ".ahdr", ".fif", ".fif.gz", ".set", ".gdf", ".cnt")
@@ -65,8 +65,8 @@ def _open_file(path: Path, file: str, rate: float | None) -> Contents:
         return _with_scratch(partial(open_arrays, path, file, rate=rate))
     if is_video(start):
         return open_video(path, file)
-    if foreign := foreign_format(name, start):
-        return _with_scratch(partial(open_foreign, foreign, path, file, rate=rate))
+    if convertible := convertible_format(name, start):
+        return _with_scratch(partial(open_converted, convertible, path, file, rate=rate))
     try:
         return open_table(path, file, rate)
     except InputError as error:

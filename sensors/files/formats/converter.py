@@ -140,14 +140,14 @@ def _workbook(source: str, target: str) -> None:
     """Of the sheets that mention EOG, or else of all, the one with the most numbers."""
     from python_calamine import CalamineWorkbook
 
-    def promise(sheet: Any) -> tuple[bool, int]:
+    def rank(sheet: Any) -> tuple[bool, int]:
         cells = [cell for row in sheet.to_python(nrows=_SHEET_ROWS) for cell in row]
         numbers = sum(any(map(str.isdigit, str(cell))) for cell in cells)
         return numbers > 100 and "eog" in f"{sheet.name} {cells[:200]}".lower(), numbers
 
     with open(source, "rb") as stream:
         book = CalamineWorkbook.from_filelike(stream)
-    sheets = {name: promise(book.get_sheet_by_name(name)) for name in book.sheet_names}
+    sheets = {name: rank(book.get_sheet_by_name(name)) for name in book.sheet_names}
     chosen = max(sheets, key=sheets.__getitem__)
     if others := [name for name, (_, numbers) in sheets.items() if numbers > 100 and name != chosen]:
         print(f"the sheet {chosen} is read, and not {', '.join(others)}; save another as CSV to read that")

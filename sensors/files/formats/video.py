@@ -36,7 +36,7 @@ def is_video(start: bytes) -> bool:
     return start.startswith(marks) or (start[:1] == start[188:189] == b"G" and b"\0" in start[:8])
 
 
-def steadied(gaze: np.ndarray, rate: float) -> np.ndarray:
+def without_jitter(gaze: np.ndarray, rate: float) -> np.ndarray:
     """(n, 2) degrees that move only at a look. A landmark's slow jitter would pass for the saccades of reading."""
     out, seen = np.full_like(gaze, np.nan), np.flatnonzero(np.isfinite(gaze).all(axis=1))
     place = level = gaze[seen[0]] if len(seen) else np.zeros(2)
@@ -56,9 +56,9 @@ def _watch(path: Path, file: str) -> tuple[np.ndarray, float, list[str]]:
         while frame := finder.next():
             # Some containers stamp no frame, or not the last few.
             second = frame.second if not rows or frame.second > rows[-1][0] else rows[-1][0] + 1 / finder.rate
-            sight = reader.read(second, frame.landmarks, frame.brightness)
-            rows.append((second, *sight.gaze, *sight.head))
-            troubles[sight.trouble] += 1
+            pose = reader.read(second, frame.landmarks, frame.brightness)
+            rows.append((second, *pose.gaze, *pose.head))
+            troubles[pose.trouble] += 1
         if len(rows) < 2:
             raise ValueError("it has no moving picture")
     table = np.array(rows)
@@ -67,7 +67,7 @@ def _watch(path: Path, file: str) -> tuple[np.ndarray, float, list[str]]:
     # Phones lengthen their frames when the light is low, so the stated rate may be neither true nor even.
     rate = round((len(table) - 1) / float(np.ptp(table[:, 0])), 2)
     check_size(file, len(_CHANNELS), rate)
-    table[:, 1:3] = steadied(table[:, 1:3], rate)
+    table[:, 1:3] = without_jitter(table[:, 1:3], rate)
     warnings = [
         f"in {count / len(rows):.0%} of the frames: {trouble[0].lower()}{trouble[1:-1]}"
         for trouble, count in troubles.items()

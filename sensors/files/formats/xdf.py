@@ -83,7 +83,7 @@ def _describe(pyxdf: Any, path: Path, summary: dict[str, Any]) -> _Stream | None
     return _Stream(summary["stream_id"], summary["name"] or "", summary["type"] or "", tuple(channels))
 
 
-def _promise(stream: _Stream) -> tuple[bool, ...]:
+def _rank(stream: _Stream) -> tuple[bool, ...]:
     """How likely a stream is to be the one with the EOG."""
     names = [channel.name for channel in stream.channels]
     return (
@@ -139,7 +139,7 @@ def open_xdf(path: Path, file: str) -> Contents:
                 streams += filter(None, [_describe(pyxdf, path, summary)])
     if not streams:
         raise InputError(f"{file}: holds no stream of numbers with samples in it; record the amplifier's stream too")
-    main, *others = sorted(streams, key=_promise, reverse=True)
+    main, *others = sorted(streams, key=_rank, reverse=True)
     channels = [*main.channels]
     channels += [replace(c, name=f"{other.name}/{c.name}", kind="extra") for other in others for c in other.channels]
     origins = [(stream.id, place) for stream in (main, *others) for place in range(len(stream.channels))]
@@ -157,6 +157,6 @@ def open_xdf(path: Path, file: str) -> Contents:
     warnings = [
         f"stream {main.name} is read; --channels takes those of another as {other.name}/{other.channels[0].name}"
         for other in others
-        if _promise(other) == _promise(main)
+        if _rank(other) == _rank(main)
     ]
     return Contents("XDF", tuple(channels), read, time_unit="s", warnings=tuple(warnings))

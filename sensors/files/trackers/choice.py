@@ -27,14 +27,14 @@ class Choice:
 
     Attributes:
         signs: What x and y are multiplied by so that they grow to the right and downwards.
-        doubt: A sentence with the remedy, if up and down were guessed.
+        direction_warning: A sentence with the remedy, if up and down were guessed.
     """
 
     columns: Columns
     eyes: Sequence[Eye]
     signs: Sequence[int]
     warnings: Sequence[str] = ()
-    doubt: str = ""
+    direction_warning: str = ""
 
 
 def _option(flag: str, names: Sequence[str], signs: Sequence[int] = (1, 1)) -> str:
@@ -80,11 +80,11 @@ def _by_layout(contents: Contents, columns: Columns, eyes: Sequence[Eye], turned
     signs = list(map(min, layout.signs, turned))  # a minus sign agrees with a layout that turns that axis anyway
     notes = [layout.note.format(x=names[0], y=names[1])] if layout.note else []
     remedy = f"confirm that with {_option('--gaze', names)}, or turn it with {_option('--gaze', names, (1, -1))}"
-    doubt = layout.doubt
+    guess = layout.direction_warning
     if not layout.name and list(map(squash, names)) != ["gazex", "gazey"] and None not in eyes[0]:
         low, _, high = _range_of(contents, [eyes[0].x or 0, eyes[0].y or 0])[:, 1]
-        doubt = "y is counted from a centre, and is taken to grow downwards" if low < -0.2 * abs(high) else doubt
-    return Choice(columns, eyes, signs, notes, f"{doubt}; {remedy}" if doubt and min(turned) > 0 else "")
+        guess = "y is counted from a centre, and is taken to grow downwards" if low < -0.2 * abs(high) else guess
+    return Choice(columns, eyes, signs, notes, f"{guess}; {remedy}" if guess and min(turned) > 0 else "")
 
 
 def _bare_pair(channels: Sequence[Channel]) -> list[int]:
@@ -152,15 +152,15 @@ def choose_gaze(
     if gridded:
         return Choice(columns, [eye], (1, 1))
     if _X.fullmatch(squash(names[0])) and _is_on_screen(_range_of(contents, pair)):
-        doubt = (
+        direction_warning = (
             f"{names[0]} and {names[1]} look like places on a screen, and are taken as gaze with y downwards;"
             f" confirm that with {_option('--gaze', names)}, or pass {_option('--channels', names)} if they are EOG"
         )
-        return Choice(columns, [eye], (1, 1), doubt=doubt)
+        return Choice(columns, [eye], (1, 1), direction_warning=direction_warning)
     return None
 
 
-def doubt_of_eog(contents: Contents) -> str:
+def eog_direction_warning(contents: Contents) -> str:
     """A sentence with the remedy, if two bare columns that are taken as EOG could be gaze, which is upside down."""
     if by_part(contents.channels) or not (pair := _bare_pair(contents.channels)):
         return ""
@@ -174,13 +174,13 @@ def doubt_of_eog(contents: Contents) -> str:
     )
 
 
-def require_certain(doubt: str, grammar: Grammar, file: str) -> None:
+def require_certain(direction_warning: str, grammar: Grammar, file: str) -> None:
     """Refuse a guess of up and down where the wrong one would turn one whole message into another."""
-    if not doubt or grammar.lm:  # letters that are upside down make no words, and so mislead nobody
+    if not direction_warning or grammar.lm:  # letters that are upside down make no words, and so mislead nobody
         return
     places = {motion.position: motion for motion in Motion if motion.is_place}
     names = {glyph.path: name for name, glyph in grammar.symbols.items()}
     for path, name in names.items():
         turned = tuple(places[step.position[0], -step.position[1]] if step.is_place else step for step in path)
         if names.get(turned, name) != name:
-            raise InputError(f"{file}: a wrong guess would turn {name!r} into {names[turned]!r}: {doubt}")
+            raise InputError(f"{file}: a wrong guess would turn {name!r} into {names[turned]!r}: {direction_warning}")

@@ -36,7 +36,7 @@ class Layout:
         corner: Lost gaze is written as 0, 0 or -1, -1, wherever the other gaze lies.
         stroke: The column that changes when a pen is lifted.
         note: A warning, in which {x} and {y} are the columns.
-        doubt: What was guessed about the direction of y.
+        direction_warning: What was guessed about the direction of y.
         refuse: Why these columns are no gaze.
     """
 
@@ -52,7 +52,7 @@ class Layout:
     corner: bool = False
     stroke: str = ""
     note: str = ""
-    doubt: str = ""
+    direction_warning: str = ""
     refuse: str = ""
 
 

@@ -43,7 +43,7 @@ class Flags:
         return said.get("both", np.zeros(len(values), dtype=bool)) | (np.all(own, axis=0) if own else False)
 
 
-class Marks:
+class Sentinels:
     """Finds the numbers that trackers write where they cannot write NaN, such as -1, -32768 or 1e8.
 
     Args:

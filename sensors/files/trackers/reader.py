@@ -1,7 +1,7 @@
 """From the rows of a tracker or a pointer to evenly spaced samples: 200 to a cell, right and up positive."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -9,11 +9,11 @@ from ....base.errors import InputError
 from ...gaze_tracker import CELLS, LOOK_MICROVOLTS, GazeConverter, Grid, PointerConverter, grid_around, look_in, on_grid
 from ...recording import Signal, labelled
 from ...units import WILDEST
+from ..base_reader import BaseReader
 from ..contents import Block, Contents
-from ..mending import Mender
-from ..rows import Rows
+from ..repair import Repair
 from .choice import Choice
-from .losses import Flags, Marks, mean_of_eyes
+from .losses import Flags, Sentinels, mean_of_eyes
 from .timeline import evenly, gaze_clock, is_even, timed
 
 _SLOWEST, _SLOW = 6.0, 24.0  # Hz. A head pointer gives 8 to 11; below film's rate, a brief look can fall between rows
@@ -22,20 +22,8 @@ _LONGEST_BLINK = 1.0  # seconds
 _OFTEN_LOST = 0.25  # of the time; blinks take a tenth at the most
 
 
-def parse_grid(grid: str | Sequence[float]) -> Grid:
-    """From what --grid takes, or four numbers."""
-    try:
-        left, top, right, bottom = map(float, grid.replace("−", "-").split(",") if isinstance(grid, str) else grid)
-    except (ValueError, TypeError):
-        raise InputError(
-            f"--grid={grid} is not four numbers; give LEFT,TOP,RIGHT,BOTTOM of the outer places, in the gaze's units"
-        ) from None
-    on_grid(np.zeros(2), (left, top, right, bottom))  # which refuses a flat one
-    return left, top, right, bottom
-
-
-class GazeReader(Rows):
-    """Gaze, or a pointer's line, read a piece at a time. Its attributes are those of `Reader`.
+class GazeReader(BaseReader):
+    """Gaze, or a pointer's line, read a piece at a time. Its attributes are those of `EogReader`.
 
     Args:
         grid: Where the outer places lie, in the file's own numbers.
@@ -51,8 +39,8 @@ class GazeReader(Rows):
         flags = choice.columns.flags
         self._stroke = choice.columns.named(choice.columns.layout.stroke)[:1] if len(self._axes) == 2 else []
         super().__init__(contents, file, [*self.columns, *self._stroke, *(flag.column for flag in flags)], rate)
-        self.doubt, self.units = "" if grid else choice.doubt, ["gaze"] * len(self.columns)
-        self.warnings += [*choice.warnings, *filter(None, [self.doubt])]
+        self.direction_warning, self.units = "" if grid else choice.direction_warning, ["gaze"] * len(self.columns)
+        self.warnings += [*choice.warnings, *filter(None, [self.direction_warning])]
         self.names = tuple(self._name(axis) for axis in self._shown)
         if len(self._axes) == 1 and pair:
             self.warnings.append(
@@ -61,7 +49,7 @@ class GazeReader(Rows):
 
         is_tracker = bool(choice.columns.layout.name)
         self._clock = gaze_clock(self.head, contents.time_unit, rate or self.stated_rate, is_tracker, file)
-        self.file_rate, self.rate_origin = self.settle_rate(rate, self._clock)
+        self.file_rate, self.rate_origin = self.resolve_rate(rate, self._clock)
         # The stamps are followed as they are, unless --rate says that they run fast or slow.
         self._pace = self._clock.rate if self._clock and not rate else self.file_rate
         self._even_rate = self.file_rate
@@ -70,13 +58,13 @@ class GazeReader(Rows):
 
         self._flags = Flags(flags, self.head.values[:, len(self.columns) + len(self._stroke) :])
         self._corner = choice.columns.layout.corner or (min(grid) > 0 if grid else None)
-        self._marks = self._new_marks()
+        self._sentinels = self._new_sentinels()
         first = self._gaze(self.head.values)
         stated_look = contents.channels[self.columns[0]].look
         self._look, self.look_size = stated_look or look_in(first), LOOK_MICROVOLTS if stated_look else None
-        self._grid = self._settle_grid(grid, first)
+        self._grid = self._resolve_grid(grid, first)
         converter = self._converter()
-        self.rate, self.mender = converter.rate, Mender(converter.rate)
+        self.rate, self.repair = converter.rate, Repair(converter.rate)
         self.signal: Signal = "pointer" if self._stroke else "places" if grid else "gaze"
         if _SLOWEST <= self.file_rate < 0.98 * _SLOW and not self._stroke:
             self.warnings.append(
@@ -96,17 +84,17 @@ class GazeReader(Rows):
         lost = np.column_stack([self._flags.lost(eye.side, flags) for eye in self._choice.eyes])
         return np.where(lost[:, :, None] | ~(np.abs(eyes) < WILDEST), np.nan, eyes)
 
-    def _new_marks(self) -> Marks:
+    def _new_sentinels(self) -> Sentinels:
         head = self._eyes(self.head.values).reshape(-1, len(self._axes))
-        return Marks(head, False if self._stroke else self._corner)
+        return Sentinels(head, False if self._stroke else self._corner)
 
     def _gaze(self, values: np.ndarray) -> np.ndarray:
         """(n, axes), to the right and downwards."""
         eyes = self._eyes(values)
-        eyes[self._marks.lost(eyes.reshape(-1, len(self._axes))).reshape(eyes.shape[:2])] = np.nan
+        eyes[self._sentinels.lost(eyes.reshape(-1, len(self._axes))).reshape(eyes.shape[:2])] = np.nan
         return mean_of_eyes(eyes) * np.take(self._choice.signs, self._axes)
 
-    def _settle_grid(self, given: Grid | None, first: np.ndarray) -> Grid | None:
+    def _resolve_grid(self, given: Grid | None, first: np.ndarray) -> Grid | None:
         """The grid in the numbers of `_gaze`."""
         if given is None:
             grid = grid_around(first) if self._stroke else None
@@ -159,8 +147,8 @@ class GazeReader(Rows):
 
     def chunks(self) -> Iterator[np.ndarray]:
         """Yield (n, len(names)) samples from the start of the file. NaN marks lost gaze, or a lifted pen."""
-        mender = self.mender = Mender(self.rate)
-        self._marks, warnings = self._new_marks(), list(self._early_warnings)
+        repair = self.repair = Repair(self.rate)
+        self._sentinels, warnings = self._new_sentinels(), list(self._early_warnings)
         seen = False
         for samples in self._converted(self.blocks(warnings), warnings):
             if len(samples):
@@ -172,16 +160,16 @@ class GazeReader(Rows):
                 f"{self.file}: the gaze in {', '.join(self.names)} is lost throughout; check that the tracker sees the"
                 " eyes, or choose other columns with --gaze X,Y"
             )
-        if self._marks.count:
+        if self._sentinels.count:
             warnings.append(
-                f"impossible gaze, such as {self._marks.example}, is taken as lost ({self._marks.count} in all)"
+                f"impossible gaze, such as {self._sentinels.example}, is taken as lost ({self._sentinels.count} in all)"
             )
-        if long := [(at, size) for at, size in mender.gaps if size > _LONGEST_BLINK * self.rate]:
+        if long := [(at, size) for at, size in repair.gaps if size > _LONGEST_BLINK * self.rate]:
             when = ", ".join(f"{size / self.rate:.1f} s at {at / self.rate:.1f} s" for at, size in long[:4])
             warnings.append(f"the gaze is lost for {when}{', ...' * (len(long) > 4)}; nothing is decoded across a gap")
-        if mender.missing > _OFTEN_LOST * mender.samples:
+        if repair.missing > _OFTEN_LOST * repair.samples:
             warnings.append(
-                f"the gaze is lost {mender.missing / mender.samples:.0%} of the time; check the tracker's distance and"
+                f"the gaze is lost {repair.missing / repair.samples:.0%} of the time; check the tracker's distance and"
                 " angle, and look for reflections in glasses or from sunlight"
             )
         self.warnings[:] = dict.fromkeys(warnings)

@@ -68,11 +68,11 @@ class CameraLink:
             raise EOFError if isinstance(self._origin, Path) else ConnectionError("it gives no picture")
         if isinstance(self._origin, Path):
             sleep(min(max(0.0, self._began + frame.second - perf_counter()), HOLE_SECONDS))
-        sight = self._reader.read(frame.second, frame.landmarks, frame.brightness)
-        position = sight.head if self._head else sight.gaze
+        pose = self._reader.read(frame.second, frame.landmarks, frame.brightness)
+        position = pose.head if self._head else pose.gaze
         if frame.second - self._drawn >= PREVIEW_SECONDS:
-            self._drawn, self.preview = frame.second, sketch(frame.landmarks, frame.size, sight.trouble != EYES_SHUT)
-        trouble = None if self._head and sight.trouble == EYES_SHUT else sight.trouble
+            self._drawn, self.preview = frame.second, sketch(frame.landmarks, frame.size, pose.trouble != EYES_SHUT)
+        trouble = None if self._head and pose.trouble == EYES_SHUT else pose.trouble
         self._judge(_Moment(frame.second, trouble, bool(np.isfinite(position).all())))
         return self._gaze.feed([frame.second], position[None])
 

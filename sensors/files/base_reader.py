@@ -11,14 +11,14 @@ from ...base.errors import InputError
 from ..quality import Finding
 from ..recording import Signal
 from .contents import DECODABLE_RATES, MAX_RATE, MAX_SECONDS, Block, Contents
-from .mending import Mender
+from .repair import Repair
 from .timing import Clock, join
 
 _HEAD_ROWS, _HEAD_VALUES = 1 << 16, 1 << 21  # the rate and the unit are judged from this much, whichever is less
 _RATES_AGREE, _RATES_CONFLICT = 0.02, 0.1
 
 
-class Rows:
+class BaseReader:
     """Some columns of a file, read a piece at a time.
 
     Attributes:
@@ -26,7 +26,7 @@ class Rows:
         names: Of the columns that `chunks` yields.
         columns, units: The indices of the channels that those are made of, and the unit of each.
         signal, look_size: As `Recognizer` takes them.
-        doubt: The warning that up and down were guessed, if they were.
+        direction_warning: The warning that up and down were guessed, if they were.
         warnings, findings: Sentences, and the electrodes' faults among them; complete once `chunks` is exhausted.
     """
 
@@ -36,10 +36,10 @@ class Rows:
     names: tuple[str, ...]
     columns: list[int]
     units: list[str]
-    mender: Mender
+    repair: Repair
     signal: Signal = "eog"
     look_size: float | None = None
-    doubt = ""
+    direction_warning = ""
     findings: Sequence[Finding] = ()
 
     def __init__(self, contents: Contents, file: str, read: Sequence[int], rate: float | None) -> None:
@@ -67,7 +67,7 @@ class Rows:
         self._whole = (join(blocks), warnings)  # a short file is read only once
         return self._whole[0]
 
-    def settle_rate(self, given: float | None, clock: Clock | None) -> tuple[float, str]:
+    def resolve_rate(self, given: float | None, clock: Clock | None) -> tuple[float, str]:
         """The file's rate, and where it is from."""
         stated, measured, head = self.stated_rate, clock.rate if clock else None, self.head
         if given:
@@ -118,6 +118,6 @@ class Rows:
         return (block for block in blocks if len(block.values))
 
     def count(self, chunk: np.ndarray) -> None:
-        self.mender.count(chunk)
-        if self.mender.samples > MAX_SECONDS * self.rate:
+        self.repair.count(chunk)
+        if self.repair.samples > MAX_SECONDS * self.rate:
             raise InputError(f"{self.file}: lasts more than {MAX_SECONDS // 86400} days; split it")

@@ -12,7 +12,7 @@ from ..contents import Contents, reading
 _SECONDS, _SECONDS_A_BYTE = 60, 5e-6  # allowed for a conversion; a workbook, the slowest, takes far less
 
 
-class Foreign(NamedTuple):
+class Convertible(NamedTuple):
     """A format: its key in converter.py, its name, and the library of the `formats` extra that it needs."""
 
     kind: str
@@ -20,33 +20,35 @@ class Foreign(NamedTuple):
     library: str = ""
 
 
-def foreign_format(name: str, start: bytes) -> Foreign | None:
+def convertible_format(name: str, start: bytes) -> Convertible | None:
     """From a file's name in lower case and its first bytes."""
     if start.startswith(b"MATLAB 7.3") or (name.endswith(".mat") and start.startswith(b"\x89HDF")):
-        return Foreign("hdf5", "MATLAB 7.3", "h5py")
+        return Convertible("hdf5", "MATLAB 7.3", "h5py")
     if start.startswith(b"MATLAB ") or (name.endswith(".mat") and b"\0" in start[:4]):  # version 4 has no mark
-        return Foreign("matlab", "MATLAB")
+        return Convertible("matlab", "MATLAB")
     if start.startswith((b"RIFF", b"RIFX", b"RF64")) and start[8:12] == b"WAVE":
-        return Foreign("wav", "WAV")
+        return Convertible("wav", "WAV")
     if name.endswith(".acq") and b"\0" in start[:8]:
-        return Foreign("acq", "BIOPAC", "bioread")
+        return Convertible("acq", "BIOPAC", "bioread")
     if name.endswith((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")) and start.startswith((b"PK", b"\xd0\xcf\x11\xe0")):
-        return Foreign("workbook", "workbook", "python_calamine")
+        return Convertible("workbook", "workbook", "python_calamine")
     return None
 
 
-def open_foreign(foreign: Foreign, path: Path, file: str, scratch: Path, rate: float | None = None) -> Contents:
+def open_converted(
+    convertible: Convertible, path: Path, file: str, scratch: Path, rate: float | None = None
+) -> Contents:
     from ..tables import open_table
     from .arrays import open_arrays
 
-    if foreign.library:
-        require(foreign.library, "formats", f"{file}: reading a {foreign.format} file")
+    if convertible.library:
+        require(convertible.library, "formats", f"{file}: reading a {convertible.format} file")
     target = scratch / "converted"
     # -P keeps this folder's modules from hiding the standard library's.
     script = [sys.executable, "-P", "-X", "utf8", "-W", "ignore", str(Path(__file__).with_name("converter.py"))]
-    with reading(file, f"a {foreign.format} file"):
+    with reading(file, f"a {convertible.format} file"):
         child = subprocess.run(
-            [*script, foreign.kind, str(path), str(target)],
+            [*script, convertible.kind, str(path), str(target)],
             capture_output=True,
             encoding="utf-8",
             errors="replace",
@@ -56,6 +58,6 @@ def open_foreign(foreign: Foreign, path: Path, file: str, scratch: Path, rate: f
         if child.returncode:
             raise ValueError(child.stderr.strip().rpartition("\n")[2].partition(": ")[2] or "its reader gave up")
     contents = (
-        open_table(target, file, rate) if foreign.kind == "workbook" else open_arrays(target, file, scratch, rate)
+        open_table(target, file, rate) if convertible.kind == "workbook" else open_arrays(target, file, scratch, rate)
     )
-    return replace(contents, format=foreign.format, warnings=(*child.stdout.splitlines(), *contents.warnings))
+    return replace(contents, format=convertible.format, warnings=(*child.stdout.splitlines(), *contents.warnings))

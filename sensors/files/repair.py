@@ -34,7 +34,7 @@ def averaged(chunks: Iterable[np.ndarray], stride: int) -> Iterator[np.ndarray]:
 
 
 @dataclass
-class Mender:
+class Repair:
     """Puts rows on an even time axis. `gaps` holds [first sample, length] of the first hundred gaps that remain."""
 
     rate: float
