@@ -1,5 +1,6 @@
 """The flags of `eyewrite live`, of which the other commands that open a device take some."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from enum import StrEnum
@@ -19,6 +20,14 @@ class ListenFor(StrEnum):
     YES = "yes"
     CALL = "call"
     LUCID = "lucid"
+
+
+class SourceFlags(NamedTuple):
+    """--source, --rate and --channels."""
+
+    source: str
+    rate: float | None = None
+    channels: str | None = None
 
 
 @dataclass(frozen=True)
@@ -60,6 +69,15 @@ class Options:
         known = {field.name: flags[field.name] for field in fields(cls) if field.name in flags}
         return cls(**known, outputs=tuple(flags.get("output") or ()))
 
+    def source_flags(self, stored: Profile | SourceFlags | None) -> SourceFlags:
+        """The flags that were given, with the stored ones for those left out if the source is the stored one."""
+        if stored and stored.source and self.source in (None, stored.source):
+            return SourceFlags(stored.source, self.rate or stored.rate, self.channels or stored.channels)
+        if self.source is None:
+            cause = "the profile names no source, or cannot be read" if stored else "no source is given"
+            raise InputError(f"{cause}; add --source simulate to try it, or see: eyewrite devices")
+        return SourceFlags(self.source, self.rate, self.channels)
+
     @property
     def types_keys(self) -> bool:
         return ("keys", "") in map(kind_and_detail, self.outputs)
@@ -70,21 +88,6 @@ class Options:
         return self.console and {("jsonl", ""), ("jsonl", "-")}.isdisjoint(map(kind_and_detail, self.outputs))
 
 
-class SourceFlags(NamedTuple):
-    """--source, --rate and --channels."""
-
-    source: str
-    rate: float | None = None
-    channels: str | None = None
-
-
-def source_flags(
-    stored: Profile | SourceFlags | None, source: str | None, rate: float | None, channels: str | None
-) -> SourceFlags:
-    """The flags that were given, with the stored ones for those left out if the source is the stored one."""
-    if stored and stored.source and source in (None, stored.source):
-        return SourceFlags(stored.source, rate or stored.rate, channels or stored.channels)
-    if source is None:
-        cause = "the profile names no source, or cannot be read" if stored else "no source is given"
-        raise InputError(f"{cause}; add --source simulate to try it, or see: eyewrite devices")
-    return SourceFlags(source, rate, channels)
+def absolute(name_or_path: str) -> str:
+    """A file's path in a form that can be stored, and a built-in name as it is."""
+    return os.path.abspath(name_or_path) if os.path.isfile(name_or_path) else name_or_path

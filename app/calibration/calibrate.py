@@ -1,6 +1,5 @@
 """From electrodes just put on to a stored profile."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -19,7 +18,7 @@ from ..listening.call_listener import call_grammar
 from ..listening.fitting import as_carried, axes_for, signal_of
 from ..listening.health import faults_at_rest
 from ..listening.loop import Loop
-from ..options import Options, source_flags
+from ..options import Options, absolute
 from ..outputs.narration import symbol_name
 from ..person.preferences import preferences_of
 from ..person.takes import keep_takes
@@ -150,41 +149,31 @@ def learn_idling(prompter: Prompter, so_far: Calibration, alphabet: Grammar) -> 
 
 
 def calibrate(
-    user: str,
-    source: str | None,
-    report: Callable[[str], None],
-    *,
-    grammar: str | None = None,
-    rate: float | None = None,
-    channels: str | None = None,
-    full: bool = False,
-    idle: bool = False,
-    options: Options | None = None,
-    own: str = "",
+    options: Options, report: Callable[[str], None], full: bool = False, idle: bool = False, own: str = ""
 ) -> Calibration:
     """Check the signal and fit the gaze map. Adapt the model too, if the user is new or `full` is set.
 
     With `idle`, also record a minute of not writing, and with `own` learn those symbols in the person's own hand.
     Each step is stored as soon as it has gone well.
     """
+    user = options.user or ""
     earlier = usable_profile(user, report) if has_profile(user) else None
     is_new = not (earlier and earlier.gaze_map.used.any())
-    earlier = earlier.on_device(source) if earlier and source else earlier
-    flags = source_flags(earlier, source, rate, channels)
+    earlier = earlier.on_device(options.source) if earlier and options.source else earlier
+    flags = options.source_flags(earlier)
     use_language(preferences_of(user).language)
     profile = earlier or Profile.uncalibrated(user)
-    grammar = grammar or profile.grammar
-    grammar = os.path.abspath(grammar) if os.path.isfile(grammar) else grammar
+    grammar = absolute(options.grammar or profile.grammar)
     alphabet = load_grammar(own_alphabet(user, grammar))
     symbols = [name for name in alphabet.split(own.replace(",", " ")) if name.strip()]
     if alphabet.words and symbols or not set(symbols) <= set(alphabet.symbols):
         raise InputError(f"only the symbols of an alphabet can have own shapes, and not {own!r}; try --own eot")
-    profile = replace(profile, source=flags[0], rate=flags[1], channels=flags[2], grammar=grammar)
+    profile = replace(profile, grammar=grammar, **flags._asdict())
     kind, _colon, path = profile.source.partition(":")
     if kind == "replay" and has_target(path, profile.rate):
         return _from_target_run(profile, path, report)
 
-    with open_prompter(flags, alphabet, options or Options(), report) as prompter:
+    with open_prompter(flags, alphabet, options, report) as prompter:
         calibration = fit_looks(prompter, profile, alphabet, report)
         save_profile(calibration.profile)
         if full or symbols or is_new:

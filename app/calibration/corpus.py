@@ -1,7 +1,6 @@
 """Recording a prompted corpus with its manifest."""
 
 import itertools
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +13,7 @@ from ...sensors.manifest import Take, read_manifest, write_manifest
 from ...sensors.recording import Recording
 from ..language import _
 from ..listening.fitting import signal_of
-from ..options import Options, source_flags
+from ..options import Options, absolute
 from ..outputs.narration import symbol_name
 from ..person.takes import write_take
 from ..profiles import has_profile, own_alphabet, profile_folder, usable_profile
@@ -37,23 +36,12 @@ class Recorded:
     possible: int
 
 
-def record_corpus(
-    folder: Path,
-    user: str,
-    source: str | None,
-    report: Callable[[str], None],
-    *,
-    prompts: int = 40,
-    grammar: str | None = None,
-    rate: float | None = None,
-    channels: str | None = None,
-    options: Options | None = None,
-) -> Recorded:
+def record_corpus(folder: Path, options: Options, report: Callable[[str], None], prompts: int) -> Recorded:
     """Add takes to the corpus in `folder`, after the nine looks. The manifest is whole after every take."""
+    user = options.user or ""
     profile = usable_profile(user, report) if has_profile(user) else None
-    flags = source_flags(profile, source, rate, channels)
-    grammar = grammar or (own_alphabet(user, profile.grammar) if profile else "latin")
-    grammar = os.path.abspath(grammar) if os.path.isfile(grammar) else grammar
+    flags = options.source_flags(profile)
+    grammar = absolute(options.grammar or (own_alphabet(user, profile.grammar) if profile else "latin"))
     alphabet = load_grammar(grammar)
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     manifest = folder.absolute() / MANIFEST
@@ -63,7 +51,7 @@ def record_corpus(
     paths = (manifest.parent / f"{profile_folder(user).name}-{number:04d}.csv" for number in itertools.count(1))
     free = (path for path in paths if not path.exists())
 
-    with open_prompter(flags, alphabet, options or Options(), report) as prompter:
+    with open_prompter(flags, alphabet, options, report) as prompter:
         if len(prompter.source.names) < 2:
             raise InputError("One channel cannot show both directions of gaze; a corpus needs two or more")
         faults = check_signal(prompter, report)

@@ -18,7 +18,7 @@ from ..lessons.own_way import TAKE_SECONDS
 from ..listening.call_listener import compile_kernels
 from ..listening.loop import Loop
 from ..listening.opening import open_loop, serve
-from ..options import Options
+from ..options import Options, SourceFlags
 from ..page.alphabet import DIRECTIONS, called, directions, dot, pictures, tiles
 from ..page.opening import PAGE
 
@@ -160,10 +160,10 @@ class Prompter:
 
 @contextmanager
 def open_prompter(
-    source: tuple[str, float | None, str | None], grammar: Grammar, options: Options, report: Callable[[str], None]
+    flags: SourceFlags, grammar: Grammar, options: Options, report: Callable[[str], None]
 ) -> Iterator[Prompter]:
-    """Open the source that (--source, --rate, --channels) name, the voice and the page. A failure is also said."""
-    spec, rate, channels = source
+    """Open the source, the voice and the page. A failure is also said."""
+    spec, rate, channels = flags
     with ExitStack() as stack:
         aloud = options.speech and math.isclose(options.speed, 1)
         loop = open_loop(replace(options, speech=aloud), report, stack, LONGEST_SAYING_SECONDS)

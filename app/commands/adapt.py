@@ -9,7 +9,8 @@ import typer
 from ...acoustic import load_model
 from ...decoder.adaptation.choice import METHODS, UNCHANGED, Adaptation, adapt
 from ..progress import progress_bar
-from .manifests import Channels, Manifest, Output, Rate, Seed, check_output, load_takes
+from .manifests import Manifest, Output, Seed, check_output, load_takes
+from .recording_flags import Channels, Rate
 
 
 def _summary(result: Adaptation, takes: int) -> list[str]:

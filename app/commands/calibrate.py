@@ -31,17 +31,4 @@ def command(
     speed: live.SpeedFlag = 1.0,
 ) -> None:
     """Fit eyewrite to one person, in three minutes at most. With a profile already there, it is nine looks only."""
-    options = Options.from_flags(locals())
-    result = calibrate(
-        user,
-        source,
-        live.report,
-        grammar=grammar,
-        rate=rate,
-        channels=channels,
-        full=full,
-        idle=idle,
-        options=options,
-        own=own,
-    )
-    print("\n".join(result.summary))
+    print("\n".join(calibrate(Options.from_flags(locals()), live.report, full, idle, own).summary))

@@ -12,13 +12,13 @@ from ...acoustic.detectors import LucidSettings, RemSettings, SwitchSettings
 from ...acoustic.detectors.export import write_annotations, write_csv
 from ...acoustic.detectors.files import Findings, scan_sleep, scan_switch
 from .overwriting import refuse_to_overwrite
+from .recording_flags import Rate
 
 command = typer.Typer(
     add_completion=False, help="Find switch presses, rapid eye movement or lucid signs in a recording."
 )
 
 File = Annotated[Path, typer.Argument(help="A recording in any format that `check` reads.")]
-Rate = Annotated[float | None, typer.Option(help="Samples a second, if the file does not say.")]
 Eyes = Annotated[str | None, typer.Option(help="LEFT,RIGHT eye channels, or one horizontal channel.")]
 First = Annotated[Literal["left", "right", "either"], typer.Option(help="The side of a sign's first look.")]
 Method = Annotated[Literal["threshold", "knn", "parallel"], typer.Option(help="knn needs --press and --rest.")]

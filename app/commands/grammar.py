@@ -17,6 +17,7 @@ from ...grammars.everyday import times_an_hour
 from ...grammars.loading import BUILT_IN
 from ...grammars.saving import save_alphabet
 from ..outputs.narration import symbol_name
+from .recording_flags import Channels, Rate
 
 command = typer.Typer(add_completion=False, help="Show, check, chart or learn an alphabet.")
 Name = Annotated[str, typer.Argument(metavar="NAME|FILE", help=f"One of {', '.join(BUILT_IN)}, or a TOML file.")]
@@ -81,7 +82,7 @@ def check(name: Name, as_json: AsJson = False) -> None:
 
 @command.command()
 def chart(name: Name, output: Annotated[Path, typer.Option("--output", "-o", help="An .svg, .png or .pdf.")]) -> None:
-    """Draw a printable sheet of the alphabet, with arrows."""
+    """Draw a printable chart of the alphabet, with arrows."""
     grammar = load_grammar(name)
     if output.suffix.lower() not in FORMATS:
         raise InputError(f"{output}: not a kind of chart that can be drawn; end the name in {', '.join(FORMATS)}")
@@ -97,8 +98,8 @@ def learn(
     model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="An adapted model.", show_default="the shipped one")
     ] = None,
-    rate: Annotated[float | None, typer.Option(metavar="HZ", help="The sampling rate, if the files lack it.")] = None,
-    channels: Annotated[str | None, typer.Option(metavar="H,V", help="Names, or numbers from 1.")] = None,
+    rate: Rate = None,
+    channels: Channels = None,
 ) -> None:
     """Learn a person's own shapes from about three takes of each, and keep the other symbols and the commands."""
     from ...decoder.adaptation.handwriting import learn_paths, symbol_of

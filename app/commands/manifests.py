@@ -13,10 +13,6 @@ from .overwriting import refuse_to_overwrite
 
 Manifest = Annotated[Path, typer.Argument(help="A CSV with the header path,text,user,grammar.")]
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="Where to write the model.")]
-Rate = Annotated[float | None, typer.Option(metavar="HZ", help="The sampling rate, if the files lack it.")]
-Channels = Annotated[
-    str | None, typer.Option(metavar="H,V", help="Names, numbers from 1, or differences such as ROC-LOC.")
-]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**32, help="The same seed gives the same model.")]
 
 

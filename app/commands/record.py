@@ -1,4 +1,4 @@
-"""eyewrite record"""
+"""`eyewrite record`: a prompted corpus for training."""
 
 from pathlib import Path
 from typing import Annotated
@@ -28,16 +28,5 @@ def command(
     speed: live.SpeedFlag = 1.0,
 ) -> None:
     """Record a corpus for `train` and `adapt`, with prompts chosen to cover the tri-motions. Ctrl-C loses one take."""
-    options = Options.from_flags(locals())
-    corpus = record_corpus(
-        folder,
-        user,
-        source,
-        live.report,
-        prompts=prompts,
-        grammar=grammar,
-        rate=rate,
-        channels=channels,
-        options=options,
-    )
+    corpus = record_corpus(folder, Options.from_flags(locals()), live.report, prompts)
     print(f"{corpus.manifest}: {corpus.takes} takes, with {corpus.covered} of {corpus.possible} tri-motions")

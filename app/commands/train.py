@@ -7,7 +7,8 @@ import typer
 from ...acoustic.frontend.features import PRESETS
 from ...acoustic.training.trainer import train
 from ..progress import progress_bar
-from .manifests import Channels, Manifest, Output, Rate, Seed, check_output, load_takes
+from .manifests import Manifest, Output, Seed, check_output, load_takes
+from .recording_flags import Channels, Rate
 
 
 def command(

@@ -43,7 +43,7 @@ def open_presenter(
     with ExitStack() as stack:
         stack.callback(source.close)
         loop = open_loop(options, report, stack)
-        loop.use(source, hear_calls=False)
+        loop.use(source, rhythm=False)
         presenter = Presenter(loop, columns, hertz)
         # What a source says of one or two channels is about gaze.
         for note in (source.status.message, *(source.notes if len(source.names) > 2 else ())):

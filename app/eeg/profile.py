@@ -8,7 +8,7 @@ from ...acoustic.eeg.storage import EegModel
 from ...base.errors import InputError
 from ...base.storage import replacing
 from ...grammars.text import read_text
-from ..options import Options, SourceFlags, source_flags
+from ..options import Options, SourceFlags
 from ..profiles import profile_folder
 
 VERSION = 1
@@ -33,7 +33,7 @@ def amplifier_flags(options: Options) -> SourceFlags:
     stored = _stored_flags(path) if path else None
     if path and path.exists() and not (stored or options.source):
         raise InputError(f"{path}: is damaged; give --source")
-    return source_flags(stored, options.source, options.rate, options.channels)
+    return options.source_flags(stored)
 
 
 def save_eeg_profile(user: str, model: EegModel, flags: SourceFlags) -> None:

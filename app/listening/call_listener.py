@@ -1,6 +1,8 @@
 """Hearing a call, whatever else is being done with the samples."""
 
+import math
 import os
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -12,9 +14,10 @@ from ...base.errors import InputError
 from ...decoder import Event, Recognizer
 from ...grammars import Grammar, Motion, load_grammar
 from ...sensors.recording import Signal
+from ...sensors.sources import Source
 from ..language import N_
 from ..progress import announcing_compilation
-from .fitting import as_carried
+from .fitting import Hold, as_carried, signal_of
 
 CALL_PATTERN = N_(
     "To call: keep the eyes still for two seconds, then look far to one side, or up, and back again. Hold each for "
@@ -79,3 +82,63 @@ class GestureListener:
             for start, end in ((event.start, event.end), (event.end + _LANDING_SECONDS, event.emitted))
         )
         return not (len(during) and len(after)) or bool(np.ptp(after) < _RESTING * np.ptp(during))
+
+
+class CallListener:
+    """Both ways to call through one source: the gesture in mapped gaze, and a rhythm on any raw channel.
+
+    Args:
+        ring: Takes the seconds since a call ended.
+    """
+
+    def __init__(self, source: Source, ring: Callable[[float], None], rhythm: bool) -> None:
+        self._source, self._ring, self._hold = source, ring, Hold(source)
+        self._gestures: GestureListener | None = None
+        self._made_for: object = None
+        self._rhythm: Calls | None = None
+        self._rhythm_seconds = math.inf  # for which it is still heard
+        if rhythm:
+            self.start_rhythm()
+
+    def start_rhythm(self) -> None:
+        self._rhythm_seconds = math.inf
+        if self._rhythm is None and not hasattr(self._source, "point"):
+            self._rhythm = Calls(self._source.rate, len(self._source.names))
+
+    def end_rhythm(self, after: float) -> None:
+        self._rhythm_seconds = min(self._rhythm_seconds, after)
+
+    def hear_gesture(
+        self,
+        grammar: Grammar | None,
+        gaze_map: GazeMap,
+        model: str | os.PathLike[str] | None,
+        known_looks: np.ndarray,
+        recent: Sequence[np.ndarray],
+    ) -> None:
+        """Takes what `call_grammar` gives. A new listener is fed the `recent` raw chunks, for a call that has begun."""
+        source, signal = self._source, signal_of(self._source, gaze_map)
+        made_for = grammar and (grammar, str(model), signal, gaze_map.apply(np.eye(len(source.names))).tobytes())
+        if made_for == self._made_for:
+            return
+        self._gestures = GestureListener(grammar, source.rate, model, signal) if grammar else None
+        self._made_for = made_for
+        if self._gestures:
+            self._gestures.warm(known_looks)
+        if self._gestures and recent:
+            gaze = gaze_map.apply(np.concatenate(recent))
+            for event in self._gestures.feed(gaze, amid_writing=True):
+                if event.value == "call":
+                    self._ring(len(gaze) / source.rate - event.end)
+
+    def feed(self, raw: np.ndarray, gaze: np.ndarray, amid_writing: bool) -> bool:
+        """Ring for each call. Returns whether `wake` was made, with no call after it."""
+        self._rhythm = self._rhythm if self._rhythm_seconds > 0 else None
+        self._rhythm_seconds -= len(raw) / self._source.rate
+        for found in self._rhythm.feed(self._hold.feed(raw)) if self._rhythm else ():
+            self._ring(found.emitted - found.end)
+        events = self._gestures.feed(gaze, amid_writing) if self._gestures else []
+        for event in events:
+            if event.value == "call":
+                self._ring(event.emitted - event.end)
+        return bool(events) and events[-1].value == "wake"

@@ -15,7 +15,6 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ...acoustic.detectors.call import Calls
 from ...acoustic.frontend.gaze_map import GazeMap
 from ...base.errors import InputError
 from ...grammars import Grammar
@@ -25,8 +24,7 @@ from ..outputs.speech import Voice
 from ..outputs.tone import Tone
 from ..page.state import PageState, Request
 from .bell import Bell, Obstacle
-from .call_listener import GestureListener, call_grammar
-from .fitting import Hold, signal_of
+from .call_listener import CallListener, call_grammar
 from .notices import Notices, for_the_page
 from .signal_watch import SignalWatch
 
@@ -86,13 +84,9 @@ class Loop:
     source: Source | None
     gaze_map: GazeMap | None
     watch: SignalWatch | None
-    _gestures: GestureListener | None
-    _rhythm: Calls | None
+    _calls: CallListener | None
     nine_looks: np.ndarray | None
-    _rhythm_until: float
     _recent: list[np.ndarray]
-    _hold: Hold | None
-    _made_for: object
 
     def __init__(
         self,
@@ -120,10 +114,9 @@ class Loop:
 
     # The source.
 
-    def use(self, source: Source, hear_calls: bool = True) -> None:
-        """Read this source from now on. Until `listen`, a call is one movement in a rhythm on any channel."""
-        self._take_up(source)
-        self._rhythm = self._rhythm if hear_calls else None
+    def use(self, source: Source, rhythm: bool = True) -> None:
+        """Read this source from now on. Until `listen`, a call is one movement in a `rhythm` on any channel."""
+        self._take_up(source, rhythm)
 
     def connect(self, opener: Callable[[], Source], on_open: Callable[[Source], None]) -> None:
         """Try to open a source until it opens, and again whenever it ends. Meanwhile the present one is read."""
@@ -150,20 +143,14 @@ class Loop:
         self, gaze_map: GazeMap, grammar: Grammar | None, model: str | os.PathLike[str] | None, rhythm: bool = False
     ) -> None:
         """Map the channels so, and hear this grammar's `call`; with `rhythm`, also the call by one movement."""
-        assert self.source and self.watch
-        calls, signal = call_grammar(grammar, gaze_map), signal_of(self.source, gaze_map)
-        made_for = calls and (calls, str(model), signal, gaze_map.apply(np.eye(len(self.source.names))).tobytes())
-        if made_for != self._made_for:
-            self._gestures = GestureListener(calls, self.source.rate, model, signal) if calls else None
-            if self._gestures:
-                self._gestures.warm(self.known_looks(gaze_map))
-                self._catch_up(self._gestures, gaze_map)
-        begun = self.on_duty and self._recent  # a call that has begun may be finished
-        self._rhythm_until = (
-            math.inf if rhythm else min(self._rhythm_until, self.seconds + RECENT_SECONDS * bool(begun))
-        )
-        self._rhythm = self._rhythm or (self._new_rhythm() if rhythm else None)
-        self.gaze_map, self._made_for = gaze_map, made_for
+        assert self._calls and self.watch
+        calls = call_grammar(grammar, gaze_map)
+        self._calls.hear_gesture(calls, gaze_map, model, self.known_looks(gaze_map), self._recent)
+        if rhythm:
+            self._calls.start_rhythm()
+        else:  # a call that has begun may be finished
+            self._calls.end_rhythm(after=RECENT_SECONDS if self.on_duty and self._recent else 0.0)
+        self.gaze_map = gaze_map
         self.watch.follow(gaze_map, needs_both=calls is not None)
 
     def known_looks(self, gaze_map: GazeMap) -> np.ndarray:
@@ -190,9 +177,11 @@ class Loop:
         raw = self._read()
         gaze = self.gaze_map.apply(raw) if self.gaze_map else np.empty((0, 2))
         woke = False
-        if self.source and self.watch:
+        if self.source and self.watch and self._calls:
             self.watch.feed(raw, gaze, self.seconds)
-            woke = bool(len(raw)) and self._hear(raw, gaze, obey_wake)
+            if len(raw) and self._calls.feed(raw, gaze, amid_writing=not (obey_wake or self.asleep)) and obey_wake:
+                woke = not self.bell.calling
+                self.bell.end_call()
             self.page_state.draw(gaze, self.source.rate)
         requests = list(self.page_state.requests())
         for request in requests:
@@ -284,25 +273,12 @@ class Loop:
 
     # Inside a step.
 
-    def _take_up(self, source: Source | None) -> None:
-        self.source, self.gaze_map = source, None
+    def _take_up(self, source: Source | None, rhythm: bool = True) -> None:
+        self.source, self.gaze_map, self._signal_seconds = source, None, self.seconds
         self.watch = SignalWatch(source, self.seconds) if source else None
-        self._gestures, self._made_for, self._rhythm = None, None, self._new_rhythm()
-        self._hold, self._signal_seconds = Hold(source) if source else None, self.seconds
-        self.nine_looks, self._recent, self._rhythm_until = None, [], math.inf
+        self._calls = CallListener(source, self.call, rhythm) if source else None
+        self.nine_looks, self._recent = None, []
         SignalWatch.forget(self.notices)
-
-    def _new_rhythm(self) -> Calls | None:
-        source = self.source
-        return Calls(source.rate, len(source.names)) if source and not hasattr(source, "point") else None
-
-    def _catch_up(self, listener: GestureListener, gaze_map: GazeMap) -> None:
-        """Give a new listener the last seconds, or a call that has begun would be lost."""
-        if self._recent and self.source:
-            gaze = gaze_map.apply(np.concatenate(self._recent))
-            for event in listener.feed(gaze, amid_writing=True):
-                if event.value == "call":
-                    self.call(len(gaze) / self.source.rate - event.end)
 
     def _close_source(self) -> None:
         if self.source:
@@ -342,19 +318,6 @@ class Loop:
         before, self._wall = self._wall, time.monotonic()
         self.seconds = max(self.seconds + self._wall - before, self._signal_seconds)
         return raw
-
-    def _hear(self, raw: np.ndarray, gaze: np.ndarray, obey_wake: bool) -> bool:
-        self._rhythm = self._rhythm if self.seconds < self._rhythm_until else None
-        for found in self._rhythm.feed(self._hold.feed(raw)) if self._rhythm and self._hold else ():
-            self.call(found.emitted - found.end)
-        woke = False
-        for event in self._gestures.feed(gaze, not (obey_wake or self.asleep)) if self._gestures else ():
-            if event.value == "call":
-                self.call(event.emitted - event.end)
-            elif obey_wake:
-                woke |= not self.bell.calling
-                self.bell.end_call()
-        return woke
 
     def _answer(self, request: Request) -> None:
         match request:

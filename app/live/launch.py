@@ -1,6 +1,5 @@
 """From the flags of `eyewrite live` to a running session, and taking it all down again."""
 
-import os
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -26,7 +25,7 @@ from ..listening.fitting import as_carried, gaze_map_for, signal_of
 from ..listening.loop import Loop, in_background
 from ..listening.opening import open_loop, serve
 from ..listening.stopping import stopped_by_signals
-from ..options import ListenFor, Options, source_flags
+from ..options import ListenFor, Options, absolute
 from ..outputs import Outputs
 from ..page.opening import PAGE
 from ..person.learning import Learning
@@ -37,12 +36,6 @@ from .session import Session
 from .settings import settings_open
 
 Report = Callable[[str], None]  # takes a sentence for the terminal
-
-
-def _absolute(name_or_path: str | Path | None) -> str | None:
-    if name_or_path is None:
-        return None
-    return os.path.abspath(name_or_path) if os.path.isfile(name_or_path) else str(name_or_path)
 
 
 def _open_person(options: Options, stack: ExitStack) -> Person:
@@ -87,19 +80,20 @@ def _settings(
     options: Options, person: Person, source: Source, gaze_map: GazeMap, writing: bool, phrases: list[str]
 ) -> Settings:
     profile = person.profile
-    caution = profile.caution if profile else 0.0
+    model, language = _model(options, person), person.preferences.written_language
+    kind = signal_of(source, gaze_map)
     return Settings(
         source.rate,
-        _absolute(person.alphabet_source) if writing else None,
-        _absolute(_model(options, person)),
-        _absolute(options.lm),
+        absolute(person.alphabet_source) if writing else None,
+        absolute(str(model)) if model else None,
+        options.lm and absolute(options.lm),
         options.max_delay,
         options.asleep,
         (*person.phrases, *phrases),
         look_size=LOOK_MICROVOLTS if profile and profile.map_for(source.names) else getattr(source, "look_size", None),
-        caution=0.0 if signal_of(source, gaze_map) == "pointer" else caution,  # it was measured on eyes
-        language=_absolute(person.preferences.written_language),
-        signal=signal_of(source, gaze_map),
+        caution=profile.caution if profile and kind != "pointer" else 0.0,  # it was measured on eyes
+        language=language and absolute(language),
+        signal=kind,
     )
 
 
@@ -195,7 +189,7 @@ def _open_source(options: Options, person: Person) -> Source:
     profile = person.profile
     if profile and options.source and profile.knows(options.source):
         profile = profile.on_device(options.source)
-    spec, rate, channels = source_flags(profile, options.source, options.rate, options.channels)
+    spec, rate, channels = options.source_flags(profile)
     source = open_source(
         spec,
         rate=rate,

@@ -57,15 +57,15 @@ def test_a_first_calibration_takes_under_three_minutes_and_the_next_day_only_the
         return replace(adapt(takes, method="channels", progress=progress), method="channels")
 
     monkeypatch.setattr(choice, "adapt", adapt_quickly)
-    options, said = Options(speed=np.inf, page=False), []
+    options, said = Options(user="anna", speed=np.inf, page=False), []
     wire(CHAIN)
-    first = calibrate("anna", "simulate", said.append, options=options)
+    first = calibrate(replace(options, source="simulate"), said.append)
     assert first.seconds < 160 and first.errors[1] <= first.errors[0] and "before" in first.summary[1]
     assert any("in0 is flat" in sentence for sentence in said)
     model = first.profile.model.read_bytes()
 
     wire(moved := CHAIN[::-1])
-    second = calibrate("anna", None, said.append, options=options)
+    second = calibrate(options, said.append)
     assert second.seconds < 50 and second.errors is None
     profile = load_profile("anna")
     assert profile.model.read_bytes() == model
@@ -197,7 +197,7 @@ def test_a_calibration_learns_the_letters_that_are_named_in_the_persons_own_hand
     monkeypatch.setattr(adapting, "MOST_SYMBOLS", 4)
     wire(np.eye(2))
     said = []
-    calibrate("anna", "simulate", said.append, options=Options(speed=np.inf, page=False), own="t")
+    calibrate(Options("simulate", user="anna", speed=np.inf, page=False), said.append, own="t")
     assert "Learnt in this person's own hand: t." in said and len(kept_takes("anna")) >= 3
     live = rig(user="anna", names=("in0", "in1"))
     live.write("the", with_paths(load_grammar("latin"), {"t": [own]}))
@@ -245,7 +245,7 @@ def test_a_trackers_nine_looks_say_where_the_places_are_although_blinks_hide_the
             return gaze
 
     monkeypatch.setattr(prompter, "open_source", lambda spec, **options: Tracker(speed=np.inf, text=""))
-    profile = calibrate("ben", "tracker", print, options=Options(speed=np.inf, page=False)).profile
+    profile = calibrate(Options("tracker", user="ben", speed=np.inf, page=False), print).profile
     assert np.abs(profile.gaze_map.apply(np.array([[300.0, -120]]))).max() < 50
     with open_session(Options(user="ben", page=False, speech=False), print, Tracker()) as session:
         assert session.dictation.settings.signal == "places"
