@@ -83,7 +83,8 @@ def describe(rows: np.ndarray, sizes: np.ndarray, lead: int, out: np.ndarray) ->
         for axis in range(2):
             high, low, size = rows[i + lead, HIGH + axis], rows[i + lead, LOW + axis], sizes[i + lead, axis]
             cell, level = max(high - low, size) / 2, rows[i, LEVEL + axis]
-            out[i, axis] = _bounded(rows[i, CENTRED + axis] / cell)
+            centre = rows[i + lead, LEVEL + axis] - rows[i + lead, CENTRED + axis]
+            out[i, axis] = _bounded((level - centre) / max(high - centre, centre - low, size / 2))
             out[i, 2 + axis] = _bounded((level - (high + low) / 2) / cell)
             out[i, 4 + axis] = (high - low) / cell - 1
             out[i, 6 + axis] = min(math.log(2 * cell / size), 3.0)

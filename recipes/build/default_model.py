@@ -17,7 +17,6 @@ from ...acoustic.training.network.scenarios import (
     hobby_session,
     hunting_session,
     lived_session,
-    slack_session,
 )
 from ...acoustic.training.network.sessions import SessionMaker, simulated_session
 from ...acoustic.training.network.takes import OTHER_PEOPLE, TakeSessions
@@ -35,17 +34,18 @@ REAL_STEPS = 14_000
 _LEG = 2000  # steps between two saved stages
 _RATES = (3.2e-3, 1.0e-3)  # at the start of each stage; the rate falls along a line, and at the very end is zero
 _AGAIN = 0.65
-# What the later stages add to the everyday sessions, in 24ths. The first is for the real trials, and the others for
-# `_EXTRA_SESSIONS`. The last stage has more of what the one before it crowds out.
-_EXTRAS, _LAST_EXTRAS = (3.5, 1.5, 1.2, 1.0, 0.6), (5.5, 1.0, 0.8, 1.0, 2.0, 2.0, 1.0, 0.7, 0.7)
-_EXTRA_SESSIONS: tuple[SessionMaker, ...] = (
-    partial(simulated_session, subject="strokes"),
-    partial(simulated_session, subject="gestures", unsighted=True),
-    partial(simulated_session, subject="grid", unsighted=True),
-    *(hobby_session, lived_session, slack_session, hunting_session, hesitant_session),
-)
-REVISING_STEPS = 36_000
-_REVISING_RATE, _LAST_RATE, _LAST_SHARE = 1.8e-3, 5e-4, 1 / 6
+# What is added to the everyday sessions once there are real trials, in 24ths.
+_REAL_SHARE = 4.5
+_EXTRAS: dict[SessionMaker, float] = {
+    partial(simulated_session, subject="strokes"): 1.8,
+    partial(simulated_session, subject="gestures", unsighted=True): 0.8,
+    partial(simulated_session, subject="grid", unsighted=True): 1.3,
+    hobby_session: 0.7,
+    lived_session: 0.8,
+    hunting_session: 1.0,
+    hesitant_session: 1.1,
+}
+REVISING_STEPS, _REVISING_RATE = 40_000, 1.8e-3
 _ALIGNING_SCALE = 0.55  # while it is being taught
 _ACOUSTIC_SCALE = 0.45  # real eyes surprise the network more than its odds allow; see `recipe tune`
 _CREDIT = (
@@ -67,15 +67,12 @@ def _commit() -> str:
     return f"commit {subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()}"
 
 
-def _makers(
-    model: Model | None, trials: Sequence[Utterance], extras: Sequence[float]
-) -> list[tuple[SessionMaker, float]]:
+def _makers(model: Model | None, trials: Sequence[Utterance]) -> list[tuple[SessionMaker, float]]:
     """Where sessions come from, with their shares. `model` aligns the trials."""
     if not (model and trials):
         return everyday_mix(1)
-    makers: list[SessionMaker] = [TakeSessions(model, trials, OTHER_PEOPLE), *_EXTRA_SESSIONS]
-    shares = np.divide(extras, 24)
-    return [*everyday_mix(1 - shares.sum()), *zip(makers, shares, strict=False)]
+    extras = {TakeSessions(model, trials, OTHER_PEOPLE): _REAL_SHARE, **_EXTRAS}
+    return [*everyday_mix(1 - sum(extras.values()) / 24), *((maker, part / 24) for maker, part in extras.items())]
 
 
 def _stage(
@@ -88,7 +85,6 @@ def _stage(
     steps: int,
     seed: int,
     progress: Progress,
-    extras: Sequence[float] = _EXTRAS,
 ) -> Model:
     """Train in legs, each of which is kept. The description of a model is the code that each of its legs ran."""
     require("torch", "train", "Training a network")
@@ -102,7 +98,7 @@ def _stage(
         schedule = Schedule(steps // legs, edges[leg], 1.0, seed=1000 * seed + leg, again=_AGAIN, margin=margin)
         report = _leg_progress(progress, f"Training the network: {name}", leg, legs)
         schedule = replace(schedule, floor=edges[leg + 1] / edges[leg], rough=leg < legs - 1)
-        trained = train_network(_makers(start, trials, extras), schedule, start, report)
+        trained = train_network(_makers(start, trials), schedule, start, report)
         code = [*trained.description.split(" and "), _commit()]
         return replace(trained, description=" and ".join(dict.fromkeys(filter(None, code))))
 
@@ -129,16 +125,14 @@ def taught_model(
 def revised_model(
     out: Path, start: Path, trials: Sequence[Utterance], steps: int, seed: int, progress: Progress = None
 ) -> Model:
-    """A released network after two more stages, on today's features and sessions."""
+    """A released network grown to today's size and features, after a stage on today's sessions."""
     require("torch", "train", "Training a network")
     from ...acoustic.training.network.train import grown
 
     model = replace(grown(load_model(start), seed), acoustic_scale=_ALIGNING_SCALE)
     model = replace(model, description="", costs={}, verifier={})
     key = fingerprint(start), _people(trials)
-    model = _stage(out, "revised", key, model, trials, (_REVISING_RATE, 0.0), steps, seed + 2, progress)
-    last_steps, rates = max(1, round(_LAST_SHARE * steps)), (_LAST_RATE, 0.0)
-    model = _stage(out, "last", (key, steps), model, trials, rates, last_steps, seed + 3, progress, _LAST_EXTRAS)
+    model = _stage(out, "revised", key, model, trials, (_REVISING_RATE, 0.0), steps, seed + 4, progress)
     return replace(model, acoustic_scale=_ACOUSTIC_SCALE)
 
 
@@ -160,7 +154,7 @@ def run(
 
     Args:
         start: A released model to go on from, in place of the two stages that train from nothing.
-        further_steps: Updates from that start. A last stage of a sixth as many follows.
+        further_steps: Updates from that start.
     """
     participants = by_participant(data)
     trials = [trial for user in DEVELOPMENT for trial in participants[user]]

@@ -95,8 +95,8 @@ class Habits:
                 self._look(gaze, motion)
             if rng.random() < self.hesitating:
                 gaze.rest(rng.uniform(0.3, 3.2), blinking=rng.random() < 0.4)
-        if rng.random() < self.glancing:
-            gaze.glance() if rng.random() < 0.3 else _check_text(gaze)
+        for _ in range(rng.choice([1, 1, 2]) * (rng.random() < self.glancing)):
+            gaze.glance() if rng.random() < 0.2 else _check_text(gaze)
         if rng.random() < self.reading_back:
             _read_back(gaze)
         if rng.random() < self.looking_away:
@@ -118,10 +118,10 @@ class Habits:
 
 
 def _check_text(gaze: Gaze) -> None:
-    """A look at a word somewhere along the middle of the grid."""
-    start, word = gaze.now, complex(gaze.rng.uniform(-0.85, 0.85), gaze.rng.normal(0, 0.12))
-    gaze.saccade(word)
-    gaze.arrive(cell_of(word), start)
+    """A look at a word somewhere along the middle of the grid. It counts as the centre, since it means no key."""
+    start = gaze.now
+    gaze.saccade(complex(gaze.rng.uniform(-0.75, 0.75), gaze.rng.normal(0, 0.12)))
+    gaze.arrive(Motion.C, start)
     gaze.now += gaze.rng.uniform(0.3, 1.1)
 
 

@@ -59,6 +59,8 @@ def simulated_session(
         # Katakana writers draw by their handwriting, and make their blink stroke long and firm.
         width = max(writer.blink_width, rng.uniform(0.2, 0.75))
         writer = replace(writer, freehand=rng.uniform(0.3, 1.2), blink_width=width)
+    if rng.random() < 0.2:  # participants 001-003 alone span -0.11 to 0.45
+        writer = replace(writer, crosstalk=(rng.normal(0, 0.28), rng.normal(0, 0.28)))
     if pace > 1:
         stay, saccade = pace * log_uniform(rng, 0.05, 0.2), min(writer.saccade, 0.05 * pace)
         plain = {"twitch": 0.0, "halts": 0.0, "undershoot": 0.05, "blink_flatness": 0.0, "touch": 1.0}

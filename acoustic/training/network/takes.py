@@ -34,7 +34,7 @@ class Variation:
     amplifiers: float
 
 
-OTHER_PEOPLE = Variation(gain=0.3, crosstalk=0.2, strangers=0.4, amplifiers=0.6)
+OTHER_PEOPLE = Variation(gain=0.3, crosstalk=0.13, strangers=0.35, amplifiers=0.6)
 SAME_PERSON = Variation(gain=0.12, crosstalk=0.04, strangers=0.0, amplifiers=0.2)
 _SPLICED_SHARE = 0.75
 
