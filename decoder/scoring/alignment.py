@@ -17,8 +17,9 @@ from ...sensors.manifest import Utterance
 
 _BETWEEN = {**BETWEEN_STROKES, Motion.WANDER: 10.0}
 _MOST_CELLS = 1 << 28  # frames times states; the search keeps four bytes for each
-# Nats by which other looks may explain a take better, as in `adapt`. Any one symbol is allowed the first part alone.
-_TOLERATED, _TOLERATED_A_MOTION = 6.0, 2.0
+# Nats by which other looks may explain the signal better: so many, and so many more for each look. A whole take has the
+# tolerance of `adapt`. A symbol's was chosen on sentences spliced from three of the five people who follow a dot.
+_TAKE_TOLERANCE, _SYMBOL_TOLERANCE = (6.0, 2.0), (5.0, 1.0)
 
 
 class Interval(NamedTuple):
@@ -125,9 +126,9 @@ def align_take(take: Utterance, model: Model) -> AlignedTake:
     loss = _path_scores(even_graph(None, model.topology, model.acoustic_scale), scores)[1] - forced
     step = model.features.frame_seconds
 
-    def mismatch(start: float, end: float, motions: int = 0) -> float:
+    def mismatch(start: float, end: float, looks: int, tolerance: tuple[float, float]) -> float:
         nats = loss[min(round(end / step), len(scores))] - loss[round(start / step)]
-        return round(max(0.0, float(nats)) / (_TOLERATED + _TOLERATED_A_MOTION * motions), 3)
+        return round(max(0.0, float(nats)) / (tolerance[0] + tolerance[1] * looks), 3)
 
     motions = [Interval(str(m), round(a, 6), round(b, 6)) for m, a, b in timed_motions(graph, states, step)]
     made: list[list[Interval]] = [[] for _ in symbols]
@@ -142,6 +143,8 @@ def align_take(take: Utterance, model: Model) -> AlignedTake:
     for symbol, own in zip(symbols, made, strict=True):
         start, before, end = own[0].start if own else end, end, own[-1].end if own else end
         if symbol.value:  # looks that the transcript lacks count against the symbol after them
-            timed.append(Interval(symbol.value, start, end, mismatch(before or start, end)))
-    whole = mismatch(0, len(scores) * step, sum(map(len, made)))
+            timed.append(
+                Interval(symbol.value, start, end, mismatch(before or start, end, len(own), _SYMBOL_TOLERANCE))
+            )
+    whole = mismatch(0, len(scores) * step, sum(map(len, made)), _TAKE_TOLERANCE)
     return AlignedTake(take.recording.seconds, timed, motions, max([whole, *(each.mismatch or 0 for each in timed)]))
