@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 COLUMNS = ("path", "text", "user", "grammar")
 DEFAULT_GRAMMAR = "latin"
 _OTHER_NAMES = {"file": "path", "filename": "path", "transcript": "text", "participant": "user", "subject": "user"}
+_SEPARATORS = ",;\t|"
 _TITLE_ROWS = 200  # how far down the header is looked for
 
 
@@ -55,7 +56,7 @@ def _column_names(cells: list[str]) -> list[str]:
 def _find_header(lines: list[str], manifest: Path) -> tuple[int, str, list[str]]:
     """The header's index among the lines, its separator and its column names."""
     for index, line in enumerate(lines[:_TITLE_ROWS]):
-        for separator in ",;\t|":
+        for separator in _SEPARATORS:
             names = _column_names(line.split(separator))
             if "path" in names and "text" in names:
                 for name in COLUMNS:
@@ -63,6 +64,12 @@ def _find_header(lines: list[str], manifest: Path) -> tuple[int, str, list[str]]
                         raise InputError(f"{manifest}: the header has two columns named {name}; remove one")
                 return index, separator, names
     raise InputError(f"{manifest}: has no header with the columns path and text; begin it with {','.join(COLUMNS)}")
+
+
+def has_header(lines: list[str]) -> bool:
+    """Whether these lines are a manifest's."""
+    rows = (_column_names(line.split(separator)) for line in lines[:_TITLE_ROWS] for separator in _SEPARATORS)
+    return any("path" in names and "text" in names for names in rows)
 
 
 def _resolve(cell: str, folder: Path) -> Path:

@@ -10,14 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from ...base.errors import InputError
-from ...decoder.scoring.metrics import (
-    align,
-    bootstrap_interval,
-    comparable,
-    error_counts,
-    format_alignment,
-    paired_test,
-)
+from ...decoder.scoring.metrics import align, comparable, compare, error_counts, format_alignment
 from ...decoder.scoring.transcripts import Transcripts, look_keyed, read_speakers, read_transcripts
 from ...grammars.text import read_lines
 
@@ -91,14 +84,10 @@ def _by_speaker(system: _System, references: Transcripts) -> dict[str, dict[str,
 
 def _compared(system: _System, other: _System, unit: str) -> dict[str, Any]:
     """A negative difference is in favour of `system`."""
-    differences = [ours - theirs for ours, theirs in zip(system.errors(unit), other.errors(unit), strict=False)]
-    lengths = [error_counts(text, text, unit).length for text in system.wanted[: len(differences)]]
-    return {
-        "other": error_counts(other.wanted, other.got, unit).rate,
-        "difference": sum(differences) / sum(lengths),
-        "interval": bootstrap_interval(differences, lengths),
-        "p": paired_test(differences),
-    }
+    count = max(len(system.wanted), len(other.wanted))  # either may have left out blank lines at the end
+    ours, theirs = (each.errors(unit) + [0] * (count - len(each.wanted)) for each in (system, other))
+    lengths = [error_counts(text, text, unit).length for text in system.wanted] + [0] * (count - len(system.wanted))
+    return {"other": error_counts(other.wanted, other.got, unit).rate} | compare(ours, theirs, lengths)._asdict()
 
 
 def _print_report(system: _System, figures: dict[str, Any], against: Path | None, words: bool) -> None:

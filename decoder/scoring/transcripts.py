@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...base.errors import InputError
 from ...grammars.text import read_lines
-from ...sensors.manifest import read_manifest
+from ...sensors.manifest import has_header, read_manifest
 
 _TRN = re.compile(r"(?P<text>.*?)\s*\(\s*(?P<id>[^\s()]+)(?:\s+-?\d+)?\s*\)\s*")  # Sphinx puts a score after the id
 _KALDI = re.compile(r"\s*(?P<id>\S+)\s*(?P<text>.*)")
@@ -29,12 +29,13 @@ class Transcripts:
 
 
 def recording_ids(paths: Sequence[str | os.PathLike[str]]) -> list[str]:
-    """Each file's name without its suffix; after the name of its folder, where two files would share one."""
+    """Each file's name without its suffix, after the names of as many folders as it takes to tell the files apart."""
     files = [Path(os.path.abspath(path)) for path in paths]
-    ids = [Path(file.name.removesuffix(".gz")).stem for file in files]
-    if len(set(ids)) < len(set(files)):
-        ids = [f"{file.parent.name}-{stem}" for file, stem in zip(files, ids, strict=True)]
-    return ["_".join(each.split()) for each in ids]
+    parts = [(*file.parent.parts[1:], Path(file.name.removesuffix(".gz")).stem) for file in files]
+    depth = 1
+    while len({own[-depth:] for own in parts}) < len(set(parts)):
+        depth += 1
+    return ["_".join("-".join(own[-depth:]).split()) for own in parts]
 
 
 def _keyed(path: Path, rows: Sequence[tuple[int, str, str]]) -> dict[str, str]:
@@ -73,10 +74,9 @@ def _numbered(lines: Sequence[str]) -> dict[int, str]:
 def read_transcripts(path: Path) -> Transcripts:
     """The layout is told from the lines."""
     lines = _numbered(read_lines(path))
-    first = next(iter(lines.values()), "")
-    if first.startswith('{"'):
+    if next(iter(lines.values()), "").lstrip().startswith('{"'):
         return _decoded(path, lines)
-    if {"path", "text"} <= set(re.split(r'["\s]*[,;\t|]["\s]*', first.strip('" ').lower())):
+    if has_header(list(lines.values())):
         return _listed(path)
     layout = _TRN if 2 * sum(bool(_TRN.fullmatch(line)) for line in lines.values()) > len(lines) else _KALDI
     rows = []

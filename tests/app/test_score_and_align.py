@@ -70,6 +70,16 @@ def test_two_systems_are_compared_utterance_by_utterance(run):
     assert (found["difference"], found["p"]) == (-6 / 16, 2 / 2**6) and found["interval"][1] < 0
 
 
+def test_what_the_other_system_writes_for_a_blank_last_line_counts_against_it(run):
+    files = {"ref": "a b\n\n", "one": "a b\n", "two": "a b\nc\n"}
+    assert json.loads(run("score ref one --against two --json", **files)[1])["against"]["wer"]["difference"] == -1 / 2
+
+
+def test_any_manifest_is_a_reference_and_ids_take_as_many_folders_as_they_need(run):
+    files = {"ref": "Takes\nFile;Transcript\nann/1/a.csv;no\nbo/1/a.csv;hi\n", "hyp": "bo-1-a hi\nann-1-a go\n"}
+    assert json.loads(run("score ref hyp --ids --json", **files)[1])["cer"] == 1 / 4
+
+
 @pytest.mark.skipif(not shutil.which("sctk"), reason="needs NIST's scoring toolkit, which Debian has as sctk")
 def test_each_speakers_word_errors_agree_with_sclite(run):
     rng, ref, hyp = np.random.default_rng(0), "", ""
