@@ -7,7 +7,10 @@ scoreboard/views.py.
 
 # Name on the command line, folder, and what it measures. Its module has underscores for the hyphens.
 RECIPES = {
-    "scoreboard": ("scoreboard", "Reading people, silence and confidence in one table, beside the last release."),
+    "scoreboard": ("scoreboard", "All figures in one table; or those of your own recordings, beside another system."),
+    "caution": ("scoreboard", "Misses against false events an hour, over the whole range of caution."),
+    "ablation": ("scoreboard", "The default system with each of its parts taken away, down to the paper's."),
+    "results": ("build", "Rewrite the tables of the manual from the shipped model."),
     "hunting": ("build", "Measure how people look from key to key, for the simulator."),
     "strokes": ("accuracy", "Accuracy of a model on the 724 real strokes."),
     "new-user": ("views", "Strangers at once and after three examples: real strokes, spliced sentences."),

@@ -18,16 +18,22 @@ _SUMMARIES["live"] = "Latency, processor load and memory of live typing."
 
 # What these flags mean wherever the `Args:` of a recipe's docstring do not say otherwise.
 _SHARED_FLAGS = {
+    "against": "Another system's text for each recording, by id, in a layout that `score --ids` reads.",
     "awake": "A folder of recordings of waking eyes that mean nothing, named PERSON_N.csv.",
+    "channels": "The electrodes of your recordings, as for decode.",
     "corpora": "The folder that holds recordings/ and text/.",
     "size": "Scales the number of trials; more take longer and narrow the intervals.",
     "data": "A folder with the four TSV files of the strokes; fetched if left out.",
     "days": "How many are simulated.",
     "dots": "A folder of recordings of people who follow a dot.",
+    "gaze": "The two columns of gaze in your recordings, as for decode.",
+    "grid": "Where the outer places lie in that gaze, as for decode.",
+    "idle": "A folder of CSV recordings in which nobody writes.",
     "jobs": "Processes that work side by side.",
     "manifest": "Your own continuous recordings, in place of spliced ones.",
     "model": "An acoustic model in place of the shipped one.",
     "people": "How many are simulated.",
+    "rate": "The sampling rate of your recordings, if they lack it.",
     "real_steps": "Updates of the network once real strokes have joined in.",
     "recordings": "A folder of recordings of eyes at work, named PERSON_N.csv.",
     "seed": "Of all that is drawn at random.",

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from ...decoder.recognizer import DEFAULT_MAX_DELAY
-from ..corpora.continuous import load_corpus
 from ..paper.bench import Bench, Condition, System, draw_errors
 from ..runner.job import Job
 from ..runner.report import Report, plotting
@@ -19,7 +18,7 @@ def run(
     Args:
         text: Katakana sentences, one a line, to splice from the real strokes.
     """
-    bench = Bench(job.out, load_corpus(text, manifest, data, sentences, job.seed), job.model, job.seed)
+    bench = Bench.of(job, text, manifest, data, sentences)
     results = bench.measure(
         [Condition(System("default"), max_delay=delay) for delay in _DELAYS], job.jobs, job.progress
     )

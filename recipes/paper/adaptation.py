@@ -4,8 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...base.errors import InputError
-from ...base.progress import Progress
-from ..corpora.continuous import load_corpus
+from ..runner.job import Job
 from ..runner.report import Report, plotting
 from .bench import ADAPTED_DEFAULT, Bench, Condition, System, draw_errors
 
@@ -29,16 +28,12 @@ def _amounts(minutes: str) -> dict[str, float]:
 
 
 def run(
-    out: Path,
+    job: Job,
     text: Path | None = None,
     manifest: Path | None = None,
     data: Path | None = None,
-    model: Path | None = None,
     minutes: str = "0.7,2.7,all",
     sentences: int = 25,
-    seed: int = 0,
-    jobs: int = 2,
-    progress: Progress = None,
 ) -> Report:
     """Character errors of user-independent models after adapting each to so many --minutes of the user.
 
@@ -47,19 +42,19 @@ def run(
         minutes: Of the user's writing to adapt to, parted by commas.
     """
     amounts = _amounts(minutes)
-    bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
+    bench = Bench.of(job, text, manifest, data, sentences)
     table = [
         (name, label, replace(system, methods=system.methods if amount else (), minutes=amount))
         for name, system in _METHODS.items()
         for label, amount in amounts.items()
         if bench.possible(system)
     ]
-    results = bench.measure([Condition(system) for _, _, system in table], jobs, progress)
+    results = bench.measure([Condition(system) for _, _, system in table], job.jobs, job.progress)
     rows = [
         {"method": name, "minutes of adaptation": label} | bench.summary(result)
         for (name, label, _), result in zip(table, results, strict=True)
     ]
-    with plotting(out / "adaptation.png", size=(7, 5)) as (axes,):
+    with plotting(job.out / "adaptation.png", size=(7, 5)) as (axes,):
         draw_errors(axes, rows, "minutes of adaptation", "method")
         axes.set_title(f"Continuous writing ({bench.corpus.signal})")
     whole = sorted(sum(take.recording.seconds for take in bench.corpus.training[u]) / 60 for u in bench.corpus.test)
@@ -67,4 +62,4 @@ def run(
         f"All is {whole[0]:.1f} to {whole[-1]:.1f} minutes. Each method is applied as it is, without adapt's checks.",
         "On its own recordings the paper reaches 8.7 % (MLLR), 7.4 % (MAP) and 5.0 % (DNN) after 13.8 minutes.",
     ]
-    return Report("Adaptation", bench.corpus.signal, rows, seed, [bench.corpus.note, *notes])
+    return Report("Adaptation", bench.corpus.signal, rows, job.seed, [bench.corpus.note, *notes])

@@ -19,7 +19,8 @@ from ...decoder.adaptation.choice import apply_methods
 from ...decoder.recognizer import DEFAULT_MAX_DELAY
 from ...decoder.scoring.metrics import error_counts
 from ...sensors.manifest import Utterance
-from ..corpora.continuous import Split, digest
+from ..corpora.continuous import Split, digest, load_corpus
+from ..runner.job import Job
 from ..runner.stages import cached, cached_model, fingerprint, in_parallel
 from ..scoring.participants import error_summary
 
@@ -73,6 +74,11 @@ class Bench:
     corpus: Split
     default: Path | None
     seed: int
+
+    @classmethod
+    def of(cls, job: Job, text: Path | None, manifest: Path | None, data: Path | None, sentences: int) -> "Bench":
+        """On the corpus that these flags name; see `load_corpus`."""
+        return cls(job.out, load_corpus(text, manifest, data, sentences, job.seed), job.model, job.seed)
 
     def possible(self, system: System) -> bool:
         """False for a user-independent system if the corpus has just one user."""

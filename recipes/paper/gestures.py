@@ -21,6 +21,7 @@ from ...sensors.simulation.simulator import Simulation, simulate
 from ...sensors.simulation.writer import Writer
 from ..corpora.continuous import digest
 from ..corpora.sentences import read_all
+from ..runner.job import Job
 from ..runner.report import Report, draw_confusions, plotting
 from ..runner.stages import cached, cached_model, fingerprint, in_parallel
 from ..scoring.participants import percent_range
@@ -109,17 +110,7 @@ def _row(takes: Sequence[Utterance], texts: Sequence[str]) -> dict[str, Any]:
     return row | {"false": len(pairs) - written, "takes right": f"{sum(exact)}/{len(exact)}"}
 
 
-def run(
-    out: Path,
-    looks: Path | None = None,
-    model: Path | None = None,
-    writers: int = 48,
-    runs: int = 40,
-    epochs: int = 20,
-    seed: int = 0,
-    jobs: int = 2,
-    progress: Progress = None,
-) -> Report:
+def run(job: Job, looks: Path | None = None, writers: int = 48, runs: int = 40, epochs: int = 20) -> Report:
     """Closed-eye gestures by simulated people, with and without rests, read by three systems.
 
     Args:
@@ -132,20 +123,23 @@ def run(
     if writers < 2 or runs < 1 or epochs < 1:
         raise InputError("this needs at least two writers, one run and one epoch; give more")
     conditions = {"3 s rests": _REST, "no rests": 0.0}
-    tests = {name: [take for take, _ in _runs(runs, (seed, 2), rest)] for name, rest in conditions.items()}
+    tests = {name: [take for take, _ in _runs(runs, (job.seed, 2), rest)] for name, rest in conditions.items()}
     if looks:
         tests[_LOOKS] = load_utterances(looks)
         if any(take.grammar.name != "gestures" for take in tests[_LOOKS]):
             raise InputError(f"{looks}: holds another grammar than gestures; give a manifest of gestures")
-    inner = progress if jobs == 1 else None
-    tasks = [partial(_read_system, system, out, tests, model, writers, epochs, seed, inner) for system in _SYSTEMS]
-    read = dict(zip(_SYSTEMS, in_parallel("Training and testing", tasks, jobs, progress), strict=True))
+    inner = job.progress if job.jobs == 1 else None
+    tasks = [
+        partial(_read_system, system, job.out, tests, job.model, writers, epochs, job.seed, inner)
+        for system in _SYSTEMS
+    ]
+    read = dict(zip(_SYSTEMS, in_parallel("Training and testing", tasks, job.jobs, job.progress), strict=True))
 
     rows = []
     for test, takes in tests.items():
         names = [name for name in load_grammar("gestures").symbols if any(name in t.text.split() for t in takes)]
         plot = "gestures.png" if test == "no rests" else f"gestures-{test.split()[-1]}.png"
-        with plotting(out / plot, len(_SYSTEMS), (5.5, 5.5)) as panels:
+        with plotting(job.out / plot, len(_SYSTEMS), (5.5, 5.5)) as panels:
             for axes, system in zip(panels, _SYSTEMS, strict=True):
                 signal = "real" if test == _LOOKS else "simulated"
                 rows.append({"test": test, "signal": signal, "system": system} | _row(takes, read[system][test]))
@@ -157,4 +151,4 @@ def run(
         "Precision, recall and F1 are means over the gestures; fixations do not count. The thesis has a mean recall "
         "of 0.78 on real signals with rests. The slowest simulated writers overrun its window of 3.2 s."
     )
-    return Report("Closed-eye gestures", "simulated, and real looks" if looks else "simulated", rows, seed, [note])
+    return Report("Closed-eye gestures", "simulated, and real looks" if looks else "simulated", rows, job.seed, [note])

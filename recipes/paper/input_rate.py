@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...base.progress import Progress
 from ...decoder.scoring.metrics import bootstrap_interval
-from ..corpora.continuous import load_corpus
+from ..runner.job import Job
 from ..runner.report import Report, draw_pairs, plotting
 from .bench import Bench, Condition, System
 
@@ -18,23 +17,15 @@ def _row(who: str, rates: np.ndarray, table: np.ndarray, seed: int) -> dict[str,
 
 
 def run(
-    out: Path,
-    text: Path | None = None,
-    manifest: Path | None = None,
-    data: Path | None = None,
-    model: Path | None = None,
-    sentences: int = 25,
-    seed: int = 0,
-    jobs: int = 2,
-    progress: Progress = None,
+    job: Job, text: Path | None = None, manifest: Path | None = None, data: Path | None = None, sentences: int = 25
 ) -> Report:
     """Characters written in a minute of recording, and what is left after the default model's errors.
 
     Args:
         text: Katakana sentences, one a line, to splice from the real strokes.
     """
-    bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
-    (result,) = bench.measure([Condition(System("default"))], jobs, progress)
+    bench = Bench.of(job, text, manifest, data, sentences)
+    (result,) = bench.measure([Condition(System("default"))], job.jobs, job.progress)
     # For each sentence: its characters, those less its errors, and its minutes.
     tables = {
         user: np.array(
@@ -46,12 +37,12 @@ def run(
         for user, own in result.items()
     }
     rates = {user: table[:, :2].sum(axis=0) / table[:, 2].sum() for user, table in tables.items()}
-    rows = [_row(user, rates[user], table, seed) for user, table in tables.items()]
-    mean = _row("mean", np.mean([*rates.values()], axis=0), np.concatenate([*tables.values()]), seed)
+    rows = [_row(user, rates[user], table, job.seed) for user, table in tables.items()]
+    mean = _row("mean", np.mean([*rates.values()], axis=0), np.concatenate([*tables.values()]), job.seed)
     rows.append(mean | {"worst": min(right for _, right in rates.values())})
-    with plotting(out / "input-rate.png") as (axes,):
+    with plotting(job.out / "input-rate.png") as (axes,):
         draw_pairs(axes, rows, "participant", ("written a minute", "right a minute"))
         axes.set(title=f"Continuous writing ({bench.corpus.signal})", xlabel="participant", ylabel="characters")
     note = "The paper's writers reach 19.9 to 34.0, with a mean of 27.9."
     spliced = ["Spliced strokes keep their real pace, but the time between them is the splicer's."] * (not manifest)
-    return Report("Characters a minute", bench.corpus.signal, rows, seed, [bench.corpus.note, *spliced, note])
+    return Report("Characters a minute", bench.corpus.signal, rows, job.seed, [bench.corpus.note, *spliced, note])

@@ -7,7 +7,7 @@ from ...base.errors import InputError
 from ...base.progress import Progress
 from ...decoder.text.corpus import natural_unit, read_corpus
 from ...lm import save_lm, train_lm
-from ..corpora.continuous import load_corpus
+from ..runner.job import Job
 from ..runner.report import Report, plotting
 from .bench import Bench, Condition, System, draw_errors
 
@@ -35,16 +35,12 @@ def _language_models(bench: Bench, text: Path, progress: Progress) -> dict[str, 
 
 
 def run(
-    out: Path,
+    job: Job,
     lm_text: Path,
     text: Path | None = None,
     manifest: Path | None = None,
     data: Path | None = None,
-    model: Path | None = None,
     sentences: int = 25,
-    seed: int = 0,
-    jobs: int = 2,
-    progress: Progress = None,
     default: bool = True,
 ) -> Report:
     """Character errors with n-grams of order 1 to 5, trained on --lm-text less any test sentence.
@@ -54,17 +50,17 @@ def run(
         lm_text: The text that the n-grams are trained on, one sentence a line.
         default: Whether to test the default network too.
     """
-    bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
-    models = {"none": "none", **_language_models(bench, lm_text, progress)}
+    bench = Bench.of(job, text, manifest, data, sentences)
+    models = {"none": "none", **_language_models(bench, lm_text, job.progress)}
     systems = {name: system for name, system in _SYSTEMS.items() if default or name != "default"}
     table = [(name, order, Condition(system, lm)) for name, system in systems.items() for order, lm in models.items()]
-    results = bench.measure([condition for _, _, condition in table], jobs, progress)
+    results = bench.measure([condition for _, _, condition in table], job.jobs, job.progress)
     rows = [
         {"model": name, "n-gram order": order} | bench.summary(result)
         for (name, order, _), result in zip(table, results, strict=True)
     ]
-    with plotting(out / "ngram-order.png") as (axes,):
+    with plotting(job.out / "ngram-order.png") as (axes,):
         draw_errors(axes, rows, "n-gram order", "model")
         axes.set_title(f"Continuous writing ({bench.corpus.signal})")
     note = "On its own recordings the paper's user-dependent GMM has 28.3 % with a 1-gram and 6.5 % with a 5-gram."
-    return Report("Language model order", bench.corpus.signal, rows, seed, [bench.corpus.note, note])
+    return Report("Language model order", bench.corpus.signal, rows, job.seed, [bench.corpus.note, note])

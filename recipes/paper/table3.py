@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from ...base.progress import Progress
-from ..corpora.continuous import load_corpus
+from ..runner.job import Job
 from ..runner.report import Report, plotting
 from .bench import ADAPTED_DEFAULT, Bench, Condition, System, draw_errors
 
@@ -19,15 +18,11 @@ _SYSTEMS = [
 
 
 def run(
-    out: Path,
+    job: Job,
     text: Path | None = None,
     manifest: Path | None = None,
     data: Path | None = None,
-    model: Path | None = None,
     sentences: int = 25,
-    seed: int = 0,
-    jobs: int = 2,
-    progress: Progress = None,
     default: bool = True,
 ) -> Report:
     """Character errors of the paper's GMM and DNN and of the default model, for a stranger and a known user.
@@ -36,17 +31,17 @@ def run(
         text: Katakana sentences, one a line, to splice from the real strokes.
         default: Whether to test the default network too.
     """
-    bench = Bench(out, load_corpus(text, manifest, data, sentences, seed), model, seed)
+    bench = Bench.of(job, text, manifest, data, sentences)
     table = [entry for entry in _SYSTEMS if bench.possible(entry[2]) and (default or entry[1] != "default")]
-    results = bench.measure([Condition(system) for _, _, system, _ in table], jobs, progress)
+    results = bench.measure([Condition(system) for _, _, system, _ in table], job.jobs, job.progress)
     rows = [
         {"training": training, "scorer": scorer} | bench.summary(result) | {"paper %": published}
         for (training, scorer, _, published), result in zip(table, results, strict=True)
     ]
-    with plotting(out / "table3.png") as (axes,):
+    with plotting(job.out / "table3.png") as (axes,):
         draw_errors(axes, rows, "training", "scorer", bars=True)
         axes.set_title(f"Continuous writing ({bench.corpus.signal})")
     notes = [bench.corpus.note, *["The user-dependent default is adapted to the same takes."] * default]
     return Report(
-        "Scorers", bench.corpus.signal, rows, seed, [*notes, "The paper's figures are for its own recordings."]
+        "Scorers", bench.corpus.signal, rows, job.seed, [*notes, "The paper's figures are for its own recordings."]
     )

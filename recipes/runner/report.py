@@ -43,14 +43,10 @@ class Report:
 
     def save(self, out: Path, name: str) -> None:
         """Write NAME.md and NAME.json."""
-        data = json.dumps(asdict(self), indent=2, ensure_ascii=False, default=_plain)
+        data = json.dumps(asdict(self), indent=2, ensure_ascii=False, default=lambda number: number.item())
         for suffix, text in ((".md", self.table()), (".json", data)):
             with replacing(out / f"{name}{suffix}") as path:
                 path.write_text(text + "\n", encoding="utf-8")
-
-
-def _plain(value: Path | np.generic) -> Any:
-    return value.as_posix() if isinstance(value, Path) else value.item()
 
 
 def as_cells(rows: Sequence[Mapping[str, Any]]) -> list[list[str]]:

@@ -36,14 +36,19 @@ def _call(run: Recipe, options: dict[str, Any]) -> Report:
     return run(**options)
 
 
+def changed_options(run: Recipe, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that can change a result and are not at their defaults, as JSON holds them."""
+    usual = parameters_of(run)
+    given = {flag: value for flag, value in options.items() if value != usual[flag].default and flag != "jobs"}
+    return {flag: value.as_posix() if isinstance(value, Path) else value for flag, value in given.items()}
+
+
 def run_recipe(name: str, run: Recipe, out: Path, options: Mapping[str, Any], progress: Progress = None) -> Report:
     """Run it, and write NAME.md and NAME.json."""
     require("matplotlib", "train", "A recipe")  # now, and not when the long work is done
     if model := options.get("model"):
         load_model(model)  # the same for a file that is no model
-    usual = parameters_of(run)
-    given = {flag: value for flag, value in options.items() if value != usual[flag].default and flag != "jobs"}
-    origin = {"options": given, "model": fingerprint(model), "code": code_fingerprint()}
+    origin = {"options": changed_options(run, options), "model": fingerprint(model), "code": code_fingerprint()}
     out.mkdir(parents=True, exist_ok=True)
     report = replace(_call(run, {**options, "out": out, "progress": progress}), origin=origin)
     report.save(out, name)

@@ -16,14 +16,15 @@ from ...base.storage import replacing
 from ...decoder.scoring.metrics import transfer_rate
 from ..runner.report import Report, plotting
 from ..runner.stages import cached, fingerprint, in_parallel
+from .comparison import own_scoreboard
 from .halves import without
 from .measures import MEASURES
+from .own_data import own_trials
 from .rows import ROWS, SOURCES, Row, Source
-from .trials import HALVES, Count, Share, read, summary
+from .trials import HALVES, Count, Counts, Share, by_row, read, summary
 
 RELEASE = Path(__file__).with_name("release.json")
 _CHARACTERS = 27  # in the closed loop's sentences: the letters and the space
-Counts = dict[str, list[list[float]]]  # for each row, each trial's amount and what that is among
 Figures = dict[str, Sequence[float]]  # for each row, its figure and its standard error
 
 
@@ -48,22 +49,17 @@ def fitting_note(model: Path | None, held_out: bool = True) -> str:
 def _count(
     source: Source | Measure | str, share: Share, model: Path | None, held_out: bool, only: Sequence[str]
 ) -> Counts:
-    reader, counts = reader_for(model, share.half, held_out), Counts()
+    reader = reader_for(model, share.half, held_out)
 
     def wanted(row: str) -> bool:
         return not only or any(part in row for part in only)
 
-    found: Iterable[Count]
     if isinstance(source, str):
-        found = MEASURES[source](share, reader) if wanted(source) else ()
-    elif isinstance(source, Measure):
-        found = source.counts(share, reader)
-    else:
-        trials = (trial for trial in source(share) if wanted(trial.row))
-        found = (count for trial in trials for count in trial.count(trial, read(trial, reader)))
-    for row, *amounts in found:
-        counts.setdefault(row, []).append(amounts)
-    return counts
+        return by_row(MEASURES[source](share, reader) if wanted(source) else ())
+    if isinstance(source, Measure):
+        return by_row(source.counts(share, reader))
+    trials = (trial for trial in source(share) if wanted(trial.row))
+    return by_row(count for trial in trials for count in trial.count(trial, read(trial, reader)))
 
 
 def verdict(now: Sequence[float], before: Sequence[float], point: float) -> str:
@@ -162,13 +158,32 @@ def run(
     seed: int = 0,
     jobs: int = 2,
     progress: Progress = None,
+    manifest: Path | None = None,
+    idle: Path | None = None,
+    against: Path | None = None,
+    grammar: str | None = None,
+    isolated: bool = False,
+    rate: float | None = None,
+    channels: str | None = None,
+    gaze: str | None = None,
+    grid: str | None = None,
 ) -> Report:
-    """Score a model on every row. Also writes figures.json, which at a release becomes recipes/scoreboard/release.json.
+    """Score a model on every row of --corpora; or on your own recordings, beside another system.
+
+    With --corpora it also writes figures.json, which at a release becomes recipes/scoreboard/release.json.
 
     Args:
         held_out: Read each person with the costs and the verifier that were fitted without them. With --no-held-out,
             and for any other network than the shipped one, the model is read as it is.
-        only: Keep to the rows whose names hold one of these words, separated by semicolons.
+        only: Keep to the rows of --corpora whose names hold one of these words, separated by semicolons.
+        manifest: Your own takes, in place of --corpora. A take with no text is idling.
+        grammar: That listens to --idle, if not the manifest's first.
+        isolated: Read each take of the manifest as exactly one symbol.
     """
+    if manifest or idle:
+        trials = own_trials(manifest, idle, grammar, isolated, rate=rate, channels=channels, gaze=gaze, grid=grid)
+        return own_scoreboard(out, trials, against, model, jobs, progress)
+    if against or grammar or isolated or rate or channels or gaze or grid:
+        raise InputError("some of these flags are for your own recordings; name those with --manifest or --idle")
     share, parts = Share(corpora, 0, size=size, seed=seed), [*filter(None, only.split(";"))]
     return view(out, "scoreboard", (*MEASURES, *SOURCES), share, model, jobs, progress, parts, held_out)

@@ -1,6 +1,6 @@
 """What a row of the scoreboard is made of, and how it is counted."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -42,6 +42,16 @@ class Count(NamedTuple):
     among: float
 
 
+Counts = dict[str, list[list[float]]]  # for each row, each trial's amount and what that is among
+
+
+def by_row(found: Iterable[Count]) -> Counts:
+    counts: Counts = {}
+    for row, *amounts in found:
+        counts.setdefault(row, []).append(amounts)
+    return counts
+
+
 @dataclass(frozen=True, eq=False)
 class Trial:
     """One recording, and how to read and to count it.
@@ -63,10 +73,12 @@ class Trial:
         return "false events" in self.row
 
 
-def read(trial: Trial, model: Model) -> Reading:
-    """Through `Recognizer`, with the defaults of `eyewrite live`."""
+def read(trial: Trial, model: Model, reread: bool = True) -> Reading:
+    """Through `Recognizer`, with the defaults of `eyewrite live`. Without `reread` there is no warm start."""
     recording, options = trial.clip.recording, {"settle": not trial.options.get("isolated"), **trial.options}
     recognizer = Recognizer(trial.grammar, recording.rate, model, signal=recording.signal, **options)
+    if not reread:
+        recognizer.settle()  # nothing before a commit is read again
     events = recognizer.feed(recording.samples) + recognizer.finish()
     return Reading(recognizer.text, events, [reading.text for reading in recognizer.hypotheses])
 
