@@ -11,7 +11,7 @@ from ..acoustic.frontend.gaze_map import LOOK_MICROVOLTS
 from ..grammars import Grammar
 from ..sensors.recording import Signal
 from .events import Event
-from .guide import PATIENCE_SECONDS, Followed, Guide, Hint, is_fluent
+from .guide import PATIENCE_SECONDS, Followed, Guide, Hint
 from .recognizer import DEFAULT_MAX_DELAY, Recognizer
 from .settings import SearchSettings
 from .text.editor import Editor
@@ -70,7 +70,6 @@ class Dictation:
         self.paused = False
         self._recognizer: Recognizer | None = None
         self._guide: Guide | None = None
-        self._guide_began = 0.0
         self._guided_for: tuple[Grammar, bool] | None = None
         self._restart(settings.text, settings.asleep)
 
@@ -136,13 +135,13 @@ class Dictation:
         if self._recognizer is None:
             return []
         samples = np.full_like(samples, np.nan) if self.paused else samples
-        before = self._recognizer.text
+        before = self._recognizer.text, self._recognizer.asleep
         events = self._timed(self._recognizer.feed(samples))
         if self._guide is None:
             return events
         followed = self._guide.feed(samples)
-        if events and all(self._is_reading(self._guide, event) for event in events):
-            self._recognizer.text, events = before, []
+        if events and all(map(self._guide.disowns, events)):
+            (self._recognizer.text, self._recognizer.asleep), events = before, []
         if not events and followed and self._guided_for == (self.grammar, self.asleep):
             events = [self._obey(self._recognizer, followed[0])]
         if self.grammar and (self._guided_for != (self.grammar, self.asleep) or (events and self.grammar.separator)):
@@ -155,7 +154,7 @@ class Dictation:
         settings, self._guide, self._guided_for = self.settings, None, None
         size = settings.look_size or (LOOK_MICROVOLTS if settings.signal in ("places", "pointer") else None)
         if wanted and size:
-            self._guide, self._guide_began = Guide(settings.rate, size, settings.signal, patience), self._now
+            self._guide = Guide(settings.rate, size, settings.signal, patience, self._now)
 
     @property
     def hints(self) -> list[Hint] | None:
@@ -166,13 +165,6 @@ class Dictation:
     def _now(self) -> float:
         return self.position / self.settings.rate
 
-    def _is_reading(self, guide: Guide, event: Event) -> bool:
-        """Whether an answer is more likely a tour of the guide's labels: slow, and not along its own label's way."""
-        glyph = self.grammar.symbols.get(event.value) if self.grammar and self.grammar.separator else None
-        return bool(
-            glyph and event.kind != "command" and not is_fluent(glyph, event) and not guide.has_seen(event.value)
-        )
-
     def _obey(self, recognizer: Recognizer, followed: Followed) -> Event:
         """In place of the search's own reading of the same looks."""
         name, is_command, start, end = followed
@@ -182,7 +174,7 @@ class Dictation:
         elif is_command and name in ("delete", "delete-word", "clear", "undo", "next", "speak"):
             recognizer.edit(name)
         kind = "command" if is_command else recognizer.grammar.kind
-        return Event(kind, name, start + self._guide_began, end + self._guide_began, self._now)
+        return Event(kind, name, start, end, self._now)
 
     def settle(self) -> list[Event]:
         return self._timed(self._recognizer.settle()) if self._recognizer else []

@@ -4,6 +4,7 @@ Each choice stands at the place of its next look, and moves on when that look is
 from place to place therefore makes the choice's path without knowing it.
 """
 
+from collections import deque
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
@@ -21,7 +22,16 @@ LOOK_SECONDS = 0.15  # one that counts for a letter, which the guide only follow
 PAUSE_SECONDS = 1.5  # of rest, before the ways to finish a letter are shown
 PATIENCE_SECONDS = 10.0  # with no look along a path, after which it begins again
 STRAYS = 2  # held looks that go on with no answer, and that a begun one survives until its last step
+# In log odds: by how much an answer's looks may fit other places better than their own. Chosen on eyes-4 to eyes-6.
+DOUBT = 0.5  # all of them together
+DOUBT_AGAIN = 2.0  # the same, for an answer that was lately followed halfway and then broke off
+DOUBT_AT_END = 1.0  # the last look alone
+MARGIN = 1.0  # by which an answer must fit better than another that ends with it
+RETRY_SECONDS = 30.0  # which is lately
+_OFF, _OFF_A_CELL = 0.5, 0.2  # cells by which a step may miss the path's: a floor, and a share of its length
+_CORRECTION = 0.75  # cells; a shorter step only corrects the last look
 FLUENT_SECONDS = 0.9  # a look, at the most, of someone who knows the path
+_REMEMBERED = 30  # held looks; the search reports an answer within 10 s of its end
 FEWEST_LOOKS = 5  # ordinary looking would complete a shorter path, so the guide leaves that to the search
 
 
@@ -44,15 +54,52 @@ class Followed(NamedTuple):
     end: float
 
 
+class _Progress(NamedTuple):
+    """How far the eyes have gone along a path.
+
+    Attributes:
+        last: The last look that counted.
+        cost: Of all that counted, as in `Fixation`. It may not exceed `allowed`.
+    """
+
+    last: Fixation
+    start: float
+    done: int = 0
+    cost: float = 0.0
+    allowed: float = 0.0
+    strays: int = 0
+
+
 @dataclass
 class _Path:
+    """One choice. `before` is its progress before the last look, and `halfway` when half of it was last done."""
+
     name: str
     is_command: bool
     places: list[Motion]
-    done: int = 0
-    start: float = 0.0
-    strays: int = 0
+    progress: _Progress
+    before: _Progress
     halfway: float = -np.inf
+
+    def begun(self, look: Fixation, is_lenient: bool) -> _Progress:
+        """From the start, with this look as the first if it can be."""
+        allowed = is_lenient * (DOUBT_AGAIN if look.now < self.halfway + RETRY_SECONDS else DOUBT)
+        cost = look.costs[self.places[0]]
+        return _Progress(look, look.since, 1, cost, allowed) if cost <= allowed else _Progress(look, look.since)
+
+    def continued(self, progress: _Progress, look: Fixation) -> _Progress | None:
+        """One look further, if this one is at the next place and the eyes have really gone that way."""
+        if not progress.done:
+            return None
+        origin, place = self.places[progress.done - 1 : progress.done + 1]
+        step, cost = np.subtract(place.position, origin.position), look.costs[place]
+        if progress.cost + cost > progress.allowed or (cost > DOUBT_AT_END and progress.done + 1 == len(self.places)):
+            return None
+        if progress.allowed and np.linalg.norm(look.at - progress.last.at - step) > _OFF + _OFF_A_CELL * np.hypot(
+            *step
+        ):
+            return None
+        return progress._replace(last=look, done=progress.done + 1, cost=progress.cost + cost)
 
 
 def _places(glyph: Glyph) -> list[Motion]:
@@ -70,14 +117,20 @@ class Guide:
     Someone who reads the guide glances about, and the search would not take that for writing. So where each symbol is
     a whole answer, and for `wake` and `call` while asleep, the guide itself reports the paths that were held look by
     look. For letters it only shows the way.
+
+    Args:
+        start: The second of the first sample, on the clock of the recogniser's events.
     """
 
-    def __init__(self, rate: float, look_size: float, signal: Signal, patience: float = PATIENCE_SECONDS) -> None:
-        self._looks, self._patience = Looks(rate, look_size, signal), patience
+    def __init__(
+        self, rate: float, look_size: float, signal: Signal, patience: float = PATIENCE_SECONDS, start: float = 0.0
+    ) -> None:
+        self._looks, self._patience = Looks(rate, look_size, signal, start), patience
         self._paths: list[_Path] = []
         self._chooses = False
-        self._counted = self._fixation = Fixation(Motion.C, 0.0, 0.0)
-        self._advanced = 0.0
+        self._fixation = Fixation.at_centre(start)
+        self._held = deque([self._fixation], maxlen=_REMEMBERED)  # the looks that counted, each as it was last seen
+        self._advanced = start
 
     def use(self, grammar: Grammar, asleep: bool) -> None:
         """Begin again, with the paths that can now be written."""
@@ -86,64 +139,93 @@ class Guide:
         symbols = {} if asleep or grammar.words else {names[0]: glyph for glyph, names in grammar.keys.items()}
         named = [(name, False, glyph) for name, glyph in symbols.items()]
         named += [(name, True, glyph) for name, glyph in commands.items()]
-        self._paths = [_Path(*path[:2], _places(path[2])) for path in named if Motion.BLINK not in path[2].path]
-        self._paths = [path for path in self._paths if path.places]
+        nowhere = _Progress(self._fixation, self._fixation.now)
+        self._paths = [
+            _Path(name, is_command, places, nowhere, nowhere)
+            for name, is_command, glyph in named
+            if Motion.BLINK not in glyph.path and (places := _places(glyph))
+        ]
         self._chooses = asleep or bool(grammar.separator)
 
     def feed(self, samples: np.ndarray) -> list[Followed]:
         """Take (n, 2) samples, as `Recognizer.feed` does."""
         followed = []
-        for fixation in self._looks.feed(samples):
-            place, since, now = self._fixation = fixation
-            if now > self._advanced + self._patience:
-                self._advanced = now
-                for path in self._paths:
-                    path.done = int(path.places[0] is self._counted.place and len(path.places) > 1)
-                    path.start, path.strays = now, 0
-            if place is not self._counted.place and now - since >= (HOLD_SECONDS if self._chooses else LOOK_SECONDS):
-                self._counted, self._advanced = self._fixation, now
-                followed += self._advance(place, since)
+        for look in self._looks.feed(samples):
+            self._fixation = look
+            if look.now > self._advanced + self._patience:
+                self._advanced = look.now
+                self._begin_again(self._paths, self._held[-1]._replace(since=look.now))
+            if look.place is self._held[-1].place:
+                self._held[-1] = self._held[-1]._replace(now=look.now)
+            elif look.now - look.since >= (HOLD_SECONDS if self._chooses else LOOK_SECONDS):
+                self._advance(look)
+                self._held.append(look)
+                self._advanced = look.now
+                followed += self._conclude(look)
         return followed
 
-    def has_seen(self, name: str) -> bool:
-        """Whether half of this symbol's path has lately been held, look by look."""
-        return any(path.name == name and self._fixation.now < path.halfway + 2 * self._patience for path in self._paths)
+    def disowns(self, event: Event) -> bool:
+        """Whether an answer that the search has read is more likely a tour of the labels. A call never is.
+
+        Someone who reads them goes on from place to place, where a writer ends at the centre. And a slow writer has
+        been seen along their path.
+        """
+        path = next((p for p in self._paths if (p.name, p.is_command) == (event.value, event.kind == "command")), None)
+        if path is None or not self._chooses or event.value in ("call", "wake"):
+            return False
+        after = next((look for look in self._held if look.now > event.end + HOLD_SECONDS), None)
+        if after and after.costs[path.places[-1]] > DOUBT_AGAIN:
+            return True
+        is_slow = event.end - event.start > FLUENT_SECONDS * (len(path.places) - 1)
+        return is_slow and path.halfway < event.start
 
     @property
     def hints(self) -> list[Hint]:
         """What to show now: every answer; or after a pause, the ways to finish a letter, and the commands."""
-        every = [self._hint(path) for path in self._paths]
+        every = [
+            Hint(path.name, path.is_command, path.places[path.progress.done], path.progress.done, len(path.places))
+            for path in self._paths
+        ]
         if self._chooses:
             return every
         if self._fixation.now - self._fixation.since < PAUSE_SECONDS:
             return []
-        begun = [hint for hint in self._leading() if hint.done]
+        most = max((hint.done for hint in every), default=0)
+        begun = [hint for hint in every if hint.done == most > 0]
         return begun + [hint for hint in every if hint.is_command and hint not in begun]
 
-    def _leading(self) -> list[Hint]:
-        most = max((path.done for path in self._paths), default=0)
-        return [self._hint(path) for path in self._paths if path.done == most]
+    def _begin_again(self, paths: list[_Path], look: Fixation) -> None:
+        for path in paths:  # one of a single look would end at once
+            path.progress = path.begun(look, self._chooses) if path.places[1:] else _Progress(look, look.since)
+            path.before = path.progress
 
-    @staticmethod
-    def _hint(path: _Path) -> Hint:
-        return Hint(path.name, path.is_command, path.places[path.done], path.done, len(path.places))
+    def _advance(self, look: Fixation) -> None:
+        """A look that corrects the last one may take its place. Letters have many neighbours, and get no leniency."""
+        corrects = self._chooses and np.linalg.norm(look.at - self._held[-1].at) < _CORRECTION
+        onward = [path.continued(path.before if corrects else path.progress, look) for path in self._paths]
+        is_stray = self._chooses and (corrects or not any(onward))
+        for path, further in zip(self._paths, onward, strict=True):
+            now = path.progress
+            path.before = path.before if corrects else now
+            if further:
+                path.progress = further
+                path.halfway = look.since if 2 * further.done >= len(path.places) else path.halfway
+            elif is_stray and 1 < now.done < len(path.places) - (not corrects) and now.strays < STRAYS:
+                path.progress = now._replace(strays=now.strays + (look.place is not path.places[now.done - 1]))
+            elif (
+                self._chooses or look.place is not Motion.C
+            ):  # between a letter's strokes the eyes may go to the centre
+                path.progress = path.begun(look, self._chooses)
 
-    def _advance(self, place: Motion, since: float) -> list[Followed]:
-        is_stray = self._chooses and not any(path.done and place is path.places[path.done] for path in self._paths)
-        for path in self._paths:
-            if place is path.places[path.done] and path.done:
-                path.done += 1
-                path.halfway = since if 2 * path.done > len(path.places) else path.halfway
-            elif is_stray and 1 < path.done < len(path.places) - 1 and path.strays < STRAYS:
-                path.strays += place is not path.places[path.done - 1]
-            elif place is not Motion.C or self._chooses:  # between a letter's strokes the eyes may go to the centre
-                path.done, path.start, path.strays = int(place is path.places[0]), since, 0
-        if not (ended := [path for path in self._paths if path.done == len(path.places)]):
+    def _conclude(self, look: Fixation) -> list[Followed]:
+        """Of the paths that have ended, the one that fits clearly best. Saying nothing beats saying "yes" for "no"."""
+        ended = [path for path in self._paths if path.progress.done == len(path.places)]
+        if not ended:
             return []
-        longest = max(ended, key=lambda path: path.done)
-        looks = longest.done
-        for path in self._paths:  # a longer one that began with it may still be meant
-            if path.done < looks or path.done == len(path.places):
-                path.done = int(place is path.places[0] and len(path.places) > 1)
-        chosen = self._chooses and looks >= FEWEST_LOOKS
-        return [Followed(longest.name, longest.is_command, longest.start, since)] * chosen
+        misfits = [path.progress.cost + MARGIN * (path.progress.strays - path.progress.done) for path in ended]
+        best = ended[int(np.argmin(misfits))]
+        is_clear = sum(misfit < min(misfits) + MARGIN for misfit in misfits) == 1
+        followed, looks = Followed(best.name, best.is_command, best.progress.start, look.since), len(best.places)
+        over = [path for path in self._paths if not looks <= path.progress.done < len(path.places)]
+        self._begin_again(over, look)  # a longer one that began with it may still be meant
+        return [followed] if self._chooses and is_clear and looks >= FEWEST_LOOKS else []

@@ -14,8 +14,11 @@ _MEDIAN = 11  # blocks; this wipes out a small blink and keeps a step
 _BLINK, _BLINK_RISE, _BLINK_BLOCKS = 2.7, 3, 11  # cells above the level, which no look is; blocks before and after that
 _FAST = 0.07  # cells a block: under the slowest saccade, and over an AC-coupled amplifier's decay
 _STEADY = 0.3  # cells by which a fixation may wander
+_AT_REST = 3  # blocks
 _SPOTS = np.linspace(-1.5, 1.5, 13)  # on each axis, where the gaze is believed to be
-_SCATTER, _SCATTER_A_CELL = 0.12, 0.17  # of a measured jump, in cells: a floor, and a share of its length
+_SCATTER = 0.12  # cells by which a measured jump is off, at the least
+_SCATTER_A_CELL = np.array([0.12, 0.17])  # and for each cell of its length; the lids spoil the vertical
+_REACH = 0.9  # of the way to a place: people who hunt for it stop short, by 5 to 15 %
 _AIM = 0.22  # cells between a place and a look at it
 _BETWEEN = 0.15  # how likely a look is at no place, against one at a place
 _POSITIONS = np.array([place.position for place in PLACES])
@@ -24,16 +27,27 @@ _DISTANCES = np.linalg.norm(
 )
 _AT_PLACE = np.exp(-0.5 * (_DISTANCES / _AIM) ** 2)  # (places, spots, spots)
 
-# All places are alike. To favour those to which the guide leads would have it see what it expects, and choose wrongly.
-_PRIOR = _BETWEEN + _AT_PLACE.sum(axis=0)
+_PRIOR = _BETWEEN + _AT_PLACE.sum(axis=0)  # all places alike, so that the guide does not see what it expects
+_NEAREST = _DISTANCES.argmin(axis=0).ravel()
 
 
 class Fixation(NamedTuple):
-    """`place` has been looked at from the second `since` until `now`."""
+    """`place` has been looked at from the second `since` until `now`.
+
+    Attributes:
+        costs: For each of the nine places, how much less likely it is than `place`, as a log ratio.
+        at: Across and up, in cells. For electrodes it drifts, and only the step from one look to the next means much.
+    """
 
     place: Motion
     since: float
     now: float
+    costs: np.ndarray
+    at: np.ndarray
+
+    @classmethod
+    def at_centre(cls, second: float) -> "Fixation":
+        return cls(Motion.C, second, second, np.where(_POSITIONS.any(axis=1), np.inf, 0.0), np.zeros(2))
 
 
 class Looks:
@@ -41,11 +55,12 @@ class Looks:
 
     Args:
         look_size: A look from the centre to an edge, in the samples' unit.
+        start: The second of the first sample.
     """
 
-    def __init__(self, rate: float, look_size: float, signal: Signal) -> None:
+    def __init__(self, rate: float, look_size: float, signal: Signal, start: float = 0.0) -> None:
         self._size, self._look_size = max(1, round(_BLOCK_SECONDS * rate)), look_size
-        self._seconds, self._signal = self._size / rate, signal
+        self._seconds, self._start, self._has_positions = self._size / rate, start, signal in ("places", "pointer")
         self._waiting = np.empty((0, 2))
         self._recent: deque[np.ndarray] = deque(maxlen=_MEDIAN)
         self._level: np.ndarray | None = None
@@ -53,7 +68,7 @@ class Looks:
         self._was_fast, self._blocks, self._blink_until = False, 0, -_MEDIAN
         self._at, self._anchor, self._placed_at = np.zeros(2), np.zeros(2), np.zeros(2)
         self._belief = _PRIOR * (1 + 10 * _AT_PLACE[Motion.C])
-        self._still, self._place, self._since = 0, Motion.C, 0.0
+        self._still, self._fixation = 0, Fixation.at_centre(start)
 
     def feed(self, samples: np.ndarray) -> list[Fixation]:
         """One for each twentieth of a second in which the eyes are at rest."""
@@ -65,10 +80,10 @@ class Looks:
 
     def _take(self, block: np.ndarray) -> Fixation | None:
         self._blocks += 1
-        now = self._blocks * self._seconds
+        now = self._start + self._blocks * self._seconds
         if not np.isfinite(block).all():
             return None
-        if self._signal in ("places", "pointer"):
+        if self._has_positions:
             self._at = block
         elif self._is_blink(block):
             return None
@@ -77,18 +92,21 @@ class Looks:
         if np.abs(self._at - self._anchor).max() > _STEADY:
             self._anchor, self._still = self._at, 0
         self._still += 1
-        if self._still == 3 and (place := self._locate()) is not self._place:
-            self._place, self._since = place, now - 3 * self._seconds
-        is_near = self._signal in ("eog", "gaze") or np.abs(self._at).max() < 1.5  # or it is off the screen
-        return Fixation(self._place, self._since, now) if self._still >= 3 and is_near else None
+        if self._still == _AT_REST:
+            costs, last = self._locate(), self._fixation
+            place = PLACES[int(costs.argmin())]
+            since = last.since if place is last.place else now - _AT_REST * self._seconds
+            self._fixation = Fixation(place, since, now, costs - costs.min(), self._at)
+        is_off_screen = self._has_positions and np.abs(self._at).max() > 1.5
+        return self._fixation._replace(now=now) if self._still >= _AT_REST and not is_off_screen else None
 
     def _is_blink(self, block: np.ndarray) -> bool:
-        """A large one is too wide for the median, so it is left out, and what the eyes did meanwhile is one jump."""
-        if (
-            self._blocks > self._blink_until + 1
-            and self._recent
-            and block[1] - self._recent[-min(4, len(self._recent))][1] > _BLINK
-        ):
+        """A large one is too wide for the median, so it is left out, and what the eyes did meanwhile is one jump.
+
+        It is measured against the level since the last one, or a very large look would pass for an endless blink.
+        """
+        back = min(_BLINK_RISE + 1, len(self._recent), self._blocks - self._blink_until - 1)
+        if back > 0 and block[1] - self._recent[-back][1] > _BLINK:
             self._blink_until = self._blocks + _BLINK_BLOCKS
             for _ in range(min(_BLINK_RISE, len(self._recent) - 1)):
                 self._recent.pop()
@@ -103,17 +121,16 @@ class Looks:
             self._at, change = self._at + change + self._slow, np.zeros(2)
         self._slow, self._was_fast = change, fast
 
-    def _locate(self) -> Motion:
-        if self._signal in ("places", "pointer"):
-            return PLACES[int(np.linalg.norm(_POSITIONS - self._at, axis=1).argmin())]
+    def _locate(self) -> np.ndarray:
+        """The negative log probability of each place, up to a constant."""
+        if self._has_positions:
+            return np.sum((_POSITIONS - self._at) ** 2, axis=1) / (2 * _AIM**2)
         jump, self._placed_at = self._at - self._placed_at, self._at
-        scatter = _SCATTER + _SCATTER_A_CELL * np.linalg.norm(jump) * np.array(
-            [0.7, 1.0]
-        )  # the lids spoil the vertical
+        scatter = _SCATTER + _SCATTER_A_CELL * np.linalg.norm(jump)
         across, up = (
-            np.exp(-0.5 * ((_SPOTS[:, None] - _SPOTS - step) / width) ** 2)
+            np.exp(-0.5 * ((_SPOTS[:, None] - _SPOTS - step / _REACH) / width) ** 2)
             for step, width in zip(jump, scatter, strict=True)
         )
         belief = (across @ self._belief @ up.T + 1e-4) * _PRIOR
         self._belief = belief / belief.sum()
-        return PLACES[int(np.bincount(_DISTANCES.argmin(axis=0).ravel(), self._belief.ravel()).argmax())]
+        return -np.log(np.bincount(_NEAREST, self._belief.ravel()))

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from eyewrite.decoder import Event
 from eyewrite.decoder.dictation import Dictation, Settings
 from eyewrite.decoder.guide import Guide
+from eyewrite.decoder.looks import Looks
 from eyewrite.grammars import Motion, load_grammar
 from eyewrite.recipes.accuracy.guide import guided_answers
 from scipy.signal import butter, lfilter
@@ -66,3 +68,32 @@ def test_an_answer_that_both_the_guide_and_the_search_read_is_written_once(secon
 def test_real_hunting_gets_there_in_a_closed_loop(shared):
     right, asked, _ = guided_answers(shared / "recordings/swipes", "eyes-6", None, rounds=1)
     assert right >= asked - 1
+
+
+def through(*points, seconds=1.2):
+    return np.repeat(200.0 * np.array(points), round(seconds * RATE), axis=0)
+
+
+def test_an_answer_is_found_although_the_electrodes_show_two_thirds_of_each_look():
+    samples = looking("C", *["SE", "NE", "SW", "NE", "SE", "C"] * 2) * [1, 0.62]
+    assert {each.name for each in guide().feed(samples)} == {"I need help"}
+
+
+def test_a_look_that_falls_short_and_is_corrected_does_not_turn_no_into_yes():
+    short = (0.45, -1), (-0.45, -1)  # nearer to S, where "yes" goes on
+    samples = through((0, 0), (-1, 1), short[0], (1, -1), (1, 1), short[1], (-1, -1), (-1, 1), (0, 0))
+    assert [each.name for each in guide(signal="places").feed(samples)] == ["no"]
+
+
+def test_a_very_large_look_upwards_is_not_an_endless_blink():
+    samples = through((0, 0), (0, -1.45), (0, 1.45), seconds=2)
+    last = Looks(RATE, 200, "eog").feed(samples)[-1]
+    assert (last.place, last.now) == (Motion.N, pytest.approx(6))
+
+
+@pytest.mark.parametrize(
+    ("last", "name", "is_disowned"), [("C", "I am thirsty", False), ("SE", "I am thirsty", True), ("SE", "call", False)]
+)
+def test_what_the_search_reads_into_a_tour_of_the_labels_is_disowned_but_never_a_call(last, name, is_disowned):
+    (led := guide(signal="places")).feed(looking("C", "NW", "SW", "SE", "NE", "NW", last, last))
+    assert led.disowns(Event("command" if name == "call" else "symbol", name, 1.2, 7.3, 9.6)) == is_disowned
