@@ -35,7 +35,7 @@ def compile_kernels() -> None:
     samples += np.random.default_rng(0).normal(0, 3, samples.shape)
     with announcing_compilation():
         Calls(100.0, 2).feed(samples)
-        for signal in ("eog", "places"):
+        for signal in ("eog", "places", "pointer"):
             recognizer = Recognizer("bedside", 100.0, settle=True, signal=signal)
             recognizer.feed(samples)
             recognizer.finish()
