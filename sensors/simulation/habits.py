@@ -1,7 +1,7 @@
 """How people depart from a path: they hunt for keys, hesitate, check the text and look away."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,15 +39,19 @@ class Hunter:
 
     @classmethod
     def random(cls, rng: np.random.Generator) -> "Hunter":
-        ranges = (0.25, 0.65), (0.4, 0.7), (0.13, 0.26), (0.5, 1.6), (0.1, 1.2), (0.2, 0.7), (0.1, 0.2)
+        ranges = (0.25, 0.65), (0.4, 0.7), (0.13, 0.26), (0.5, 1.6), (0.05, 1.0), (0.15, 0.65), (0.1, 0.2)
         return cls(*(rng.uniform(*bounds) for bounds in ranges))
+
+    def knowing(self) -> "Hunter":
+        """The same person at a key that they have in mind already, as they often have a word's first."""
+        return replace(self, stay=0.4 * self.stay, shifts=0.2, detours=0.0, short=0.0)
 
     def find(self, gaze: Gaze, key: Motion) -> None:
         """Look for a key, and stay on it. The whole search is one motion, so that a network learns what a key is."""
         rng, middle = gaze.rng, complex(*key.position) * gaze.writer.corners + complex(*gaze.writer.bias[key])
         letter, start = middle + gaze.scatter(self.aim), gaze.now
         for _ in range(rng.poisson(self.detours)):
-            near = rng.choice([gaze.position, middle, 0j]) + gaze.scatter(0.6)
+            near = rng.choice([gaze.position, middle, 0j, gaze.scatter(1.0)]) + gaze.scatter(0.55)
             wrong = complex(*np.clip([near.real, near.imag], -1.2, 1.2))
             if cell_of(wrong) is not key:
                 start = self._stop(gaze, wrong, start, self.glimpse)

@@ -209,7 +209,7 @@ def hunting_session(rng: np.random.Generator, seconds: float) -> Simulation:
     """Someone who is new to the keys, and ends each word at the centre."""
     writer = replace(_stepper(rng), saccade=log_uniform(rng, 0.05, 0.15), sag=0.0, blinks_writing=rng.uniform(0, 3))
     writer = replace(writer, slip=0.3 * writer.slip, rider=writer.rider * (rng.random() < 0.4))
-    writer = replace(writer, corners=rng.uniform(0.9, 1.1), twitch=0.0, lid_leak=writer.lid_leak * rng.random())
+    writer = replace(writer, corners=rng.uniform(0.85, 1.05), twitch=0.0, lid_leak=writer.lid_leak * rng.random())
     if settled := rng.random() < 0.6:  # electrodes whose level can be trusted for some seconds
         writer = replace(writer.linear(rng.uniform(0, 0.7)), slip=0.0)
     if rng.random() < 0.6:  # the measured hunters glide into each fixation
@@ -221,8 +221,8 @@ def hunting_session(rng: np.random.Generator, seconds: float) -> Simulation:
     gaze.rest(log_uniform(rng, 0.3, 1.5))
     while gaze.now < seconds:
         (path,) = draw_glyph("ring", rng)
-        for key in path:
-            hunter.find(gaze, key)
+        for number, key in enumerate(path):
+            (hunter.knowing() if rng.random() < (0.05 if number else 0.6) else hunter).find(gaze, key)
         if gaze.place is not Motion.C:
             gaze.look(Motion.C)
         if rng.random() < 0.6:
