@@ -96,9 +96,10 @@ def describe(
     for chunk in reader.chunks():
         outline.feed(chunk[:, examined])
     shown = sorted({*listed(contents.channels), *(reader.columns if reader.signal != "eog" else ())})
-    units = dict(zip(reader.columns, reader.units, strict=True))
+    units = {index: "gaze" for index, channel in enumerate(contents.channels) if channel.look}
+    units |= zip(reader.columns, reader.units, strict=True)
     if [channel.name for channel in contents.channels] == ["heog", "veog"]:  # the plain format, which is in microvolts
-        units = {index: unit or "µV" for index, unit in units.items()}
+        units = {index: units.get(index) or channel.unit or "µV" for index, channel in enumerate(contents.channels)}
     horizontal, vertical = (reader.names[place] if pair and place in examined else None for place in (0, 1))
     description = Description(
         file=file,

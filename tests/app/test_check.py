@@ -29,6 +29,10 @@ def test_check_gives_the_facts_and_the_warnings_that_decoding_gives(faulty, caps
     assert "gap" in found["warnings"][0] and "veog is flat" in found["warnings"][1]
 
 
+def test_a_channel_of_the_plain_format_is_in_microvolts_although_it_is_not_read(faulty, capsys):
+    assert check(capsys, faulty, "--channels", "none,heog")["units"] == ["µV", "µV"]
+
+
 def test_a_file_too_slow_to_decode_is_still_described(faulty, capsys):
     assert main(["check", faulty, "--rate", "10", "--channels", "-2,1"]) == 0
     printed = capsys.readouterr().out

@@ -250,6 +250,19 @@ def test_bids_takes_its_columns_and_its_origin_from_sidecars_in_the_folders_abov
     assert_is_the_gaze(read_recording(path, grid=grid))
 
 
+@pytest.mark.parametrize("stimulus", ["screen", "Mean face"])
+def test_a_row_of_totals_is_no_sample_but_a_stimulus_may_have_such_a_name(tmp_path, stimulus):
+    text = table("MEDIA_NAME|TIME|BPOGX|BPOGY|BPOGV", stimulus + "|{s}|{x}|{y}|1", stimulus + "|{s}|0|0|0")
+    totals = "Total\t1466.5\t210.3\t190.1\t378\n" * (stimulus == "screen")
+    assert_is_the_gaze(read_recording(write(tmp_path, text + totals), grid=SCREEN))
+
+
+@pytest.mark.parametrize("sensor", ["", "眼动仪"])
+def test_a_sensor_column_that_is_empty_or_translated_leaves_the_samples(tmp_path, sensor):
+    text = table(PRO_LAB, "{us}|" + sensor + "|P 1||{px}|{py}||", "{us}|" + sensor + "|P 1|||||")
+    assert_is_the_gaze(read_recording(write(tmp_path, text), grid=PIXELS))
+
+
 def test_gaze_names_any_columns_and_a_minus_sign_turns_one(tmp_path):
     path = write(tmp_path, table("time|a|b|c|d", "{s}|7|{x}|{up}|{y}", "{s}|7|||", ","))
     with pytest.raises(InputError, match="--gaze X,Y"):

@@ -13,7 +13,7 @@ from .header import is_comment, split_cells
 
 _FEW_LINES = 256  # an untidy stretch is halved down to this, so that one bad line does not slow its whole block
 _BLANK_RUN = 4  # rows of bare separators; fewer are layout, more are missing samples
-_SUMMARY = re.compile(r"\W*(grand |sub)?(total|sum|summe|mean|average|合計|平均)\b", re.I)
+SUMMARY = re.compile(r"\W*(grand |sub)?(total|sum|summe|mean|average|合計|平均)\b", re.I)
 
 
 def is_cut_off(last: str, earlier: Sequence[str], separator: str) -> bool:
@@ -70,7 +70,7 @@ class RowParser:
             return None
         # numpy does not mind rows that are too long, as two that ran together are.
         cells = split_cells(lines[0], separator)
-        if any(cell.strip() for cell in cells[self._width :]) or _SUMMARY.match(lines[-1]):
+        if any(cell.strip() for cell in cells[self._width :]) or SUMMARY.match(lines[-1]):
             return None
         found = len(text.split()) - len(lines) if separator == " " else text.count(separator)
         if found != (len(cells) - 1) * len(lines):
@@ -114,7 +114,7 @@ class RowParser:
         values = [self._value(cells[place], place) if place < len(cells) else math.nan for place in self._places]
         signals = [value for place, value in zip(self._places, values, strict=True) if place != self._time]
         wordy = None in values or not any(value == value for value in signals)
-        if wordy and (_SUMMARY.match(line) or self._is_remark(cells, values)):
+        if wordy and (SUMMARY.match(line) or self._is_remark(cells, values)):
             self._note("text", line_number, line)
             return None
         if len(cells) > self._width and any(cell.strip() for cell in cells[self._width :]):

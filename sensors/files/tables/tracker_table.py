@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -16,11 +16,12 @@ from ..trackers.layouts import Columns, find_columns
 from .cells import Decimals, clock_seconds, decimal_style, number, unit_in
 from .dialect import fit_header
 from .header import SEPARATORS, header_cells, is_comment, split_cells, table_name
-from .rows import is_cut_off
+from .rows import SUMMARY, is_cut_off
 from .vendors import Vendor, stated_rate
 
 _CANDIDATES = 60  # lines that are tried as the header
 _SAMPLE_ROWS = 200
+_MOST_SUMMARIES = 3  # rows such as "Total"; more are samples whose first cell, a stimulus perhaps, has such a name
 _PAIR = re.compile(r".*(ondisplayarea|gazepoint2d)")  # a column whose cells are Python's tuples, such as (0.5, 0.4)
 _MAY_BE_HEADER = re.compile("(?=.*y).*(x|area)|.*point2d", re.I)
 _WORDS = {"true": 1.0, "valid": 1.0, "yes": 1.0, "false": 0.0, "invalid": 0.0, "no": 0.0}
@@ -128,6 +129,8 @@ def _read(
     warnings: list[str],
 ) -> Blocks:
     def block(lines: list[str]) -> Block:
+        if len(lines) - len(kept := [line for line in lines if not SUMMARY.match(line)]) <= _MOST_SUMMARIES:
+            lines = kept
         rows = table.rows([line for line in lines if not is_comment(line)] if time[0] is None else lines, least)
         values = np.column_stack([_numbers([row[places[index]] for row in rows], decimals) for index in chosen])
         if time[0] is None:
@@ -159,8 +162,11 @@ def open_tracker_table(source: _Source, lines: list[str], file: str) -> Contents
     first = [table.cut(line) for line in body[:_SAMPLE_ROWS]]
     shift = len(fit_header(names[: table.width], first, table.separator, file)) - table.width if first else 0
     rules = [(c, re.compile(rule, re.I)) for name, rule in columns.layout.samples.items() for c in columns.named(name)]
-    table = _Table(table.start, table.separator, table.width, table.pairs, rules, shift)
     least = max((column for column in [*gaze, *table.pairs] if column < table.width), default=0) + 1
+    rows = replace(table, shift=shift).rows(body, least)
+    # A rule that no row meets is for a column that is empty, or in another language.
+    rules = [(column, rule) for column, rule in rules if any(rule.fullmatch(row[column].strip()) for row in rows)]
+    table = replace(table, samples=rules, shift=shift)
     rows = table.rows(body, least)
     time = _find_time(columns, names, rows[:_SAMPLE_ROWS])
     numeric = [column for column in [*gaze, time[0]] if column is not None and column < table.width]
