@@ -24,7 +24,8 @@ class Costs:
         symbol_cost: Added for each symbol...
         word_cost: ...or for each word of word keys.
         command_cost: What a command costs, in place of a language model's cost.
-        pick_cost: The same for picking a suggestion...
+        clear_cost: Added to that for `clear`, which is seldom meant and takes the whole text.
+        pick_cost: In its place for picking a suggestion...
         mark_cost: ...and for a mark that ends a word of word keys.
         no_word_cost: Word keys that match no word.
         lone_look_cost: Each look of an isolated symbol. More looks have more ways to fit, and a blink has the fewest.
@@ -70,6 +71,7 @@ class Costs:
     symbol_cost: float = -0.5
     word_cost: float = 0.5
     command_cost: float = 5.5
+    clear_cost: float = 3.0
     pick_cost: float = 2.5
     mark_cost: float = 4.0
     no_word_cost: float = 12.0
@@ -86,7 +88,7 @@ class Costs:
     broken_off_cost: float = 12.0
     no_return_cost: float = 1.5
     linger_cost: float = 0.05
-    flick_cost: float = 3.0
+    flick_cost: float = 2.0
     word_linger_cost: float = 0.14
     wander_cost: float = 1.5
     start_cost: float = 3.0
@@ -114,4 +116,5 @@ NEVER_ERRING: dict[str, Any] = {
     "stray_linger_cost": None,
     "asleep_wandering_cost": 0.0,
     "in_place_cost": 0.0,
+    "clear_cost": 0.0,
 } | dict.fromkeys(("missed_key_cost", "repeated_key_cost", "broken_off_cost", "no_return_cost"), math.inf)

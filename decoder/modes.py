@@ -1,6 +1,7 @@
 """The two searches of a stream, awake and asleep, with the costs and the limits that suit its model and its grammar."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from .graph.vocabulary import Vocabulary, wake_vocabulary
 from .search.search import Search
 from .search.space import Limits
 from .settings import SearchSettings, applied_to, for_running_keys, is_glanced, released_costs, threshold_of
-from .text.language import Language
+from .text.language import Language, LanguageSource
 from .verifier import check_weights
 
 _COMMAND_DELAY = 1.5  # seconds; a command needs no context, and the writer is waiting for its effect
@@ -55,13 +56,13 @@ def listening(grammar: Grammar, model: Model, settings: SearchSettings, isolated
     ):
         raise InputError("the model's costs are not those of this eyewrite; restore it from a copy, or adapt it again")
     settings = for_running_keys(settings) if grammar.runs_on else settings
-    costs = asleep = applied_to(settings, Costs(**model.costs))  # type: ignore[arg-type]
+    one_glyph = _ONE_GLYPH if isolated and model.electrodes and not grammar.words else {}
+    costs = asleep = applied_to(settings, Costs(**{**model.costs, **one_glyph}))
     if grammar.words:
         costs = replace(costs, lm_weight=costs.word_lm_weight, symbol_cost=costs.word_cost)
     if grammar.runs_on:  # every look opens seven more words, so fewer paths are kept
         costs = replace(costs, stray_cost=costs.hunting_cost, max_active=max(1, costs.max_active // 2))
     if isolated:
-        costs = costs if grammar.words or not model.electrodes else replace(costs, **_ONE_GLYPH)
         return Listening(Mode.WRITING, replace(costs, wandering_cost=costs.wandering_cost + _NO_WANDERING), asleep)
     threshold = threshold_of(settings) if model.verifier else None
     return Listening(Mode.WRITING if is_glanced(grammar) else Mode.AWAKE, costs, asleep, threshold)
@@ -108,13 +109,35 @@ def search_limits(
 
 
 class Modes:
-    """Makes each search when it is first needed, and again when its vocabulary has changed."""
+    """Makes each search when it is first needed, and again when its vocabulary has changed.
 
-    def __init__(self, model: Model, language: Language, how: Listening, limits: Limits, isolated: bool) -> None:
-        self.model, self.language, self.how, self.limits, self.isolated = model, language, how, limits, isolated
-        self._grammar = language.grammar
+    The arguments are those of `Recognizer`.
+    """
+
+    def __init__(
+        self,
+        grammar: Grammar,
+        model: Model,
+        lm: LanguageSource,
+        max_delay: float | None,
+        *,
+        isolated: bool,
+        nbest: int,
+        settle: bool,
+        phrases: Sequence[str] = (),
+        settings: SearchSettings | None = None,
+    ) -> None:
+        self.model, self._grammar, self.isolated = model, grammar, isolated
+        self.how = listening(grammar, model, settings or SearchSettings(), isolated)
+        self.language = Language(grammar, lm, phrases, self.how.awake, isolated)
+        self.limits = search_limits(model, self.language, self.how.awake, max_delay, nbest, isolated, settle)
         self._awake: tuple[Search, Vocabulary] | None = None
         self._asleep: tuple[Search, Vocabulary] | None = None
+
+    @property
+    def rereads(self) -> bool:
+        """Whether a cold start is worth reading again. One glyph shows too little of the gains."""
+        return not self.isolated or self._grammar.words
 
     def awake(self) -> tuple[Search, Vocabulary]:
         """The search over the language's vocabulary as it is now."""

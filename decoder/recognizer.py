@@ -18,11 +18,11 @@ from .events import Event, Hypothesis, Transcript
 from .graph.vocabulary import NO_WORD
 from .graph.word_tree import NO_KEYS
 from .guard import Guard
-from .modes import Modes, listening, search_limits
+from .modes import Modes
 from .settings import SearchSettings
 from .text.builder import Entry, TextBuilder
 from .text.editor import Editor
-from .text.language import Language, LanguageSource
+from .text.language import LanguageSource
 from .text.own_words import OwnWords
 from .transcriber import Transcriber
 from .verifier import Verifier
@@ -80,15 +80,12 @@ class Recognizer:
         self.words, self._nbest, self._look_size = words or OwnWords(), nbest, look_size
         same = partial(Recognizer, self.grammar, rate, self.model, lm, max_delay, isolated=isolated, phrases=phrases)
         self._anew = None if signal else partial(same, nbest=nbest, settings=settings, settle=settle, words=self.words)
-        how = listening(self.grammar, self.model, settings or SearchSettings(), isolated)
-        self._frames = Frames(self.model, rate, how.awake.trust)
+        search: dict[str, Any] = {"nbest": nbest, "settle": settle, "phrases": phrases, "settings": settings}
+        self._modes = Modes(self.grammar, self.model, lm, max_delay, isolated=isolated, **search)
+        self._frames, self._language = Frames(self.model, rate, self._modes.how.awake.trust), self._modes.language
         self._guard = Guard(self.grammar, rate, look_size) if self.model.electrodes else None
-        self._language = Language(self.grammar, lm, phrases, how.awake, isolated)
-        limits = search_limits(self.model, self._language, how.awake, max_delay, nbest, isolated, settle)
-        self._modes = Modes(self.model, self._language, how, limits, isolated)
         self._begin(text, asleep)
-        one_glyph = isolated and not self.grammar.words  # which shows too little of the gains to be read again
-        self._transcriber.cold = self._frames.can_reread and not (asleep or one_glyph)
+        self._transcriber.cold = self._frames.can_reread and self._modes.rereads and not asleep
         self._final: list[Hypothesis] | None = None  # the readings, once the stream is finished
 
     def warm(self, samples: ArrayLike) -> None:

@@ -28,7 +28,7 @@ _PIECE = 512  # frames by which the verifier may be ahead of the search
 _CLEAR = 2.5  # log odds from the threshold, beyond which a judgement is not in doubt
 _SHOWN = -1.5  # from here on it is in the draft, since what follows may yet bear it out, and suggestions depend on it
 _MOST_SET_ASIDE = 40
-_WAIT, _PATIENCE, _IDLE_PATIENCE = 15, 250, 50  # frames: between two judgements, in all, and once the eyes idle
+_WAIT, _PATIENCE, _IDLE_PATIENCE = 15, 375, 50  # frames: between two judgements, in all, and once the eyes idle
 
 
 def _as_output(written: Written) -> Output:
@@ -311,8 +311,10 @@ class Transcriber:
     def _in_doubt(self, enough: float) -> bool:
         """Whether the next output, with less than `enough` odds, should wait for what follows it."""
         line = self._search.pending(self._search.best)
-        patience = _IDLE_PATIENCE if self._search.idle else _PATIENCE
-        return self._search.frame - line[0].end < patience and self._odds(line)[0] < enough
+        odds = self._odds(line)[0]
+        # One that is only just refused may be borne out when the writer has looked about the room, and goes on.
+        patience = _IDLE_PATIENCE if self._search.idle and not -_CLEAR < odds < 0 else _PATIENCE
+        return self._search.frame - line[0].end < patience and odds < enough
 
     def _believed(self, written: Written) -> bool:
         glyph, seconds = self._vocabulary.glyphs[written.label], self._seconds

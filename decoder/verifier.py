@@ -15,9 +15,10 @@ from numba import njit
 from ..acoustic.hmm.loop import ARCS, IS_SACCADE
 from ..acoustic.hmm.topology import saccade_topology
 
-TRAITS = 43  # that describe an output
+TRAITS = 48  # that describe an output
 KINDS = 7  # the last of them, which are `Kind`
 _MEASURED, _BASES = TRAITS - KINDS, 8
+_MEASURED_IN_4 = 36  # in version 4 of the model file
 TERMS = _BASES * _MEASURED + KINDS + 1  # of the regression; see `expand`
 _CONSTANT = 4.0  # the last of them; large, so that shrinkage hardly acts on its weight
 _IN_FLOW = 34  # the trait that counts the looks, just before, which were meant
@@ -66,7 +67,7 @@ class Verifier:
     """
 
     def __init__(self, weights: Mapping[str, np.ndarray], threshold: float = 0.0, frame: int = 0) -> None:
-        self._weights, self.threshold = weights, threshold
+        self._weights, self.threshold = _with_all_traits(weights), threshold
         self._sums, self._frame = np.zeros((REMEMBERED, 6)), frame
         self._chances = np.ones(len(IS_SACCADE))
         self._earlier: deque[tuple[float, ...]] = deque(maxlen=_NEIGHBOURS)  # each with its chance of being meant
@@ -108,20 +109,26 @@ def confidence_traits(odds: float, lead: float, words: bool) -> np.ndarray:
     return np.array([1.0, math.asinh(odds), math.log1p(lead), lead / 10, words, words * math.log1p(lead)])
 
 
-def shifted(weights: Mapping[str, np.ndarray], always: float, flow: float, commands: float) -> dict[str, np.ndarray]:
-    """With more odds: always, for each unit of the writing just before, and so much again for a command."""
-    terms, (mean, deviation) = weights["terms"].copy(), weights["scaling"][:, _IN_FLOW]
-    terms[_BASES * _IN_FLOW] += flow * deviation
-    terms[_BASES * _IN_FLOW + 3] += 2 * commands * deviation
-    terms[_BASES * _MEASURED] += commands * mean / 2
-    terms[-1] += (always + flow * mean) / _CONSTANT
-    return {**weights, "terms": terms}
+def stricter(weights: Mapping[str, np.ndarray], odds: float) -> dict[str, np.ndarray]:
+    """The weights that give every output so much less in log odds."""
+    return {**weights, "terms": np.append(weights["terms"][:-1], weights["terms"][-1] - odds / _CONSTANT)}
 
 
 def check_weights(weights: Mapping[str, np.ndarray]) -> bool:
     """Whether a model's weights have the shapes that this verifier takes."""
-    shapes = {"scaling": (2, _MEASURED), "terms": (TERMS,), "confidence": (6,)}
-    return {name: array.shape for name, array in weights.items()} == shapes
+    shapes = {name: array.shape for name, array in weights.items()}
+    return any(
+        shapes == {"scaling": (2, traits), "terms": (_BASES * traits + KINDS + 1,), "confidence": (6,)}
+        for traits in (_MEASURED, _MEASURED_IN_4)
+    )
+
+
+def _with_all_traits(weights: Mapping[str, np.ndarray]) -> Mapping[str, np.ndarray]:
+    """The traits that were added since these weights were fitted count for nothing."""
+    if not (lacking := _MEASURED - weights["scaling"].shape[1]):
+        return weights
+    scaling = np.pad(weights["scaling"], [(0, 0), (0, lacking)], constant_values=1)
+    return {**weights, "scaling": scaling, "terms": np.insert(weights["terms"], -KINDS - 1, [0] * _BASES * lacking)}
 
 
 @_kernel
@@ -205,8 +212,10 @@ def _own_traits(output: np.ndarray, misfit: float, sums: np.ndarray, now: int, o
 def _neighbour_traits(
     table: np.ndarray, row: int, misfits: np.ndarray, sums: np.ndarray, now: int, out: np.ndarray
 ) -> None:
-    """13 sums over the other outputs, each weighted by how near it is: looks, misfit, price and wandering before this
-    one and after it; and from further back too, looks and misfit, and the looks that were meant and were not.
+    """Sums over the other outputs, each weighted by how near it is. The first 13: looks, misfit, price and wandering
+    before this one and after it; and from further back too, looks and misfit, and the looks that were meant and were
+    not. After one that is left free: from further on, looks, misfit, price and looks that seem meant; and the price
+    from further back.
     """
     out[:] = 0.0
     for other in range(len(table)):
@@ -214,6 +223,7 @@ def _neighbour_traits(
         gap = (end, table[row, 0]) if earlier else (table[row, 1], start)
         distance = _distance(sums, gap[0], gap[1], now) + 0.3 * _SECOND * (abs(other - row) - 1)
         near, far = math.exp(-distance / _NEAR) * (other != row), math.exp(-distance / _FAR) * earlier
+        later = math.exp(-distance / _FAR) * (other > row)
         first = 0 if earlier else 4
         out[first] += near * looks
         out[first + 1] += near * misfits[other]
@@ -224,6 +234,11 @@ def _neighbour_traits(
         out[10] += far * looks * meant
         out[11] += far * looks * (1 - meant)
         out[12] += near * looks * meant * earlier
+        out[14] += later * looks
+        out[15] += later * misfits[other]
+        out[16] += later * price
+        out[17] += later * looks * meant
+        out[18] += far * price
     for column in range(len(out)):
         out[column] = math.asinh(out[column] / 5)
 
@@ -253,14 +268,18 @@ def _assess(
     traits: np.ndarray,
     odds: np.ndarray,
 ) -> None:
-    """`table` has a row for each `Output` and its chance of being meant, which is filled in for the last in turn."""
+    """`table` has a row for each `Output` and its chance of being meant, which is filled in for the last in turn.
+
+    Several are judged twice, so that each can be borne out by the verdicts on those that follow it.
+    """
     misfits, terms = np.empty(len(table)), np.empty(TERMS)
     for row in range(len(table)):
         misfits[row] = _sum(sums, _ANYTHING, table[row, 0], table[row, 1] + 1, now) - table[row, 3]
-    for number, own in enumerate(traits):
-        row = len(table) - len(traits) + number
+    for turn in range(len(traits) * min(len(traits), 2)):
+        number = turn % len(traits)
+        own, row = traits[number], len(table) - len(traits) + number
         _own_traits(table[row], misfits[row], sums, now, own)
-        _neighbour_traits(table, row, misfits, sums, now, own[22:35])
+        _neighbour_traits(table, row, misfits, sums, now, own[22:_MEASURED])
         own[35] = math.exp(-_distance(sums, invited, table[row, 0], now) / _NEAR)
         expand(own, scaling, terms)
         odds[number] = (terms * weights).sum()

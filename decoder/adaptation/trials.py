@@ -10,7 +10,7 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ...acoustic.model import Model
-from ...acoustic.training.network.adapter import with_wander_bias
+from ...acoustic.scorers.conv_lstm import ConvLstmScorer
 from ...grammars import Grammar
 from ...sensors.manifest import Utterance
 from ...sensors.recording import Recording
@@ -19,11 +19,14 @@ from ...sensors.simulation.simulator import record
 from ...sensors.simulation.splicer import Splicer
 from ...sensors.simulation.writer import Writer
 from ..recognizer import decode
+from ..verifier import stricter
 
 # The chance of going by the centre, the pace, the seconds of a joining saccade, and the stay that it leaps over.
 JOINS = ((0.0, 1.0, 0.03, 1.0), (0.0, 1.4, 0.15, 0.0), (1.0, 1.2, 0.08, 0.0))
 _STROKES = 24  # in each sentence
-_WANDER_BIAS = (0.0, 0.25, 0.6, 1.2)  # nats a frame
+# In log odds. It is never none, since a network that has seen real signal only as writing leans to that in office work.
+_CAUTIONS = (1.0, 1.7, 2.5, 4.0)
+_WANDER_BIAS = 0.2  # nats a frame for each of those, in a model that has no verifier
 
 
 class Sentence(NamedTuple):
@@ -81,9 +84,17 @@ def idle_events(model: Model) -> int:
     return len(decode(_life(), model=replace(model, channel_map=np.eye(2))).events)
 
 
+def _stricter(model: Model, caution: float) -> Model:
+    if model.verifier:
+        return replace(model, verifier=stricter(model.verifier, caution))
+    bias = model.scorer.tensors["output.bias"].copy()  # this also makes it miss drifting strokes, so it is the last way
+    bias[model.topology.wander_pdf] += _WANDER_BIAS * caution
+    return replace(model, scorer=ConvLstmScorer({**model.scorer.tensors, "output.bias": bias}))
+
+
 def quietened(adapted: Model, start: Model) -> Model:
-    """The adapted network, with the least bias to wandering at which idling types no more than it did."""
-    for nats in _WANDER_BIAS:
-        if idle_events(model := with_wander_bias(adapted, nats)) <= idle_events(start):
+    """The adapted network, with the least added caution at which idling types no more than it did."""
+    for caution in _CAUTIONS:
+        if idle_events(model := _stricter(adapted, caution)) <= idle_events(start):
             break
     return model

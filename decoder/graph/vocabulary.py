@@ -130,7 +130,9 @@ def tolls(commands: Sequence[str | None], settings: Costs) -> np.ndarray:
     def toll(command: str) -> float:
         if command in PICKS:
             return settings.pick_cost
-        return settings.mark_cost if len(command) == 1 else settings.command_cost
+        if len(command) == 1:
+            return settings.mark_cost
+        return settings.command_cost + settings.clear_cost * (command == "clear")
 
     return np.array([toll(command) if command else 0.0 for command in commands], np.float32)
 

@@ -35,7 +35,7 @@ _LEG = 2000  # steps between two saved stages
 _RATES = (3.2e-3, 1.0e-3)  # at the start of each stage; the rate falls along a line, and at the very end is zero
 _AGAIN = 0.65
 # What is added to the everyday sessions once there are real trials, in 24ths.
-_REAL_SHARE = 4.5
+_REAL_SHARE = 4.2
 _EXTRAS: dict[SessionMaker, float] = {
     partial(simulated_session, subject="strokes"): 1.8,
     partial(simulated_session, subject="gestures", unsighted=True): 0.8,
@@ -43,7 +43,7 @@ _EXTRAS: dict[SessionMaker, float] = {
     hobby_session: 0.7,
     lived_session: 0.8,
     hunting_session: 1.0,
-    hesitant_session: 1.1,
+    hesitant_session: 3.0,
 }
 REVISING_STEPS, _REVISING_RATE = 40_000, 1.8e-3
 _ALIGNING_SCALE = 0.55  # while it is being taught

@@ -15,7 +15,6 @@ import numpy as np
 from ...acoustic import Model, load_model
 from ...base.progress import Progress
 from ...decoder.costs import Costs
-from ...decoder.verifier import shifted
 from ..runner.report import Report, draw_pairs, plotting
 from ..runner.stages import in_parallel
 from ..scoreboard.costs import STEPS, fit_costs, with_costs
@@ -26,10 +25,6 @@ from ..scoreboard.rows import ELECTRODES
 from ..scoreboard.trials import HALVES, Share
 
 _STARTING_SCALE = 0.57
-# Set by single tries after the fit, for what its trials lack. Silence is a bound, and not a weight. In the flow of
-# writing a lost symbol is worse than the fit takes it to be, and it has seen few commands after which writing goes on.
-_SHIFTS = {"always": -0.6, "flow": 0.7, "commands": 2.0}
-_FLICK_COST = 2.0  # it sees picks only as they are replayed; in the closed loop a dearer flick loses them
 
 
 class _Half(NamedTuple):
@@ -46,11 +41,6 @@ def _fit_half(share: Share, model: Model, updates: int, progress: Progress) -> _
     model = replace(model, verifier=fit_verifier(found))
     events = witnessed(scored[::2], model)
     return _Half(replace(model, verifier=with_confidence(model.verifier, events)), found, events)
-
-
-def finished(model: Model) -> Model:
-    """With the settings that follow the fit."""
-    return replace(with_costs(model, {"flick_cost": _FLICK_COST}), verifier=shifted(model.verifier, **_SHIFTS))
 
 
 def _values(model: Model) -> dict[str, float]:
@@ -94,8 +84,8 @@ def run(
     shares = [Share(corpora, half, True, size, seed, others) for half in range(HALVES)]
     tasks = [partial(_fit_half, share, start, updates * steps, progress if jobs == 1 else None) for share in shares]
     halves = in_parallel("Halves of the people", tasks, jobs, progress)
-    (tuned := finished(_joined(halves))).save(out / "tuned.safetensors")
-    save_halves(out / "halves.json", [finished(half.model) for half in halves])
+    (tuned := _joined(halves)).save(out / "tuned.safetensors")
+    save_halves(out / "halves.json", [half.model for half in halves])
 
     columns = {"start": start, "first half": halves[0].model, "second half": halves[1].model, "mean": tuned}
     rows = [{"cost": name} | {title: _values(each)[name] for title, each in columns.items()} for name in STEPS]

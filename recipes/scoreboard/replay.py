@@ -8,12 +8,11 @@ import numpy as np
 from ...acoustic import Model, jumps
 from ...acoustic.displacements import fresh_clock, soften
 from ...acoustic.frames import Frames
-from ...decoder import OwnWords, SearchSettings
+from ...decoder import OwnWords
 from ...decoder.costs import Costs
-from ...decoder.modes import Modes, listening, search_limits
+from ...decoder.modes import Modes
 from ...decoder.recognizer import DEFAULT_MAX_DELAY
 from ...decoder.text.builder import TextBuilder
-from ...decoder.text.language import Language
 from ...decoder.transcriber import Transcriber
 from ...decoder.verifier import Verifier
 from .trials import Reading, Trial
@@ -101,10 +100,9 @@ class Replayer:
     def _modes_for(self, trial: Trial, options: Mapping) -> Modes:
         lm, isolated, nbest = options.get("lm"), options.get("isolated", False), options.get("nbest", 1)
         if (key := (trial.grammar, lm, isolated, nbest)) not in self._modes:
-            how = listening(trial.grammar, self._model, SearchSettings(), isolated)
-            language = Language(trial.grammar, lm, (), how.awake, isolated)
-            limits = search_limits(self._model, language, how.awake, DEFAULT_MAX_DELAY, nbest, isolated, not isolated)
-            self._modes[key] = Modes(self._model, language, how, limits._replace(glance=0), isolated)
+            search = {"isolated": isolated, "nbest": nbest, "settle": not isolated}
+            modes = self._modes[key] = Modes(trial.grammar, self._model, lm, DEFAULT_MAX_DELAY, **search)
+            modes.limits = modes.limits._replace(glance=0)  # no trial reads the suggestions, and showing them is slow
         return self._modes[key]
 
 

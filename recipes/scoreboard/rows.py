@@ -51,6 +51,7 @@ ROWS = {
     "a command or a short word after a rest: right %": Row("spliced", "90", -10),
     "call after a rest: right %": Row("spliced", "100", -10),
     "a command, pick or mark after a word: heard %": Row("spliced", "", -6),
+    "corrections in mid-sentence: symbol errors %": Row("spliced", "", 3),
     "bedside answers amid work: right %": Row("spliced", "95", -8),
     "call or speak amid work: heard %": Row("spliced", "", -20),
     "call or wake amid work, asleep: heard %": Row("spliced", "", -15),

@@ -29,6 +29,7 @@ from .trials import (
 _TEXT_GRAMMARS = ("latin", "quick", "grid")
 _AFTER_REST = ("<delete>", "<delete-word>", "<undo>", "<speak>", "<next>", "<clear>", "i", "ok", "no", "a", "hi", "up")
 _ENDINGS = ("<delete>", "<delete>", "<delete-word>", "<speak>", "<speak>", "<pick1>", "<pick2>", "<pick3>", ".", "?")
+_MENDING = ("<delete>", "<delete>", "<delete>", "<delete-word>", "<delete-word>", "<undo>", "<next>", "<clear>")
 _LOOKS = 6  # in each symbol of the made-up alphabet
 
 
@@ -152,6 +153,11 @@ def corrections(share: Share) -> Iterator[Trial]:
             if grammar.words:  # the last token holds both
                 clip = Clip(clip.recording, [*words, ending], clip.spans)
             yield Trial("a command, pick or mark after a word: heard %", clip, grammar, last_heard)
+        for turn, text in enumerate(share.sentences(share.many(9 + 9 * share.fitting), rng, most_words=5)):
+            grammar, words = load_grammar(_TEXT_GRAMMARS[turn % 3]), text.split()
+            marked = [word + " " * grammar.words + str(rng.choice(_MENDING)) * (rng.random() < 0.5) for word in words]
+            clip = HabitWriter(person, rng, ("recalls",) * (turn % 2)).write(" ".join(marked), grammar).clip()
+            yield Trial("corrections in mid-sentence: symbol errors %", clip, grammar, token_errors)
 
 
 def unbroken(recording: Recording, targets: np.ndarray) -> tuple[Clip, Grammar]:

@@ -87,10 +87,11 @@ class Habits:
 
     @classmethod
     def random(cls, rng: np.random.Generator) -> "Habits":
-        return cls(*(rng.uniform(0, most) * (rng.random() < 0.5) for most in (0.25, 0.8, 0.5, 0.4, 0.25, 0.2)))
+        share = rng.uniform(0.25, 1)  # whoever has one habit tends to have others
+        return cls(*(rng.uniform(0, most) * (rng.random() < share) for most in (0.22, 0.85, 0.45, 0.45, 0.45, 0.3)))
 
-    def write(self, gaze: Gaze, strokes: Sequence[Sequence[Motion]], pastime: str) -> None:
-        """One glyph, and what follows it. `pastime` is what the eyes do if they look away."""
+    def write(self, gaze: Gaze, strokes: Sequence[Sequence[Motion]], pastime: str | None) -> None:
+        """One glyph, and what follows it. `pastime` is what the eyes do if they look away; None is within a word."""
         rng = gaze.rng
         for motion in (motion for stroke in strokes for motion in stroke):
             if motion is Motion.BLINK:
@@ -101,20 +102,20 @@ class Habits:
                 gaze.rest(rng.uniform(0.3, 3.2), blinking=rng.random() < 0.4)
         for _ in range(rng.choice([1, 1, 2]) * (rng.random() < self.glancing)):
             gaze.glance() if rng.random() < 0.2 else _check_text(gaze)
-        if rng.random() < self.reading_back:
+        if pastime and rng.random() < self.reading_back:
             _read_back(gaze)
-        if rng.random() < self.looking_away:
+        if pastime and rng.random() < self.looking_away:
             place = gaze.place if rng.random() < 0.6 else Motion.C
             gaze.wander(rng.uniform(2.5, 9), pastime, back_to=place)
         if rng.random() < self.recalling:
-            gaze.rest(log_uniform(rng, 0.5, 4), blinking=rng.random() < 0.5)
+            gaze.rest(log_uniform(rng, 0.5, 4), blinking=rng.random() < 0.3)
 
     def _look(self, gaze: Gaze, place: Motion) -> None:
         way, start = complex(*place.position) - gaze.position, gaze.now
         if not (abs(way) > 1.2 and gaze.rng.random() < self.two_steps):
             return gaze.look(place)
         gaze.saccade(gaze.position + gaze.rng.uniform(0.45, 0.85) * way + gaze.scatter(0.08))
-        gaze.now += gaze.rng.uniform(0.1, 0.3)
+        gaze.now += gaze.rng.uniform(0.1, 0.34)
         known = len(gaze.motions)
         gaze.look(place)
         gaze.motions[known] = gaze.motions[known]._replace(start=start)

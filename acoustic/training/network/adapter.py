@@ -26,10 +26,9 @@ _FRAMES = 100  # in a piece
 _OWN, _OTHERS = 7, 4  # lanes: the person's takes, and simulated people, who keep other paths and idling in mind
 _PIECES = 22  # that are made for each lane; they are shown again and again
 _LONGEST = 6  # pieces of one session
-# Chosen on participants 001-003, each read by a network that had been taught by the other two.
-_STEPS, _RATE = 60, 1.5e-3
-_PULL = 0.01  # the share of its change that a weight gives back at each step
-_WANDER_BIAS = 0.2  # nats a frame. It has seen real signal only as writing, and leans to that by so much in office work
+# Chosen on simulated writers with odd hands. Twice the rate in half the steps left half as many errors again.
+_STEPS, _RATE = 110, 7e-4
+_PULL = 0.003  # the share of its change that a weight gives back at each step
 
 
 def _sessions(features: Features, maker: SessionMaker, pieces: float, rng: np.random.Generator) -> list[Labelled]:
@@ -83,11 +82,4 @@ def fine_tune(
             tensors[name] = tensors[name] - _PULL * (tensors[name] - scorer.tensors[name]) - rate * mean / size
         if progress:
             progress("Learning this writer", step, steps)
-    return with_wander_bias(replace(model, scorer=ConvLstmScorer(tensors)), _WANDER_BIAS)
-
-
-def with_wander_bias(model: Model, nats: float) -> Model:
-    """The network, with so much more for wandering in each frame."""
-    bias = model.scorer.tensors["output.bias"].copy()
-    bias[model.topology.wander_pdf] += nats
-    return replace(model, scorer=ConvLstmScorer({**model.scorer.tensors, "output.bias": bias}))
+    return replace(model, scorer=ConvLstmScorer(tensors))

@@ -234,10 +234,16 @@ def hunting_session(rng: np.random.Generator, seconds: float) -> Simulation:
 def hesitant_session(rng: np.random.Generator, seconds: float) -> Simulation:
     """Someone who knows the paths, but hesitates, checks the text and looks away. Long rests end where they began."""
     gaze, habits, resting = Gaze(_stepper(rng), rng), Habits.random(rng), rng.choice([0, 0, 0.25])
-    subject = str(rng.choice(["ring", "ring", "free", "latin", "grid", "grid"]))
+    subject = str(rng.choice(["ring", "ring", "ring", "ring", "free", "latin", "latin", "grid"]))
     gaze.rest(log_uniform(rng, 0.2, 2.5))
     while gaze.now < seconds:
-        habits.write(gaze, draw_glyph(subject, rng), _choose(_PASTIMES, rng))
+        strokes = draw_glyph(subject, rng)
+        if subject == "ring":  # each look is a key, but for those that end the word
+            (path,) = strokes
+            for key in path[:-2]:
+                habits.write(gaze, [[key]], None)
+            strokes = [path[-2:]]
+        habits.write(gaze, strokes, _choose(_PASTIMES, rng))
         if seconds - gaze.now > 12 and rng.random() < resting:
             gaze.rest(min(seconds - gaze.now - 5, log_uniform(rng, 6, 60)), blinking=rng.random() < 0.5)
     return Simulation(_recorded(gaze, _steady_amplifier(rng), None), gaze.motions, [])
