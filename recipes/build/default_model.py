@@ -33,7 +33,7 @@ SIMULATED_STEPS = 22_000
 REAL_STEPS = 14_000
 _LEG = 2000  # steps between two saved stages
 _RATES = (3.2e-3, 1.0e-3)  # at the start of each stage; the rate falls along a line, and at the very end is zero
-_AGAIN = 0.65
+_AGAIN = 0.75
 # What is added to the everyday sessions once there are real trials, in 24ths.
 _REAL_SHARE = 4.2
 _EXTRAS: dict[SessionMaker, float] = {
