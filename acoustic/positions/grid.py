@@ -69,7 +69,7 @@ def _fresh(prior: Prior, first: float, mean: float, spread: float) -> np.ndarray
 
 @njit(cache=True)
 def _next_fixation(belief: Belief, prior: Prior, point: np.ndarray) -> None:
-    """Take the present fixation as settled, and let the grid drift."""
+    """Take the present fixation as final, and let the grid drift."""
     opening = belief.counts[1] == 0  # a stream most often opens with a look at the centre
     last, present, _, mean = belief.points
     last[:], mean[:] = point if opening else present, point if opening else 0.8 * mean + 0.2 * present

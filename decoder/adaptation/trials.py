@@ -21,7 +21,7 @@ from ...sensors.simulation.writer import Writer
 from ..recognizer import decode
 from ..verifier import stricter
 
-# The chance of going by the centre, the pace, the seconds of a joining saccade, and the stay that it leaps over.
+# The chance of going by the centre, the pace, the seconds of a joining saccade, and the share of a stay that it cuts.
 JOINS = ((0.0, 1.0, 0.03, 1.0), (0.0, 1.4, 0.15, 0.0), (1.0, 1.2, 0.08, 0.0))
 _STROKES = 24  # in each sentence
 # In log odds. It is never none, since a network that has seen real signal only as writing leans to that in office work.

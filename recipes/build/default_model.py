@@ -1,4 +1,4 @@
-"""How the shipped model is made: on simulated writers and their lives, and on participants 001-003."""
+"""How the shipped model is made: on simulated writing and idling, and on participants 001-003."""
 
 import subprocess
 from collections.abc import Sequence

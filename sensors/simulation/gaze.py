@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...grammars.motions import Motion
-from .living import MOVING
+from .activities import MOVING
 from .timeline import TimedMotion, Timeline
 from .writer import Writer
 

@@ -67,7 +67,7 @@ class Hunter:
             gaze.now += max(part, 0.06)
 
     def _stop(self, gaze: Gaze, point: complex, start: float, seconds: float) -> float:
-        """A fixation on the way. Returns when the motion starts, which is later if this one is still on the last key."""
+        """A fixation on the way. Returns when the motion starts: later, if this is still on the last key."""
         is_leaving = gaze.now > start or cell_of(point) is not gaze.place
         gaze.saccade(point)
         gaze.now += seconds * gaze.spread(0.55)

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...grammars import Glyph, Grammar, InputError, Motion, load_grammar
 from ..recording import Recording
+from .activities import ACTIVITIES
 from .amplifier import Amplifier
 from .gaze import Gaze, TimedMotion
-from .living import ACTIVITIES
 from .writer import Writer
 
 Seed = int | np.random.Generator
@@ -122,7 +122,7 @@ def simulate_idle(
     amplifier: Amplifier | None = None,
     closed_eyes: bool = False,
 ) -> Simulation:
-    """At least `seconds` of eyes that write nothing: one of `living.ACTIVITIES`."""
+    """At least `seconds` of eyes that write nothing: one of `ACTIVITIES`."""
     if activity not in ACTIVITIES:
         raise InputError(f"there is no activity '{activity}'; choose from {', '.join(ACTIVITIES)}")
     gaze = _start(seed, writer, closed_eyes or activity == "rem")

@@ -135,11 +135,11 @@ class Splicer:
         via_centre: float = 0.0,
         pace: float = 1.0,
         saccade: float = 0.1,
-        settled: float = 0.0,
+        cut: float = 0.0,
     ) -> Simulation:
         """The same for glyphs given as strokes, with a chance of going by the centre, and the joins' duration.
 
-        A join leaps over the share `settled` of the stay that it leads to, and so over the eyelid's slow tail.
+        A join takes the share `cut` from the stay that it leads to, and with it the slow drift that the eyelid adds.
         """
         tape = _Tape(self.rate)
         spans = []
@@ -158,7 +158,7 @@ class Splicer:
                     tape.jump(Motion.C, np.zeros(2), saccade * rng.uniform(0.8, 1.25))
                     tape.rest_before(piece, self._stay * rng.uniform(0.7, 1.4))
                 first = tape.now if first is None else first
-                tape.stroke(piece, saccade * rng.uniform(0.8, 1.5), settled)
+                tape.stroke(piece, saccade * rng.uniform(0.8, 1.5), cut)
             spans.append((first or 0.0, tape.now))
         if piece is None:
             raise InputError("there is nothing to splice; give some text")
@@ -193,13 +193,13 @@ class _Tape:
         self.motions.append(TimedMotion(place, start, self.now))
         self.place = place
 
-    def stroke(self, piece: _Piece, saccade: float, settled: float) -> None:
+    def stroke(self, piece: _Piece, saccade: float, cut: float) -> None:
         """The trial's own first saccade serves from the centre; from elsewhere one is made, if one is needed."""
         motions, start = piece.motions, piece.motions[0].start - _MARGIN
         if self.place is not Motion.C and motions[0].motion.is_place:
             arrival, *motions = motions
             start = min([arrival.end + _MARGIN, *(motion.start for motion in motions)])
-            skipped = settled * max(0.0, motions[0].start - _MARGIN - start) if motions else 0.0
+            skipped = cut * max(0.0, motions[0].start - _MARGIN - start) if motions else 0.0
             start += skipped
             if arrival.motion is not self.place:
                 self.jump(arrival.motion, piece.samples[min(round(start * self.rate), len(piece.samples) - 1)], saccade)

@@ -72,3 +72,27 @@ def test_the_default_model_looks_no_more_than_half_a_second_ahead():
     recording.samples[1000:] += 300  # from 4 s on
     changed = np.flatnonzero((model.scores(recording) != scores).any(axis=1))[0]
     assert 4 - changed * model.features.frame_seconds <= 0.5
+
+
+def on_the_grid(places, gains=(300, 80)):
+    """Each place for 0.6 s at 50 Hz, and a front end for it."""
+    samples = np.repeat(places, 30, axis=0) * gains + np.random.default_rng(0).normal(0, 0.5, (30 * len(places), 2))
+    return samples + 1000, FrontEnd(PRESETS["network"], 50)
+
+
+@pytest.mark.parametrize("blink", [0, 700])
+def test_the_level_against_its_extremes_is_the_place_whatever_the_gains_and_a_blink(blink):
+    places = np.array([(0, 0), (1, 1), (0, 1), (-1, -1), (1, 0), (0, 0), (0, 0), (-1, 1), (0, -1), (0, 0)])
+    samples, front_end = on_the_grid(places)
+    samples[165:181, 1] += blink * np.hanning(16)
+    front_end.feed(samples)
+    front_end.rewind()
+    middles = front_end.feed(samples)[0][4::15, -8:][: len(places) - 1]
+    assert middles[:, :2] == pytest.approx(places[:-1], abs=0.2)  # the centre is a running mean
+    assert middles[:, 2:4] == pytest.approx(places[:-1], abs=0.1)
+
+
+def test_the_extremes_are_forgotten_after_eight_seconds():
+    samples, front_end = on_the_grid([(0, 0), (-1, -1), (1, 1), *[(0, 0)] * 20])
+    spans = front_end.feed(samples)[0][:, -4:-2]  # in cells, less one
+    assert spans[150] == pytest.approx([1, 1], abs=0.05) and (spans[-1] < -0.9).all()

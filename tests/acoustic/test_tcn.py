@@ -1,4 +1,5 @@
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from eyewrite.acoustic import load_model
 from eyewrite.acoustic.training.network import mmi
 from eyewrite.acoustic.training.network.sessions import simulated_session
 from eyewrite.acoustic.training.network.torch_model import ConvLstm
-from eyewrite.acoustic.training.network.train import Schedule, train_network
+from eyewrite.acoustic.training.network.train import Schedule, grown, train_network
 from eyewrite.grammars import Motion
 from eyewrite.sensors.simulation.gaze import TimedMotion
 from eyewrite.sensors.simulation.simulator import simulate
@@ -21,6 +22,14 @@ def test_the_numba_network_equals_torch_and_ignores_chunking():
     whole, stream = model.scorer.stream()(frames), network.export().stream()
     assert whole == pytest.approx(expected[0].detach().numpy(), abs=2e-3)
     assert np.array_equal(np.concatenate([stream(chunk) for chunk in np.split(frames, [1, 2, 9, 100])]), whole)
+
+
+@pytest.mark.parametrize("version", [2, 4])
+def test_a_grown_network_scores_as_it_did(version):
+    old, recording = load_model(Path(__file__).parent / f"data/model-v{version}.safetensors"), simulate("hi").recording
+    new = grown(old)
+    assert new.scorer.tensors["feedback.weight"].shape == (160, 640) and new.features.levels
+    assert new.scores(recording) == pytest.approx(old.scores(recording), abs=1e-4)
 
 
 def test_labels_give_every_movement_and_stay_a_frame():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
 from eyewrite.decoder import Recognizer, SearchSettings, decode
-from eyewrite.decoder.verifier import TERMS, TRAITS, Kind, Output, Verifier
+from eyewrite.decoder.verifier import TERMS, TRAITS, Kind, Output, Verifier, stricter
 from eyewrite.grammars import InputError, Motion, load_grammar
 from eyewrite.sensors import Recording, Writer, read_recording, simulate
 from eyewrite.sensors.simulation.amplifier import Amplifier
@@ -131,12 +131,35 @@ def test_the_verifier_is_the_regression_that_its_weights_describe_however_the_sc
             verifier.follow(piece)
         found.append(verifier.assess(outputs, [Kind(*[False] * 7)] * 2, 320))
     (traits, odds), (again, _) = found
-    value = (traits[:, :36] - weights["scaling"][0]) / weights["scaling"][1]
+    value = (traits[:, :41] - weights["scaling"][0]) / weights["scaling"][1]
     flow = np.tanh(2 * traits[:, 34:35]) * value / 2
-    table = weights["terms"][:288].reshape(36, 8)
+    table = weights["terms"][:328].reshape(41, 8)
     bent = np.tanh(value - 1) @ table[:, 1] + np.tanh(value + 1) @ table[:, 2]
     assert traits.shape == (2, TRAITS) and np.array_equal(traits, again)
     assert odds == pytest.approx(value @ table[:, 0] + bent + flow @ table[:, 7] + 4 * weights["terms"][-1])
+
+
+def judged(weights, outputs):
+    verifier = Verifier(weights)
+    verifier.follow(np.random.default_rng(0).normal(0, 3, (700, 91)).astype(np.float32))
+    return verifier.assess(outputs, [Kind(*[False] * 7)] * len(outputs), 700)
+
+
+def test_a_verifier_of_version_4_ignores_the_traits_that_it_lacks():
+    rng = np.random.default_rng(1)
+    old = {"scaling": np.ones((2, 36)), "terms": np.zeros(296), "confidence": np.zeros(6)}
+    old["terms"][:288:8], old["terms"][-1] = (slopes := rng.normal(size=36)), 0.5
+    traits, odds = judged(old, [Output(50, 120, 4, 200.0, 3.0, 0.5), Output(130, 300, 6, 420.0, 1.0, 0.0)])
+    assert odds == pytest.approx((traits[:, :36] - 1) @ slopes + 2)
+
+
+def test_what_is_meant_later_counts_for_an_output_and_caution_against_it():
+    weights = {"scaling": np.array([[0.0] * 41, [1.0] * 41]), "terms": np.zeros(TERMS), "confidence": np.zeros(6)}
+    weights["terms"][[0, 8 * 39, -1]] = 10, 5, -3  # the logarithm of its looks; later looks that seem meant; -12
+    short, long, glance = Output(50, 70, 3, 0, 0, 0), Output(100, 200, 9, 0, 0, 0), Output(100, 200, 1, 0, 0, 0)
+    alone, borne_out, not_so = (judged(weights, [short, *later])[1][0] for later in ([], [long], [glance]))
+    assert alone == pytest.approx(10 * np.log(3) - 12) == pytest.approx(not_so, abs=1e-3) and borne_out > 3
+    assert judged(stricter(weights, 1.5), [short])[1][0] == pytest.approx(alone - 1.5)
 
 
 def test_a_stream_of_nothing_but_a_gap_can_be_finished():

@@ -210,12 +210,12 @@ def hunting_session(rng: np.random.Generator, seconds: float) -> Simulation:
     writer = replace(_stepper(rng), saccade=log_uniform(rng, 0.05, 0.15), sag=0.0, blinks_writing=rng.uniform(0, 3))
     writer = replace(writer, slip=0.3 * writer.slip, rider=writer.rider * (rng.random() < 0.4))
     writer = replace(writer, corners=rng.uniform(0.85, 1.05), twitch=0.0, lid_leak=writer.lid_leak * rng.random())
-    if settled := rng.random() < 0.6:  # electrodes whose level can be trusted for some seconds
+    if steady := rng.random() < 0.6:  # electrodes whose level can be trusted for some seconds
         writer = replace(writer.linear(rng.uniform(0, 0.7)), slip=0.0)
     if rng.random() < 0.6:  # the measured hunters glide into each fixation
         writer = replace(writer, creep=(glide := rng.uniform(0.1, 0.6), glide))
     gaze, hunter, amplifier = Gaze(writer, rng), Hunter.random(rng), _steady_amplifier(rng)
-    if settled:
+    if steady:
         amplifier = replace(amplifier, drift=log_uniform(rng, 0.3, 4), background=log_uniform(rng, 2, 12))
         amplifier = replace(amplifier, coupling=None, rail=None)
     gaze.rest(log_uniform(rng, 0.3, 1.5))

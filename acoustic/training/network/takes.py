@@ -73,8 +73,8 @@ class TakeSessions:
         splicer = self._splicers[rng.integers(len(self._splicers))]
         glyphs = [[splicer.strokes[index]] for index in rng.integers(len(splicer.strokes), size=int(0.8 * seconds))]
         via_centre = float(rng.choice([0, 1, rng.random()]))
-        settled = float(rng.choice([0, 1, rng.random()]))
-        return splicer.join(glyphs, rng, via_centre, saccade=log_uniform(rng, 0.03, 0.22), settled=settled)
+        cut = float(rng.choice([0, 1, rng.random()]))
+        return splicer.join(glyphs, rng, via_centre, saccade=log_uniform(rng, 0.03, 0.22), cut=cut)
 
 
 def _without_gaps(samples: np.ndarray) -> np.ndarray:
