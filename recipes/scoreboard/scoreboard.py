@@ -51,8 +51,8 @@ def _count(
 ) -> Counts:
     reader = reader_for(model, share.half, held_out)
 
-    def wanted(row: str) -> bool:
-        return not only or any(part in row for part in only)
+    def wanted(words: str) -> bool:
+        return not only or any(words in row for row in only)
 
     if isinstance(source, str):
         return by_row(MEASURES[source](share, reader) if wanted(source) else ())
@@ -106,12 +106,12 @@ def view(
     held_out: bool = True,
     known: Mapping[str, Row] = ROWS,
 ) -> Report:
-    """Some rows of the scoreboard, on both halves of the people. Writes the plot NAME.png, and figures.json.
+    """Some rows of the scoreboard, on both halves of the people. Writes the plot NAME.png.
 
     Args:
         sources: Functions that yield trials of rows in `ROWS`, or keys of `MEASURES`. Only their corpora are opened.
         share: Either half.
-        only: Keeps to the rows whose names hold one of these.
+        only: Keeps to the trials that count towards these rows.
         known: Rows in place of `ROWS`. The last release's figures are then left out, as those are of other trials.
     """
     tasks, counts = [], Counts()
@@ -123,12 +123,8 @@ def view(
         for row, trials in found.items():
             counts.setdefault(row, []).extend(trials)
     if not counts:
-        raise InputError(f"no row's name holds {';'.join(only)!r}; run it without --only to see them")
-    figures: Figures = {row: summary(trials, "an hour" in row) for row, trials in counts.items()}
-    with replacing(out / "figures.json") as scratch:
-        rounded = {row: np.round(pair, 3).tolist() for row, pair in figures.items()}
-        scratch.write_text(json.dumps(rounded, indent=0) + "\n")
-    rows = _rows(figures, known)
+        raise InputError(f"{only[0]!r} is counted along with other rows; name those too, or leave --only out")
+    rows = _rows({row: summary(trials, "an hour" in row) for row, trials in counts.items()}, known)
 
     with plotting(out / f"{name}.png", size=(10, 0.24 * len(rows) + 1)) as (axes,):
         names = [row["test"] for row in rows]
@@ -137,15 +133,9 @@ def view(
         axes.errorbar([row["now"] for row in rows], names, xerr=[2 * row["±"] for row in rows], fmt="o", label="now")
         axes.set(title=name.capitalize(), xscale="symlog", xlim=(-0.1, 1000), ylim=(len(rows), -1))
         axes.legend()
-    noise = "± is one standard error over trials; a change is named beyond two."
+    note = f"{fitting_note(model, held_out)} ± is one standard error over trials; a change is named beyond two."
     signal, *others = {row["signal"] for row in rows}
-    return Report(
-        name.capitalize(),
-        "by row" if others else signal,
-        rows,
-        share.seed,
-        [f"{fitting_note(model, held_out)} {noise}"],
-    )
+    return Report(name.capitalize(), "by row" if others else signal, rows, share.seed, [note])
 
 
 def run(
@@ -185,5 +175,12 @@ def run(
         return own_scoreboard(out, trials, against, model, jobs, progress)
     if against or grammar or isolated or rate or channels or gaze or grid:
         raise InputError("some of these flags are for your own recordings; name those with --manifest or --idle")
-    share, parts = Share(corpora, 0, size=size, seed=seed), [*filter(None, only.split(";"))]
-    return view(out, "scoreboard", (*MEASURES, *SOURCES), share, model, jobs, progress, parts, held_out)
+    named = [row for row in ROWS if any(part and part in row for part in only.split(";"))]
+    if only and not named:
+        raise InputError(f"no row's name holds {only!r}; docs/results.md lists the rows")
+    share = Share(corpora, 0, size=size, seed=seed)
+    report = view(out, "scoreboard", (*MEASURES, *SOURCES), share, model, jobs, progress, named, held_out)
+    figures = {row["test"]: [round(row["now"], 3), round(row["±"], 3)] for row in report.rows if row["test"] in ROWS}
+    with replacing(out / "figures.json") as scratch:
+        scratch.write_text(json.dumps(figures, indent=0) + "\n")
+    return report

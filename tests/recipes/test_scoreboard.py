@@ -108,6 +108,17 @@ def test_costs_that_change_no_reading_stay_where_they_were(scored):
     assert with_costs(model, fit_costs(scored, model, 2)).costs == pytest.approx(model.costs, abs=1e-3)
 
 
+def test_only_finds_a_row_by_any_part_of_its_name_and_refuses_others_at_once(tmp_path, monkeypatch, capsys):
+    pace, errors = (f"quick, in a closed loop: {what}" for what in ("characters a minute", "CER %"))
+    monkeypatch.setattr(scoreboard, "MEASURES", {"in a closed loop": lambda *_: [(pace, 60, 1), (errors, 0, 1)]})
+    monkeypatch.setattr(scoreboard, "SOURCES", ())
+    rows = scoreboard.run(tmp_path, only="quick, in a", jobs=1).rows
+    assert [row["now"] for row in rows] == pytest.approx([60, 60 * np.log2(27), 0]) and "bits" in rows[1]["test"]
+    assert json.loads((tmp_path / "figures.json").read_text()) == {pace: [60, 0], errors: [0, 0]}
+    assert main(["recipe", "scoreboard", "--only", "nonsense", "-o", str(tmp_path)]) == 2
+    assert "nonsense" in capsys.readouterr().err
+
+
 def test_a_folder_without_the_corpora_gets_one_line(tmp_path, capsys):
     flags = ["--corpora", str(tmp_path), "-o", str(tmp_path), "--jobs", "1", "--only", "office"]
     assert main(["recipe", "scoreboard", *flags]) == 2
