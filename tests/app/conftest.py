@@ -13,7 +13,6 @@ from eyewrite.acoustic.frontend.gaze_map import GazeMap
 from eyewrite.app.language import use_language
 from eyewrite.app.live.launch import open_session
 from eyewrite.app.options import Options
-from eyewrite.app.outputs.tone import Tone
 from eyewrite.app.profiles import Profile, profile_folder, save_profile
 from eyewrite.grammars import load_grammar
 from eyewrite.sensors.simulation.simulator import simulate_glyphs
@@ -30,9 +29,9 @@ def home(tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def tones(monkeypatch):
-    """No test beeps. Lists the notes of each tone that would have been played."""
+    """No test beeps. Lists each tone that would have been played."""
     played = []
-    monkeypatch.setattr(Tone, "_play", staticmethod(played.append))
+    monkeypatch.setattr("eyewrite.app.outputs.tone._play_file", played.append)
     return played
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from eyewrite.app.outputs import engines, keys, tone
 from eyewrite.app.outputs.speech import LANGUAGES, Voice, list_voices
+from eyewrite.app.outputs.tone import _play_file  # the real one, which conftest replaces
 from eyewrite.grammars import InputError
 from scipy.io import wavfile
 
@@ -108,18 +109,18 @@ def test_an_impossible_choice_is_refused(choice):
         Voice(**choice)
 
 
-def test_a_tone_is_a_sound_file_of_its_notes_for_the_first_player_that_works(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("sound", "notes"), [(tone.CALL, [880, 660]), (tone.ALARM, [988] * 3)])
+def test_a_tone_is_a_sound_file_of_its_notes_for_the_first_player_that_works(tmp_path, monkeypatch, sound, notes):
     monkeypatch.setattr(tone, "TIMEOUT", 1.0)
     hang, copy = f"exec {shutil.which('sleep')} 600", f'{shutil.which("cp")} "$1" {tmp_path}/played.wav'
     for program, line in [("pw-play", "exit 1"), ("paplay", hang), ("aplay", copy)]:
         (tmp_path / program).write_text(f"#!/bin/sh\n{line}\n")
         (tmp_path / program).chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
-    tone._write(tmp_path / "call.wav", tone.CALL)
-    tone._play_file(tmp_path / "call.wav")
+    _play_file(sound)
     rate, samples = wavfile.read(tmp_path / "played.wav")
-    heard = [np.abs(np.fft.rfft(note, rate)).argmax() for note in np.array_split(samples, 2)]
-    assert heard == [880, 660]
+    heard = [np.abs(np.fft.rfft(note, rate)).argmax() for note in np.array_split(samples, len(notes))]
+    assert heard == notes
 
 
 def test_keys_on_a_mac_are_refused_without_the_permission(monkeypatch):
