@@ -28,6 +28,7 @@ _PIECE = 512  # frames by which the verifier may be ahead of the search
 _CLEAR = 2.5  # log odds from the threshold, beyond which a judgement is not in doubt
 _SHOWN = -1.5  # from here on it is in the draft, since what follows may yet bear it out, and suggestions depend on it
 _MOST_SET_ASIDE = 40
+_LEAD, _HESITATION = 4.0, 150  # with less of a lead over another reading, a pause must last so many frames
 _WAIT, _PATIENCE, _IDLE_PATIENCE = 15, 375, 50  # frames: between two judgements, in all, and once the eyes idle
 
 
@@ -187,7 +188,7 @@ class Transcriber:
         while True:
             _, due = self._search.advance(self._recent[len(self._recent) - (stop - self._search.frame) :])
             self.frame = max(self.frame, self._search.frame)
-            if due in (AGREED, STOPPED) and self._in_doubt(_CLEAR if due == AGREED else 0.0):
+            if (due == AGREED and self._in_doubt(_CLEAR)) or (due == STOPPED and self._may_go_on()):
                 self._search.hold(_WAIT)
             elif due and self.cold:
                 self.stopped = True
@@ -315,6 +316,10 @@ class Transcriber:
         # One that is only just refused may be borne out when the writer has looked about the room, and goes on.
         patience = _IDLE_PATIENCE if self._search.idle and not -_CLEAR < odds < 0 else _PATIENCE
         return self._search.frame - line[0].end < patience and odds < enough
+
+    def _may_go_on(self) -> bool:
+        """Whether a pause may be a hesitation, after which the next output would turn out to be something else."""
+        return self._in_doubt(0.0) or (self._verifier is not None and self._search.contested(_LEAD, _HESITATION))
 
     def _believed(self, written: Written) -> bool:
         glyph, seconds = self._vocabulary.glyphs[written.label], self._seconds

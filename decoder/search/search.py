@@ -159,6 +159,14 @@ class Search:
             line.append(Written(*written))
         return line[::-1]
 
+    def contested(self, lead: float, pause: int) -> bool:
+        """Whether a path within `lead` of the best lacks its next output, and its pause is not yet this long."""
+        tokens, traces = self._tokens, self._beam.traces
+        best, firsts = tokens[self.best], traces["line"][traces["first"][tokens["trace"]]]
+        since = traces["end"][best["trace"]] if self.idle else best["moved"]
+        rivals = tokens["cost"][firsts != firsts[self.best]]
+        return bool(self.frame - since < pause and rivals.min(initial=np.inf) < best["cost"] + lead)
+
     def position(self, token: int) -> tuple[int, int]:
         """A token's node in the vocabulary, and its history in the language model."""
         tokens = self._tokens
