@@ -139,7 +139,7 @@ def _look_ahead(graph: SearchGraph, text: _Text) -> tuple[np.ndarray, np.ndarray
     """
     outlook, contexts = graph.outlook, np.arange(len(text.final))
     ahead = np.zeros((len(contexts), len(outlook.first) - 1))
-    twin = np.repeat(contexts[:, None], ahead.shape[1], axis=1)
+    alike = np.repeat(contexts[:, None], ahead.shape[1], axis=1)
     for group in range(1, ahead.shape[1]):
         members = outlook.label[outlook.first[group] : outlook.first[group + 1]]
         row, arc = _spans(text.first, (contexts[:, None] * text.labels + members).ravel())
@@ -153,8 +153,8 @@ def _look_ahead(graph: SearchGraph, text: _Text) -> tuple[np.ndarray, np.ndarray
             hashes ^= hashes >> 29
         np.add.at(futures, context, hashes)
         _, firsts, inverse = np.unique(futures, return_index=True, return_inverse=True)
-        twin[:, group] = firsts[inverse]
-    return ahead, twin
+        alike[:, group] = firsts[inverse]
+    return ahead, alike
 
 
 def _may_break_off(graph: SearchGraph, source: np.ndarray) -> np.ndarray:
@@ -176,12 +176,12 @@ class _Expansion:
         self._label = np.where(idle[self._graph.target] & ~idle[source], text.labels - 1, self._graph.label)
         # A glyph that is broken off returns to its own context, so such states get groups in which none are merged.
         groups, self._group = np.unique(2 * graph.outlook.group + _may_break_off(graph, source), return_inverse=True)
-        self._ahead, twin = (table[:, groups // 2] for table in _look_ahead(graph, text))
-        twin[:, groups % 2 == 1] = np.arange(len(twin))[:, None]
-        self._kept = (twin == np.arange(len(twin))[:, None]) & np.isfinite(self._ahead)
-        sizes = np.bincount(self._group, minlength=twin.shape[1])
+        self._ahead, alike = (table[:, groups // 2] for table in _look_ahead(graph, text))
+        alike[:, groups % 2 == 1] = np.arange(len(alike))[:, None]
+        self._kept = (alike == np.arange(len(alike))[:, None]) & np.isfinite(self._ahead)
+        sizes = np.bincount(self._group, minlength=alike.shape[1])
         counts = self._kept * sizes
-        self._base = np.take_along_axis(np.cumsum(counts).reshape(counts.shape) - counts, twin, axis=0)
+        self._base = np.take_along_axis(np.cumsum(counts).reshape(counts.shape) - counts, alike, axis=0)
         self._by_group = np.argsort(self._group, kind="stable")
         self._rank = np.argsort(self._by_group) - (np.cumsum(sizes) - sizes)[self._group]
         self.states = int(counts.sum())

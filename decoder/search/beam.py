@@ -76,6 +76,7 @@ STATUS = record(
     margin="f4",  # of the cutoff over the cheapest path in that bank
     least="f4",  # the cost of that path
     faintest="f4",  # no motion starts in this frame whose score is lower
+    head_start="f4",  # the most by which a token starts this frame ahead of the best
     next_due="i8",  # no trace is due before this frame
     held_until="i8",  # before this frame, nothing is committed unless its time is up
     serial="i8",  # of the first token of the bank being filled; it only ever grows
@@ -89,6 +90,10 @@ STATUS = record(
 )
 CACHED = record(key="i8", cost="f4")
 PRICED = record(key="i8", cost="f4", promised="f4", history="u4")
+# An arc that can be taken in this frame, with its toll and its target's score in its cost.
+EXIT = record(arc="u4", cost="f4", idles="?")
+# A state's exits lie from its `first` arc's number to `end`, if `serial` is the present one. `least` is the cheapest.
+OPENING = record(serial="i8", end="u4", least="f4")
 
 
 class Beam(NamedTuple):
@@ -96,26 +101,26 @@ class Beam(NamedTuple):
 
     status: np.ndarray  # STATUS (1,)
     tokens: np.ndarray  # TOKEN (2, capacity): two banks, used in turn by frames
-    offer: np.ndarray  # TOKEN (2,): a path that is being led over an arc, and a variant of it
     slots: np.ndarray  # int64 (a power of two,): a hash table of serial numbers, in which older ones count as empty
     traces: np.ndarray  # TRACE
     histogram: np.ndarray  # int64 (64,): scratch space for pruning
     lookaheads: np.ndarray  # CACHED (a power of two,): what half-written symbols will cost
     prices: np.ndarray  # PRICED (as many,): what the vocabulary's arcs cost after a history
-    exits: np.ndarray  # CACHED (states,): the cheapest way out of each state in this frame
+    openings: np.ndarray  # OPENING (states,)
+    exits: np.ndarray  # EXIT (arcs,)
 
 
-def empty_beam(tokens: int, traces: int, lookaheads: int, states: int) -> Beam:
+def empty_beam(tokens: int, traces: int, lookaheads: int, states: int, arcs: int) -> Beam:
     beam = Beam(
         status=np.zeros(1, STATUS),
         tokens=np.zeros((2, tokens), TOKEN),
-        offer=np.zeros(2, TOKEN),
         slots=np.zeros(2 << tokens.bit_length(), np.int64),
         traces=np.zeros(traces, TRACE),
         histogram=np.zeros(64, np.int64),
         lookaheads=np.zeros(lookaheads, CACHED),
         prices=np.zeros(lookaheads, PRICED),
-        exits=np.zeros(states, CACHED),
+        openings=np.zeros(states, OPENING),
+        exits=np.zeros(arcs, EXIT),
     )
     beam.status["serial"], beam.traces["due"][0], beam.lookaheads["key"], beam.prices["key"] = 1, NEVER, -1, -1
     return beam

@@ -1,38 +1,53 @@
-"""Viterbi beam search by token passing, with the vocabulary and the n-gram composed on the fly."""
+"""Viterbi beam search by token passing, with the vocabulary and the n-gram composed on the fly.
+
+With no pruning it is exact: it finds the cheapest path, and the N cheapest texts, errors of the writer included.
+Paths merge where their state, history and node agree, and nothing else in a token bears on its future costs. The
+exception is the costs of old model files, which charge for a broken rhythm and give back part of a long rest. Paths
+merge whatever their pace, so there the search is an approximation. What the verifier is told is the surviving path's.
+
+Pruning can lose the best path in four ways: by the beam, which is narrower for idle paths and while the eyes idle;
+by `max_active`; by `onset_beam`; and by the look-ahead, which prices a glyph as if it could not be broken off.
+"""
 
 import numpy as np
 
 from ...lm.tokens import END_INDEX
 from ..graph.vocabulary import ABANDON, ROOT, SILENT, SPELLING
 from .beam import FORCED, SCATTER, STOPPED, Beam, Record, inlined, kernel
-from .prices import keep_time, lm_lookahead, ngram_step, priced
+from .prices import is_dear_slip, keep_time, lm_lookahead, ngram_step, priced
 from .provisional import has_news, has_stopped
 from .space import Limits, Space
 from .traces import SURE, contest, link, must_commit
 
 _CONTEST = 12.0  # a loser further behind than this changes no confidence that matters
 _SLACK = 1.0
-_ROUNDING = np.float32(1e-3)
 _NOTHING, _ENDLESS = np.float32(0), np.float32(np.inf)
 # Shares of the beam. Idle paths differ only in their text, which little of what follows can redeem.
 _IDLE_WIDTH, _STARTING_WIDTH = 0.35, 0.6
 
 
 @inlined
-def _offer(beam: Beam, nbest: int, path: Record) -> bool:
-    """Let a path into the bank being filled, unless one with the same future is better. Returns whether it got in.
+def _less(first: float, second: float) -> float:
+    """One instruction, where `min` takes several to mind NaN."""
+    return first if first < second else second
 
+
+@inlined
+def _offer(beam: Beam, nbest: int, token: Record, cost: float, state: int, history: int, node: int, trace: int) -> int:
+    """Copy a token, with these changes, into the bank being filled, unless one with the same future is better.
+
+    Returns its number there, or -1. Most offers lose, so the caller makes its other changes afterwards.
     Up to `nbest` paths that wrote different things share a future. The loser's doubts stay on the winner's symbols.
     """
     status, traces, mask = beam.status[0], beam.traces, np.uint32(len(beam.slots) - 1)
     tokens = beam.tokens[~status.frame & 1]
-    slot = (path.state + ((np.int64(path.history) * 104729 + path.node) * SCATTER >> 40)) & mask
+    slot = (state + ((np.int64(history) * 104729 + node) * SCATTER >> 40)) & mask
     rivals, seat = 0, np.uint32(0)
     while beam.slots[slot] >= status.serial:
         number = np.uint32(beam.slots[slot] - status.serial)
         held = tokens[number]
-        if held.state == path.state and held.history == path.history and held.node == path.node:
-            if nbest == 1 or traces[held.trace].line == traces[path.trace].line:
+        if (held.state == state) & (held.history == history) & (held.node == node):
+            if nbest == 1 or traces[held.trace].line == traces[trace].line:
                 rivals, seat = nbest, number
                 break
             if not rivals or held.cost > tokens[seat].cost:
@@ -45,97 +60,134 @@ def _offer(beam: Beam, nbest: int, path: Record) -> bool:
         beam.slots[slot], status.tokens = status.serial + seat, seat + 1
     elif rivals:
         held = tokens[seat]
-        wins, gap = path.cost < held.cost, max(path.cost, held.cost) - status.least
-        if (gap < _CONTEST) & (held.trace != path.trace):
-            contest(traces, traces[path.trace if wins else held.trace], traces[held.trace if wins else path.trace], gap)
+        wins, gap = cost < held.cost, max(cost, held.cost) - status.least
+        if (gap < _CONTEST) & (held.trace != trace):
+            contest(traces, traces[trace if wins else held.trace], traces[held.trace if wins else trace], gap)
         if not wins:
-            return False
+            return -1
     else:
-        return False
-    tokens[seat] = path
-    if path.cost < status.least:
-        status.best, status.least, status.cutoff = seat, path.cost, path.cost + status.margin
-    return True
+        return -1
+    tokens[seat] = token
+    path = tokens[seat]
+    path.cost, path.state, path.history, path.node, path.trace = cost, state, history, node, trace
+    if cost < status.least:
+        status.best, status.least, status.cutoff = seat, cost, cost + status.margin
+    return int(seat)
 
 
 @inlined
-def _write(beam: Beam, space: Space, path: Record, label: int, place: int) -> None:
-    """Offer a path that has come over a labelled arc, once for each thing that the label may write."""
-    status, words, limits, written = beam.status[0], space.words, space.limits, beam.offer[1]
-    row, is_command = path.node * words.columns + words.column[label], words.is_command[label]
+def _offered(beam: Beam, seat: int) -> Record:
+    """The token that `_offer` has let in."""
+    return beam.tokens[~beam.status[0].frame & 1][np.uint32(seat)]
+
+
+@inlined
+def _write(
+    beam: Beam, space: Space, token: Record, cost: float, fit: float, label: int, state: int, place: int
+) -> None:
+    """Offer a token that has come over a labelled arc at this cost and fit, once for each thing that it may write."""
+    status, words, limits = beam.status[0], space.words, space.limits
+    row, is_command = token.node * words.columns + words.column[label], words.is_command[label]
+    owing = cost - token.promised + words.toll[label]
     for arc in range(words.first[row], words.first[row + 1]):
-        price = priced(beam.prices, space, path, np.int64(arc))
-        total = path.cost - path.promised + words.toll[label] + price.cost
+        if is_dear_slip(beam.lookaheads, space, token, arc, np.float64(status.cutoff - owing)):
+            continue
+        price = priced(beam.prices, space, token, np.int64(arc))
+        total = owing + price.cost
         if total > status.cutoff or status.traces == len(beam.traces):
             continue
-        beam.offer[1] = path
-        written.cost, written.promised = total, price.promised
-        written.history, written.node = price.history, words.target[arc]
-        if words.output[arc] == SILENT:
-            written.fit -= words.cost[arc]
-        else:
-            written.trace, trace = status.traces, beam.traces[status.traces]
-            trace.parent, trace.output, trace.label, trace.after = path.trace, words.output[arc], label, written.node
-            trace.start, trace.end, trace.place, trace.margin = path.began, status.frame, place, SURE
-            trace.began, trace.looks, trace.fit, trace.unrest = path.began, path.looks, path.fit, path.unrest
+        node, output, newest = np.uint32(words.target[arc]), words.output[arc], token.trace
+        if output != SILENT:
+            newest, trace = np.uint32(status.traces), beam.traces[status.traces]
+            trace.parent, trace.output, trace.label, trace.after = token.trace, output, label, node
+            trace.start, trace.end, trace.place, trace.margin = token.began, status.frame, place, SURE
+            trace.began, trace.looks, trace.fit, trace.unrest = token.began, token.looks, fit, token.unrest
             trace.price = words.toll[label] + price.cost
-            trace.start += path.lead if words.output[arc] <= ABANDON else 0  # the keys before it are not its own
+            trace.start += token.lead if output <= ABANDON else 0  # the keys before it are not its own
             # A spelt word, once it is ended, joins the tree, and so changes what can follow as a command does.
-            urgent = is_command | ((path.node == SPELLING) & (written.node == ROOT))
+            urgent = is_command | ((token.node == SPELLING) & (node == ROOT))
             trace.deadline = status.frame + (limits.command_delay if urgent else limits.symbol_delay)
             link(beam.traces, status.traces)
-        if _offer(beam, limits.nbest, written):
-            status.traces += written.trace == status.traces
-            status.next_due = min(status.next_due, beam.traces[written.trace].due)
+        seat = _offer(beam, limits.nbest, token, total, state, price.history, node, newest)
+        if seat >= 0:
+            path = _offered(beam, seat)
+            path.promised, path.fit = price.promised, fit - words.cost[arc] if output == SILENT else fit
+            status.traces += output != SILENT
+            status.next_due = min(status.next_due, beam.traces[newest].due)
 
 
 @inlined
-def _follow(beam: Beam, space: Space, path: Record, arc: Record, score: float) -> None:
-    """Lead a path over an arc into a state with this score. It has paid for both."""
-    status, limits = beam.status[0], space.limits
-    path.state, path.fit = arc.target, path.fit + score - arc.cost
-    if arc.begins:
-        if path.node <= SPELLING:
-            path.began, path.fit, path.unrest, path.looks = status.frame, score, _NOTHING, 0
-        path.lead = status.frame - path.began
-    path.blinked |= arc.blinks
-    if arc.looks:
-        unrest = keep_time(path, status.frame, arc.timed | (limits.steady & (path.node > SPELLING)))
-        path.cost, path.unrest, path.looks = path.cost + limits.rhythm * unrest, path.unrest + unrest, path.looks + 1
-    if arc.label >= 0:
-        _write(beam, space, path, arc.label, space.states[arc.target].place)
-        return
+def _follow(beam: Beam, space: Space, token: Record, arc: Record, cost: float, score: float, pace: float) -> None:
+    """Lead a token over an arc with no label, into a state with this score. `cost` includes both."""
+    status, limits, promised, unrest = beam.status[0], space.limits, token.promised, _NOTHING
+    # A stay with a blink in it is not timed, since a slow writer may halt for that.
+    if arc.looks & ~token.blinked & (arc.timed | (limits.steady & (token.node > SPELLING))):
+        pace, unrest = keep_time(pace, status.frame - token.moved)
+        cost += np.float32(limits.rhythm) * unrest
     if arc.group >= 0:
-        promised = lm_lookahead(beam.lookaheads, space, path, arc.group)
-        path.cost, path.promised = path.cost + promised - path.promised, promised
-    if path.cost > status.cutoff:
+        promised = lm_lookahead(beam.lookaheads, beam.prices, space, token, arc.group)
+        cost = cost + promised - token.promised
+    if cost > status.cutoff:
         return
     # What is written after idling may go on with the sentence, or be a new message.
-    for fresh in range(1 + (arc.idles & (limits.fresh >= 0) & (path.node == ROOT) & (path.history != limits.fresh))):
-        if fresh:
-            path.history = limits.fresh
-        _offer(beam, limits.nbest, path)
+    for fresh in range(1 + (arc.idles & (limits.fresh >= 0) & (token.node == ROOT) & (token.history != limits.fresh))):
+        history = np.uint32(limits.fresh) if fresh else token.history
+        seat = _offer(beam, limits.nbest, token, cost, arc.target, history, token.node, token.trace)
+        if seat < 0:
+            continue
+        path = _offered(beam, seat)
+        path.promised, path.pace, path.fit = promised, pace, token.fit + score - arc.cost
+        if arc.begins:
+            if token.node <= SPELLING:
+                path.began, path.fit, path.unrest, path.looks = status.frame, score, _NOTHING, 0
+            path.lead = status.frame - path.began
+        path.blinked = ~arc.looks & (token.blinked | arc.blinks)
+        if arc.looks:
+            path.moved, path.unrest, path.looks = status.frame, path.unrest + unrest, path.looks + 1
 
 
 @inlined
 def _expand(beam: Beam, space: Space, token: Record, behind: float, scores: np.ndarray) -> None:
     """Offer all that a token can become in this frame: it stays in its state, or leaves by an arc."""
-    status, path, state = beam.status[0], beam.offer[0], space.states[token.state]
+    status, state, nbest = beam.status[0], space.states[token.state], space.limits.nbest
     cost = behind + state.stay - scores[state.pdf]
     if not cost > status.cutoff:
-        beam.offer[0] = token
-        path.state, path.cost, path.fit = state.own, cost, token.fit + scores[state.pdf] - state.stay
-        _offer(beam, space.limits.nbest, path)
-    if behind + _cheapest_exit(beam.exits[token.state], status, space.arcs, state, scores) >= status.cutoff:
+        seat = _offer(beam, nbest, token, cost, state.own, token.history, token.node, token.trace)
+        if seat >= 0:
+            _offered(beam, seat).fit = token.fit + scores[state.pdf] - state.stay
+    known = beam.openings[token.state]
+    if known.serial != status.serial:
+        _find_exits(beam, space.arcs, state, scores, known)
+    if behind + known.least > status.cutoff:
         return
     outdone = behind > _IDLE_WIDTH * space.limits.beam  # as it would be once it idled
+    for number in range(state.first, known.end):
+        way = beam.exits[number]
+        if (behind + way.cost > status.cutoff) | (way.idles & outdone):
+            continue
+        arc = space.arcs[way.arc]
+        cost, score = behind + arc.cost - scores[arc.pdf], scores[arc.pdf]
+        if arc.label >= 0:
+            place = space.states[arc.target].place
+            _write(beam, space, token, cost, token.fit + score - arc.cost, arc.label, arc.target, place)
+        else:
+            _follow(beam, space, token, arc, cost, score, _NOTHING if state.idle else token.pace)
+
+
+@inlined
+def _find_exits(beam: Beam, arcs: np.ndarray, state: Record, scores: np.ndarray, known: Record) -> None:
+    """List the arcs by which any token could leave a state in this frame. Many tokens share a state, and most stay."""
+    status, end, least = beam.status[0], np.uint64(state.first), _ENDLESS
+    faintest, dearest = status.faintest, status.cutoff + status.head_start
     for number in range(state.first, state.end):
-        arc = space.arcs[number]
-        cost = behind + arc.cost - scores[arc.pdf]
-        if not (cost + arc.toll > status.cutoff or arc.idles & outdone or _is_unseen(arc, status, scores)):
-            beam.offer[0] = token
-            path.cost, path.pace = cost, _NOTHING if state.idle else token.pace
-            _follow(beam, space, path, arc, scores[arc.pdf])
+        arc, way = arcs[number], beam.exits[end]
+        unseen = arc.moves & (scores[arc.pdf] < faintest)
+        cost = arc.cost - scores[arc.pdf] + arc.toll
+        way.arc, way.cost, way.idles = number, cost, arc.idles
+        end += np.uint64(~unseen & (cost <= dearest))  # with no branch, which the processor could not guess
+    for number in range(state.first, end):
+        least = _less(least, beam.exits[number].cost)
+    known.serial, known.end, known.least = status.serial, end, least
 
 
 @inlined
@@ -154,24 +206,6 @@ def _width(status: Record, tokens: np.ndarray, bins: np.ndarray, widest: float, 
         if passed > limits.max_active:
             return max(index, 1) * step
     return widest
-
-
-@inlined
-def _is_unseen(arc: Record, status: Record, scores: np.ndarray) -> bool:
-    """Whether an arc starts a motion of which this frame shows nothing. In most frames that is all of them."""
-    return arc.moves & (scores[arc.pdf] < status.faintest)
-
-
-@inlined
-def _cheapest_exit(known: Record, status: Record, arcs: np.ndarray, state: Record, scores: np.ndarray) -> float:
-    """The least that leaving a state costs in this frame. Many tokens share a state, and most stay."""
-    if known.key != status.serial:
-        least = _ENDLESS
-        for arc in range(state.first, state.end):
-            if not _is_unseen(arcs[arc], status, scores):
-                least = min(least, arcs[arc].cost + arcs[arc].toll - scores[arcs[arc].pdf])
-        known.key, known.cost = status.serial, least - _ROUNDING
-    return known.cost
 
 
 @kernel
@@ -193,19 +227,19 @@ def advance(beam: Beam, space: Space, scores: np.ndarray) -> tuple[int, int]:
         if used == len(scores):
             break
         count, leader = status.tokens, status.best
-        floor, idlest = tokens[leader].cost, _ENDLESS
+        floor, idlest, cheapest, plainest = tokens[leader].cost, _ENDLESS, _ENDLESS, -_ENDLESS
         for number in range(count):
-            if space.states[tokens[number].state].idle:
-                idlest = min(idlest, tokens[number].cost)
+            token = tokens[number]
+            cheapest = _less(cheapest, token.cost)  # which after a commit need not be the leader
+            idlest = _less(idlest, token.cost if space.states[token.state].idle else _ENDLESS)
         # While the eyes idle, writing starts in debt, and needs room to work that off.
         status.margin = _STARTING_WIDTH * limits.beam + space.start_cost if idlest == floor else limits.beam
         width = np.float32(_width(status, tokens, beam.histogram, status.margin, limits))
         status.margin = min(status.margin, width + _SLACK)  # or most of what is made now is only dropped next time
         status.spent += floor
-        status.faintest = -_ENDLESS
         for score in scores[used]:
-            status.faintest = max(status.faintest, score)
-        status.faintest -= limits.onset_beam
+            plainest = plainest if plainest > score else score
+        status.faintest, status.head_start = plainest - limits.onset_beam, floor - cheapest + limits.respite
         status.tokens = status.best = 0
         status.least = status.cutoff = _ENDLESS
         for turn in range(count):
@@ -215,7 +249,7 @@ def advance(beam: Beam, space: Space, scores: np.ndarray) -> tuple[int, int]:
             outdone = state.idle and token.cost > idlest + _IDLE_WIDTH * limits.beam
             if not (outdone or token.cost - floor > width):
                 behind = token.cost - floor + (linger if token.node > SPELLING else _NOTHING)
-                if state.settled and not state.idle and status.frame - token.moved > limits.rested:
+                if status.frame - token.moved > limits.rested and state.at_rest and not state.idle:
                     behind -= np.float32(limits.respite)
                 _expand(beam, space, token, behind, scores[used])
         status.frame += 1
@@ -229,18 +263,19 @@ def conclude(beam: Beam, space: Space, unfinished: float, end: float, closing: i
 
     A word that lacks only the label `closing` is completed, unless that is -1. Leaving one open costs `open_word`.
     """
-    status, limits, path = beam.status[0], space.limits, beam.offer[0]
+    status, limits, nowhere = beam.status[0], space.limits, np.uint32(0)
     tokens, ended, count = beam.tokens[status.frame & 1], beam.tokens[~status.frame & 1], status.tokens
     status.tokens, status.least, status.margin, status.cutoff = 0, _ENDLESS, _ENDLESS, _ENDLESS
     for source in range(count):
-        beam.offer[0], state = tokens[source], space.states[tokens[source].state]
-        path.state, path.cost = 0, path.cost + min(state.final, np.float32(unfinished))
-        if not space.words.final[path.node]:
+        token, state = tokens[source], space.states[tokens[source].state]
+        cost = token.cost + min(state.final, np.float32(unfinished))
+        if not space.words.final[token.node]:
             if closing >= 0:
-                _write(beam, space, path, np.int32(closing), state.place)
-            path.cost += np.float32(open_word)
-        path.node, path.promised = 0, _NOTHING
-        _offer(beam, limits.nbest, path)
+                _write(beam, space, token, cost, token.fit, np.int32(closing), nowhere, state.place)
+            cost += np.float32(open_word)
+        seat = _offer(beam, limits.nbest, token, cost, nowhere, token.history, nowhere, token.trace)
+        if seat >= 0:
+            ended[seat].promised = _NOTHING
     status.best = 0
     for number in range(status.tokens):
         if end:

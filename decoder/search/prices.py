@@ -5,16 +5,18 @@ import math
 import numpy as np
 
 from ...lm.tables import NgramTables
-from ..graph.vocabulary import GIVE_UP, KEEP, Ranges
+from ..graph.vocabulary import GIVE_UP, KEEP, SPELLING, Ranges
 from .beam import SCATTER, Record, inlined, kernel
 from .space import Space
 
 _SCAN = 96  # n-grams; counting through this many takes less time than the wrongly guessed branches of a bisection
 _DEAD_END = 184.0  # the look-ahead where nothing can be written; finite, so that it can be paid back
 _NO_CHANCE = 1e-14  # a running sum cannot tell less from nothing
+_NEGLIGIBLE = 7.0  # an arc that costs this much more than another adds under a thousandth to the look-ahead
 _EVEN = 0.45  # as a logarithm; a writer's stays within a symbol differ this much and it means nothing
 _UNEVEN = 1.5  # and no break in the rhythm counts for more than this, so that one hesitation loses no symbol
 _PACE_MEMORY = 0.65
+_BEATS = np.log(np.arange(256).clip(2))  # by frames, since a logarithm takes longer than the rest of an arc
 
 
 @kernel
@@ -39,6 +41,9 @@ def ngram_step(lm: NgramTables, history: int, token: int) -> tuple[float, int]:
 
 @inlined
 def _bisect(rank: np.ndarray, low: int, high: int, sought: int) -> int:
+    """The first position with at least this rank. It is often `low`."""
+    if low < high and rank[np.uint32(low)] >= sought:
+        return low
     while low < high:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if rank[np.uint32(middle)] < sought else (low, middle)
@@ -55,13 +60,15 @@ def words_below(ranges: Ranges, lm: NgramTables, history: int, node: int) -> tup
     low, high = ranges.low[node], ranges.high[node]
     if low == high:
         return 0.0, 0.0, history
-    mass = ranges.own[high] - ranges.own[low]
+    mass, words = ranges.own[high] - ranges.own[low], len(ranges.own) - 1
     paid, weight, needed, state = 0.0, 1.0, mass > 0, history
     while True:
         end = np.int64(lm.first[state + 1])
-        start = _bisect(ranges.rank, np.int64(lm.first[state]), end, low)
+        # No rank is listed twice. That bounds both searches, and spares them in the empty history, which lists all.
+        start = _bisect(ranges.rank, max(np.int64(lm.first[state]), end - words + low), end, low)
         if start < end and ranges.rank[start] < high:
-            mass += weight * (ranges.mass[_bisect(ranges.rank, start, end, high)] - ranges.mass[start])
+            stop = _bisect(ranges.rank, max(start, end - words + high), min(end, start + high - low), high)
+            mass += weight * (ranges.mass[stop] - ranges.mass[start])
             needed = True
         if not state:
             return paid, -math.log(max(mass, _NO_CHANCE)), history
@@ -94,9 +101,9 @@ def _price(space: Space, history: int, node: int, arc: int) -> tuple[float, floa
 
 @inlined
 def priced(prices: np.ndarray, space: Space, token: Record, arc: int) -> Record:
-    """The same, remembered: a path that has just written something does so again in the next frames."""
+    """The same, remembered. The look-ahead asks first, and then each frame in which the glyph may end."""
     key = np.int64(token.history) * len(space.words.cost) + arc
-    known = prices[(key * SCATTER >> 40) & np.uint32(len(prices) - 1)]
+    known = prices[((np.int64(token.history) * SCATTER >> 40) + arc) & np.uint32(len(prices) - 1)]
     if known.key != key:
         cost, promised, history = _price(space, np.int64(token.history), np.int64(token.node), arc)
         known.key, known.cost, known.promised, known.history = key, cost, promised, history
@@ -104,40 +111,63 @@ def priced(prices: np.ndarray, space: Space, token: Record, arc: int) -> Record:
 
 
 @inlined
-def lm_lookahead(lookaheads: np.ndarray, space: Space, token: Record, group: int) -> float:
+def _cached(lookaheads: np.ndarray, space: Space, token: Record, group: int) -> tuple[int, int]:
+    """Where a look-ahead is kept, and the key that it has there."""
+    context = np.int64(token.history) * len(space.words.final) + token.node
+    slot = ((context * SCATTER >> 40) + group) & np.uint32(len(lookaheads) - 1)
+    return slot, context * len(space.group_first) + group
+
+
+@inlined
+def word_lookahead(lookaheads: np.ndarray, space: Space, token: Record) -> float:
+    """What a token has paid ahead between glyphs: the cost of any word that its keys can still become."""
+    slot, key = _cached(lookaheads, space, token, np.int32(0))
+    known = lookaheads[slot]
+    if known.key != key:
+        _, cost, _ = words_below(space.words.ranges, space.lm, np.int64(token.history), np.int64(token.node))
+        known.key, known.cost = key, space.limits.lm_weight * cost
+    return known.cost
+
+
+@inlined
+def is_dear_slip(lookaheads: np.ndarray, space: Space, token: Record, arc: int, bound: float) -> bool:
+    """Whether an arc that passes over keys must cost more than `bound`. Most do, and that is quick to tell."""
+    words = space.words
+    slips = token.node > SPELLING and words.cost[arc] > 0 and words.token[arc] == KEEP
+    return slips and words.cost[arc] + word_lookahead(lookaheads, space, token) > bound
+
+
+@inlined
+def lm_lookahead(lookaheads: np.ndarray, prices: np.ndarray, space: Space, token: Record, group: int) -> float:
     """The cost of writing any of the symbols that a group of states can still become: language-model look-ahead."""
-    words, history = space.words, np.int64(token.history)
-    context = history * len(words.final) + token.node
-    key = context * len(space.group_first) + group
-    known = lookaheads[((context * SCATTER >> 40) + group) & np.uint32(len(lookaheads) - 1)]
+    if not group:  # a glyph was broken off
+        return word_lookahead(lookaheads, space, token)
+    slot, key = _cached(lookaheads, space, token, group)
+    words, known = space.words, lookaheads[slot]
     if known.key != key:
         least, mass = _DEAD_END, 0.0  # the mass of the others, relative to the least
         for index in range(space.group_first[group], space.group_first[group + 1]):
             label = space.group_label[index]
-            row = token.node * words.columns + words.column[label]
+            row, toll = token.node * words.columns + words.column[label], np.float64(words.toll[label])
             for arc in range(words.first[row], words.first[row + 1]):
-                cost = words.toll[label] + _price(space, history, np.int64(token.node), np.int64(arc))[0]
+                if is_dear_slip(lookaheads, space, token, arc, least + _NEGLIGIBLE - toll):
+                    continue
+                cost = toll + priced(prices, space, token, np.int64(arc)).cost
                 if cost < least:
                     least, mass = cost, 0.0 if least == _DEAD_END else (mass + 1) * math.exp(cost - least)
                 else:
                     mass += math.exp(least - cost)
-        if not group:  # a glyph was broken off, which leaves what was paid ahead for its word
-            least = space.limits.lm_weight * words_below(words.ranges, space.lm, history, np.int64(token.node))[1]
         known.key, known.cost = key, least - math.log(1 + mass) if mass else least
     return known.cost
 
 
 @inlined
-def keep_time(path: Record, frame: int, timed: bool) -> float:
-    """Note a saccade that starts now. Returns how badly it breaks the path's rhythm, if it is `timed`.
+def keep_time(pace: float, frames: int) -> tuple[float, float]:
+    """A path's pace after a stay of so many frames, and how badly that stay broke its rhythm.
 
     Writers keep a beat within a symbol, whatever their speed. Ordinary looks that happen to draw one do not.
-    A stay with a blink in it is not timed, since a slow writer may halt for that.
     """
-    beat, path.moved = math.log(max(2, frame - path.moved)), frame
-    halted, path.blinked = path.blinked, False
-    if halted or not timed:
-        return 0.0
-    pace = path.pace if path.pace else beat
-    path.pace = _PACE_MEMORY * pace + (1 - _PACE_MEMORY) * beat
-    return min(max(abs(beat - pace) - _EVEN, 0.0), _UNEVEN)
+    beat = _BEATS[np.uint32(frames)] if frames < len(_BEATS) else math.log(frames)
+    usual = pace if pace else beat
+    unrest = min(max(abs(beat - usual) - _EVEN, 0.0), _UNEVEN)
+    return np.float32(_PACE_MEMORY * usual + (1 - _PACE_MEMORY) * beat), np.float32(unrest)

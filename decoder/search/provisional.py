@@ -33,7 +33,7 @@ def has_news(beam: Beam, space: Space) -> bool:
     tokens, shown, least = beam.tokens[status.frame & 1], 0, np.inf
     for number in range(status.tokens):
         if tokens[number].cost < least:
-            cost = tokens[number].cost + (0.0 if space.states[tokens[number].state].settled else PREFER_FINISHED)
+            cost = tokens[number].cost + (0.0 if space.states[tokens[number].state].at_rest else PREFER_FINISHED)
             if cost < least:
                 shown, least = number, cost
     token = tokens[shown]

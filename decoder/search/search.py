@@ -1,8 +1,11 @@
 """One stream's beam search: owns the kernel's arrays and reads results out of them."""
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numba import float32, typeof
 
 from ...grammars import Motion
 from ...lm.tables import NgramTables
@@ -52,11 +55,11 @@ class Search:
         words = words._replace(ranges=words.ranges._replace(own=words.ranges.own.copy()))  # see `favour`
         words = words._replace(cost=words.cost.copy()) if len(words.final) <= NUMBER else words  # see `reprice`
         self._space = search_space(graph, words, lm or _NO_LM, limits)
-        capacity = 4 * limits.max_active + 2 * len(states.pdf)
-        self._beam = empty_beam(capacity, max(_TRACE_CAPACITY, 4 * capacity), _LOOKAHEADS, len(states.pdf))
+        capacity, sizes = 4 * limits.max_active + 2 * len(states.pdf), (len(states.pdf), len(states.target))
+        self._beam = empty_beam(capacity, max(_TRACE_CAPACITY, 4 * capacity), _LOOKAHEADS, *sizes)
         self._status = {name: self._beam.status[name] for name in STATUS.names or ()}  # views, quick to read
         self._staying = states.position == states.position.max()
-        self._settled = self._space.states["settled"].copy()
+        self._at_rest = self._space.states["at_rest"].copy()
 
     @property
     def frame(self) -> int:
@@ -117,11 +120,11 @@ class Search:
         Eyes that were `idle` still are.
         """
         states = np.flatnonzero(self._staying & ((self._states.node == IDLE) | (not idle)))
-        self._seed(frame, history, states, np.where(self._settled[states], node, SKIP))
+        self._seed(frame, history, states, np.where(self._at_rest[states], node, SKIP))
 
     def advance(self, scores: np.ndarray) -> tuple[int, int]:
         """Search (frames, pdfs) scores, but stop for a commit. Returns frames used, and why, or else 0."""
-        return kernel.advance(self._beam, self._space, scores)
+        return self._advance(self._beam, self._space, np.ascontiguousarray(scores, np.float32))
 
     def hold(self, frames: int) -> None:
         """For this long, ask for no commit unless its time is up."""
@@ -148,7 +151,8 @@ class Search:
 
     def commit(self, token: int, alone: bool = False) -> tuple[Written, float]:
         """Make a token's oldest pending output final; see `traces.commit`. Returns it with its margin."""
-        written = self.pending(token)[0]
+        traces = self._beam.traces
+        written = Written(*traces.item(traces["first"][self._tokens["trace"][token]])[: len(Written._fields)])
         return written, commit(self._beam, self._space.words.is_command, token, alone)
 
     def pending(self, token: int) -> list[Written]:
@@ -175,7 +179,7 @@ class Search:
     def provisional(self) -> int:
         """The token whose text is best to show now."""
         tokens = self._tokens
-        return int(np.argmin(tokens["cost"] + PREFER_FINISHED * ~self._settled[tokens["state"]]))
+        return int(np.argmin(tokens["cost"] + PREFER_FINISHED * ~self._at_rest[tokens["state"]]))
 
     def distinct(self, count: int) -> list[tuple[int, float]]:
         """The best tokens that wrote different things, each with its path's whole cost, best first."""
@@ -183,6 +187,11 @@ class Search:
         order = np.argsort(tokens["cost"], kind="stable")
         _, firsts = np.unique(self._beam.traces["line"][tokens["trace"][order]], return_index=True)
         return [(int(token), spent + float(tokens["cost"][token])) for token in order[np.sort(firsts)[:count]]]
+
+    @cached_property
+    def _advance(self) -> Callable[..., tuple[int, int]]:
+        """The kernel for just these types. At each call numba would take longer to find them than to search a frame."""
+        return kernel.advance.compile((typeof(self._beam), typeof(self._space), float32[:, ::1]))  # type: ignore[attr-defined]
 
     @property
     def _tokens(self) -> np.ndarray:

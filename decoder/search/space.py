@@ -11,9 +11,9 @@ from ..graph.vocabulary import Transducer
 from .beam import NEVER, record
 
 # `stay` and `pdf` are of its first arc, the self-loop, which leads to `own`; the others are `first` to `end`.
-# It is `between` symbols when writing and when `idle`, and `settled` if the gaze then stays on its place.
+# It is `between` symbols when writing and when `idle`, and `at_rest` if the gaze then stays on its place.
 _STATE = record(
-    stay="f4", pdf="u4", own="u4", first="u4", end="u4", final="f4", place="i4", between="?", idle="?", settled="?"
+    stay="f4", pdf="u4", own="u4", first="u4", end="u4", final="f4", place="i4", between="?", idle="?", at_rest="?"
 )
 # `pdf` and `group` are the target's, but `group` is -1 if it is the source's too. An arc that `moves` starts a motion.
 # One that `looks` starts a writer's saccade, which is `timed` within a symbol. One that `blinks` starts a blink of
@@ -68,7 +68,7 @@ def search_space(graph: SearchGraph, words: Transducer, lm: NgramTables, limits:
     arcs["pdf"] = table.pdf[table.target]
     source = np.repeat(np.arange(len(states)), np.diff(table.first))
     states["between"], states["idle"] = group == 0, table.node == IDLE
-    states["settled"] = np.isin(table.node, (HUB, IDLE)) & (table.position == table.position.max())
+    states["at_rest"] = np.isin(table.node, (HUB, IDLE)) & (table.position == table.position.max())
     arcs["group"] = np.where(group[table.target] == group[source], -1, group[table.target])
     members = np.split(words.toll[group_label], group_first[1:-1])
     tolls = np.array([max(0.0, -np.logaddexp.reduce(-own)) if len(own) else 0.0 for own in members])

@@ -1,12 +1,12 @@
 """Only what was meant is said: in the middle of life, through a failing channel, and when the writer stops."""
 
 import math
+from itertools import accumulate
 
 import numpy as np
 import pytest
 from eyewrite.decoder import Recognizer, decode
 from eyewrite.decoder.guard import readable_on
-from eyewrite.decoder.search.beam import TOKEN
 from eyewrite.decoder.search.prices import keep_time
 from eyewrite.grammars import Glyph, Grammar, Motion, load_grammar
 from eyewrite.grammars.loading import BUILT_IN
@@ -99,20 +99,12 @@ def test_a_long_rest_costs_no_letter_before_or_after_it(noise):
 
 def test_only_a_broken_beat_is_charged_and_any_speed_is_free():
     def charges(frames):
-        path = np.zeros(1, TOKEN)[0]
-        return [keep_time.py_func(path, frame, True) for frame in np.cumsum(frames)]
+        beats = accumulate(frames, lambda last, stay: keep_time.py_func(last[0], stay), initial=(0.0, 0.0))
+        return [unrest for _, unrest in beats][1:]
 
     assert charges([10, 11, 9, 13]) == charges([60, 66, 54, 78]) == [0, 0, 0, 0]
     assert charges([10, 30]) == pytest.approx([0, math.log(3) - 0.45], abs=1e-6)
     assert charges([10, 3000]) == [0, 1.5]
-
-
-def test_a_stay_with_a_blink_in_it_breaks_no_beat():
-    path, charges = np.zeros(1, TOKEN)[0], []
-    for frame, blinked in ((10, False), (90, True), (100, False), (180, False)):
-        path["blinked"] = blinked
-        charges.append(keep_time.py_func(path, frame, True))
-    assert charges == [0, 0, 0, 1.5]
 
 
 @pytest.mark.parametrize(

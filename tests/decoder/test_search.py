@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -120,8 +119,10 @@ def random_scores(seed, frames):
 
 def scores_of(looks):
     """Noise in which each look stands out: a frame of its saccade, and one of the stay after it."""
-    places, tying = [Motion[name] for name in looks.split()], saccade_topology().tying
-    pdfs = np.ravel([tying[origin, place, Motion.SIL] for origin, place in pairwise([Motion.C, *places])])
+    pdfs, place = [], Motion.C
+    for motion in map(Motion.__getitem__, looks.split()):
+        pdfs += [*saccade_topology().tying[place, motion, Motion.SIL]]
+        place = motion.leaves_gaze_at(place)
     scores = random_scores(0, len(pdfs)) / 8
     scores[np.arange(len(pdfs)), pdfs] += 20
     return scores
@@ -159,6 +160,19 @@ def test_a_writers_error_is_read_at_its_price_as_brute_force_reads_it(error, gra
     read, cost = assert_as_brute_force(parts_for(grammar, **others), scores)
     ((_, dearer),), _ = search_all(parts_for(grammar, **others, **{error: price + 0.5}), scores)
     assert read == text and dearer == pytest.approx(cost + 0.5, abs=1e-3)
+
+
+@pytest.mark.parametrize(("halt", "unrest"), [("", 1.5), ("BLINK", 0.0)])
+def test_a_long_stay_breaks_the_beat_unless_it_has_a_blink_in_it(halt, unrest):
+    scores = scores_of(f"SW SE NE {halt} NW")
+    scores = np.insert(scores, 5, np.tile(scores[5], (40, 1)), axis=0)  # on NE
+    graph, vocabulary, lm, limits = parts_for(LONG)
+    search = Search(graph, vocabulary.arcs, lm.tables, limits)
+    search.reset(0, lm.start)
+    search.advance(scores)
+    search.conclude(1e9, 1e9)
+    (written,) = search.pending(search.best)
+    assert (vocabulary.outputs[written.output], written.looks, written.unrest) == ("d", 4, unrest)
 
 
 @pytest.mark.parametrize("seed", range(3))
