@@ -1,5 +1,7 @@
 """One stream's scores as the search gets them: the model's own, sharpened by the jumps, from a warm start if it can."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from . import jumps
@@ -7,6 +9,7 @@ from .displacements import Trust, fresh_clock, soften
 from .model import Model
 
 _REREAD = 16.0  # seconds; by then the network has learnt what it can, and the start matters little
+_BLOCK = 16_384  # samples handled at once, whatever the caller's chunks, to bound the memory
 Scored = tuple[np.ndarray, np.ndarray]  # (frames, pdfs) scores, and which frames lie in a gap
 
 
@@ -29,10 +32,19 @@ class Frames:
         """How many have been fed."""
         return self._stream.samples
 
+    def blocks(self, samples: np.ndarray) -> Iterator[np.ndarray]:
+        """The pieces in which to feed these samples: short while all that is scored may have to be scored again."""
+        while len(samples):
+            size = min(round(2 * self._rate), _BLOCK) if self._keeping else _BLOCK
+            yield samples[:size]
+            samples = samples[size:]
+
     def feed(self, samples: np.ndarray) -> Scored:
         """From (n, 2) samples to the frames that they complete."""
-        if self.can_reread and self.samples < (_REREAD + 1) * self._rate:
+        if self._keeping:
             self._kept.append(samples.copy())
+        else:
+            self._kept.clear()
         return self._scored(samples)
 
     def finish(self) -> Scored:
@@ -57,6 +69,10 @@ class Frames:
         parts = [self._scored(samples)]
         scores, gaps = zip(*parts, *([self.finish()] if ended else []), strict=True)
         return np.concatenate(scores), np.concatenate(gaps)
+
+    @property
+    def _keeping(self) -> bool:
+        return self.can_reread and self.samples < (_REREAD + 1) * self._rate
 
     def _start(self) -> None:
         self._stream, self._clock = self._model.stream(self._rate), fresh_clock()

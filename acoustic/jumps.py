@@ -55,7 +55,7 @@ class Jumps:
         self._recent = np.zeros((2 * _APART + 2, _PDFS), dtype=np.float32)  # scores, in a ring
         self._clock = np.zeros(3, dtype=np.int64)  # the next frame, that of the last saccade, and how many are known
         self._jumps, self._labels = np.zeros((_REMEMBERED + 1, 2)), np.zeros((_REMEMBERED, len(_SHIFTS)))
-        self._expected = np.zeros((2, len(_SHIFTS), 2))  # for each shift, the mean of its jump and the variance
+        self._expected = np.zeros((4, len(_SHIFTS)))  # of each shift's jump: two means, and one over each deviation
         self.rewind()
 
     def rewind(self) -> None:
@@ -121,13 +121,15 @@ def _label(recent: np.ndarray, frame: int, label: np.ndarray) -> bool:
 
 
 @_kernel
-def _fit_of(jump: np.ndarray, expected: np.ndarray, shift: int) -> tuple[float, float]:
-    """The likelihood of a jump, and its weight in a robust fit."""
-    far = 0.0
-    for axis in range(2):
-        far += (jump[axis] - expected[0, shift, axis]) ** 2 / expected[1, shift, axis]
-    nearness = 1 / (1 + far / FREEDOM)
-    return nearness**3 / math.sqrt(expected[1, shift, 0] * expected[1, shift, 1]), 1.5 * nearness
+def _fits_of(right: float, up: float, expected: np.ndarray, fits: np.ndarray) -> None:
+    """For each shift, the likelihood of a jump and its weight in a robust fit."""
+    for shift in range(fits.shape[1]):
+        across, along = (
+            (right - expected[0, shift]) * expected[2, shift],
+            (up - expected[1, shift]) * expected[3, shift],
+        )
+        nearness = 1 / (1 + (across * across + along * along) / FREEDOM)
+        fits[0, shift], fits[1, shift] = nearness**3 * expected[2, shift] * expected[3, shift], 1.5 * nearness
 
 
 @_kernel
@@ -168,31 +170,36 @@ def _regress(moments: np.ndarray, count: int, expected: np.ndarray) -> None:
                 mean += gains[i] * _SHIFTS[shift, i]
                 for j in range(3):
                     unknown += _SHIFTS[shift, i] * doubt[i, j] * _SHIFTS[shift, j]
-            expected[0, shift, axis], expected[1, shift, axis] = mean, variance * unknown
+            expected[axis, shift], expected[2 + axis, shift] = mean, 1 / math.sqrt(variance * unknown)
 
 
 @_kernel
 def _fit(jumps: np.ndarray, labels: np.ndarray, count: int, expected: np.ndarray) -> None:
     """By expectation and maximisation. It starts from the network's labels each time, so no wrong fit can last."""
-    chances, row = np.empty((2, len(_SHIFTS))), np.empty(5)
+    fits, sums = np.ones((2, len(_SHIFTS))), np.empty((3, len(_SHIFTS)))  # of weights, and of jumps by their weights
     for turn in range(ROUNDS):
-        moments = np.zeros((5, 5))
+        moments, sums[:] = np.zeros((5, 5)), 0.0
         for number in range(count):
-            total = 1e-300
+            right, up, total, weights = jumps[number, 0], jumps[number, 1], 1e-300, 0.0
+            if turn:
+                _fits_of(right, up, expected, fits)
             for shift in range(len(_SHIFTS)):
-                fit = weight = 1.0
-                if turn:
-                    fit, weight = _fit_of(jumps[number], expected, shift)
-                chances[0, shift], chances[1, shift] = labels[number, shift] * fit, weight
-                total += chances[0, shift]
+                total += labels[number, shift] * fits[0, shift]
             for shift in range(len(_SHIFTS)):
-                share = chances[0, shift] / total
-                if share > 1e-3:
-                    for i in range(5):
-                        row[i] = _SHIFTS[shift, i] if i < 3 else jumps[number, i - 3]
-                    for i in range(5):
-                        for j in range(5):
-                            moments[i, j] += share * chances[1, shift] * row[i] * row[j]
+                share = labels[number, shift] * fits[0, shift] / total
+                weight = share * fits[1, shift] if share > 1e-3 else 0.0
+                weights += weight
+                sums[0, shift] += weight
+                sums[1, shift] += weight * right
+                sums[2, shift] += weight * up
+            moments[3, 3] += weights * right * right
+            moments[4, 4] += weights * up * up
+        for shift in range(len(_SHIFTS)):
+            for i in range(3):
+                for j in range(5):
+                    moments[i, j] += _SHIFTS[shift, i] * (
+                        _SHIFTS[shift, j] * sums[0, shift] if j < 3 else sums[j - 2, shift]
+                    )
         _regress(moments, count, expected)
 
 
@@ -217,7 +224,7 @@ def _sharpen(
     labels: np.ndarray,
     expected: np.ndarray,
 ) -> None:
-    fits, latest = np.empty(len(_SHIFTS)), jumps[_REMEMBERED]
+    fits, latest = np.empty((2, len(_SHIFTS))), jumps[_REMEMBERED]
     for row in scores:
         frame, slot = clock[0], clock[2] % _REMEMBERED
         clock[0] += 1
@@ -229,8 +236,8 @@ def _sharpen(
         if frame <= clock[1] + _APART or not _measure(levels, 2 * frame + 1 - dropped, latest) or not _is_saccade(row):
             continue
         clock[1], best = frame, 0.0
-        for shift in range(len(_SHIFTS) if clock[2] > 1 else 0):
-            fits[shift] = _fit_of(latest, expected, shift)[0] + 1e-300
-            best = max(best, fits[shift])
+        if clock[2] > 1:
+            _fits_of(latest[0], latest[1], expected, fits)
+            best = fits[0].max() + 1e-300
         for look in range(len(_LOOKS) if 0 < best < np.inf else 0):
-            row[_LOOKS[look, 1]] += weight * math.log(fits[_SHIFT_OF[look]] / best)
+            row[_LOOKS[look, 1]] += weight * math.log((fits[0, _SHIFT_OF[look]] + 1e-300) / best)

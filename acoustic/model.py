@@ -69,9 +69,7 @@ class Model:
         return ScoreStream(self, rate)
 
     def map_channels(self, samples: np.ndarray) -> np.ndarray:
-        return _mapped(
-            np.require(samples, np.float64, ["C", "W"]), np.require(self.channel_map, np.float64, ["C", "W"])
-        )
+        return _mapped(np.array(samples, np.float64, order="C"), np.array(self.channel_map, np.float64, order="C"))
 
     def frames(self, recording: Recording, extra: int = 0) -> np.ndarray:
         """The (frames + extra, dimension) features of a whole recording."""

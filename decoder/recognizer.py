@@ -30,7 +30,6 @@ from .verifier import Verifier
 DEFAULT_MAX_DELAY = 30.0  # a slow writer takes ten seconds for one Katakana, and the next two help to read it
 _EDITS = ("delete", "delete-word", "clear", "undo", "next", "speak", *PICKS, "choose", "restore", "forget")
 _LATEST = 2**62  # a frame; a button picks from what stands now
-_BLOCK = 16_384  # samples handled at once, whatever the caller's chunks, to bound the memory
 
 
 class Recognizer:
@@ -114,8 +113,7 @@ class Recognizer:
         if self._anew and not self._frames.samples and (signal := signal_in(chunk)) != "eog":
             vars(self).update(vars(self._anew(asleep=self.asleep, text=self.text, signal=signal)))
         samples, events = _checked(chunk), []
-        for start in range(0, len(samples), _BLOCK):
-            block = samples[start : start + _BLOCK]
+        for block in self._frames.blocks(samples):
             if self._guard:
                 self._guard.feed(self.model.map_channels(block))
             events += self._take(*self._frames.feed(block))

@@ -33,7 +33,7 @@ class Normaliser:
 
     def __init__(self, holding: bool = False) -> None:
         self._patience = _PATIENCE if holding else 1
-        self._windows = np.zeros((3, 2, _WINDOW))  # (horizontal, vertical, roughness) x (by age, by size)
+        self._windows = np.full((3, 3, _WINDOW), np.inf)  # horizontal, vertical and roughness; see `_median`
         self._recent = np.zeros((_LOOK, 2))
         self._blocks = np.zeros(_BLOCKS)
         self._levels = np.zeros(_LEVELS)
@@ -67,24 +67,23 @@ class SteadyScale:
 
 @njit(cache=True)
 def _median(window: np.ndarray, seen: int, value: float) -> float:
-    """Add `value` to a sliding window, kept both by age (row 0) and in order (row 1), and return the median."""
-    ordered, count = window[1], min(seen + 1, _WINDOW)
-    slot = count - 1
-    if seen >= _WINDOW:
-        while slot > 0 and ordered[slot] != window[0, seen % _WINDOW]:
-            slot -= 1
+    """Add `value` to a sliding window and return the median. Its rows are by age, by size, and scratch space.
+
+    Two passes with no branch take less time than a search for the places of the oldest value and the new one.
+    """
+    ordered, others, oldest, count = window[1], window[2], window[0, seen % _WINDOW], min(seen + 1, _WINDOW)
     window[0, seen % _WINDOW] = value
-    while slot > 0 and ordered[slot - 1] > value:
-        ordered[slot] = ordered[slot - 1]
-        slot -= 1
-    while slot < count - 1 and ordered[slot + 1] < value:
-        ordered[slot] = ordered[slot + 1]
-        slot += 1
-    ordered[slot] = value
+    for slot in range(_WINDOW - 1):
+        here, above = ordered[slot], ordered[slot + 1]
+        others[slot] = here if here < oldest else above
+    ordered[0] = min(others[0], value)
+    for slot in range(_WINDOW - 1):
+        below, here = others[slot], others[slot + 1]
+        ordered[slot + 1] = below if value < below else here if here < value else value
     return 0.5 * (ordered[count // 2] + ordered[(count - 1) // 2])
 
 
-@njit(cache=True)
+@njit(cache=True, fastmath={"nnan", "nsz", "reassoc"})  # so that its maxima are taken several at a time
 def _usual_look(blocks: np.ndarray) -> float:
     """The largest remembered look, outliers aside."""
     active = 0
@@ -93,9 +92,9 @@ def _usual_look(blocks: np.ndarray) -> float:
     level = np.inf
     for _ in range(1 + int(_OUTLIERS * active)):
         below = 0.0
-        for size in blocks:
-            if below < size < level:
-                below = size
+        for block in range(len(blocks)):
+            size = blocks[block] if blocks[block] < level else 0.0
+            below = size if size > below else below
         level = below
     return level
 

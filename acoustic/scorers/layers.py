@@ -1,9 +1,14 @@
 """Network layers in numba. BLAS rounds a row differently by batch size; these give the same bits for any batch."""
 
-import numpy as np
-from numba import njit
+from typing import Any
 
-_ROWS = 4  # worked on together, so that each weight is fetched once for them all
+import numpy as np
+from llvmlite import ir
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+_ROWS, _COLUMNS = 4, 16  # of a tile of outputs, whose sums fit in the registers of any processor
 _kernel = njit(cache=True, fastmath={"contract"}, error_model="numpy")
 
 
@@ -21,61 +26,74 @@ def accumulate(inputs: np.ndarray, weight: np.ndarray, out: np.ndarray) -> None:
             out[j] += inputs[i] * weight[i, j]
 
 
-@_kernel
-def _accumulate_rows(inputs: np.ndarray, weight: np.ndarray, out: np.ndarray) -> None:
-    """The same for four rows."""
-    whole = len(weight) - len(weight) % 4
-    first, second, third, fourth = out[0], out[1], out[2], out[3]
-    for i in range(0, whole, 4):
-        a, b, c, d = _four(inputs, 0, i), _four(inputs, 1, i), _four(inputs, 2, i), _four(inputs, 3, i)
-        for j in range(weight.shape[1]):
-            u, v, w, x = weight[i, j], weight[i + 1, j], weight[i + 2, j], weight[i + 3, j]
-            first[j] = first[j] + a[0] * u + a[1] * v + a[2] * w + a[3] * x
-            second[j] = second[j] + b[0] * u + b[1] * v + b[2] * w + b[3] * x
-            third[j] = third[j] + c[0] * u + c[1] * v + c[2] * w + c[3] * x
-            fourth[j] = fourth[j] + d[0] * u + d[1] * v + d[2] * w + d[3] * x
-    for i in range(whole, len(weight)):
-        for row in range(_ROWS):
-            for j in range(weight.shape[1]):
-                out[row, j] += inputs[row, i] * weight[i, j]
+@intrinsic
+def _tile(_: Any, *kinds: Any) -> Any:
+    """(inputs, weight, bias, out, dilation, row, column): fill the tile of a convolution's output that starts there.
 
+    It is written in LLVM's vectors, because a numba loop would keep its sums in memory and not in registers.
+    Each sum takes the same steps as in `accumulate`.
+    """
+    single, vector = ir.FloatType(), ir.VectorType(ir.FloatType(), _COLUMNS)
 
-@njit(inline="always")
-def _four(inputs: np.ndarray, row: int, i: int) -> tuple[float, float, float, float]:
-    return inputs[row, i], inputs[row, i + 1], inputs[row, i + 2], inputs[row, i + 3]
+    def generate(context: Any, builder: Any, _: Any, packed: Any) -> None:
+        *values, dilation, row, column = cgutils.unpack_tuple(builder, packed[0])
+        arrays = [context.make_array(kinds[number])(context, builder, value) for number, value in enumerate(values)]
+        (inputs, weight, bias, out), (taps, units, _) = range(4), cgutils.unpack_tuple(builder, arrays[1].shape)
+        rows = [builder.add(row, row.type(offset)) for offset in range(_ROWS)]
+
+        def address(array: int, index: list[Any], kind: Any = vector) -> Any:
+            pointer = cgutils.get_item_pointer(context, builder, kinds[array], arrays[array], index)
+            return builder.bitcast(pointer, kind.as_pointer())
+
+        def in_every_lane(value: Any) -> Any:
+            first = builder.insert_element(vector(None), value, row.type(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), _COLUMNS)(None))
+
+        sums = [cgutils.alloca_once_value(builder, builder.load(address(bias, [column]), align=4)) for _ in rows]
+        with cgutils.for_range(builder, taps) as tap, cgutils.for_range(builder, units) as unit:
+            weights = builder.load(address(weight, [tap.index, unit.index, column]), align=4)
+            for at, total in zip(rows, sums, strict=True):
+                source = address(inputs, [builder.add(at, builder.mul(tap.index, dilation)), unit.index], single)
+                product = builder.fmul(in_every_lane(builder.load(source)), weights, flags=["contract"])
+                builder.store(builder.fadd(builder.load(total), product, flags=["contract"]), total)
+        for at, total in zip(rows, sums, strict=True):
+            builder.store(builder.load(total), address(out, [at, column]), align=4)
+
+    fits = all(kind.dtype == types.float32 and kind.layout == "C" for kind in kinds[:4])
+    return (types.none(types.StarArgTuple(kinds)), generate) if fits else None
 
 
 @_kernel
 def convolve(inputs: np.ndarray, weight: np.ndarray, bias: np.ndarray, dilation: int) -> np.ndarray:
-    """A last, short group of rows is filled up with zeros, so that every row goes through the same instructions."""
-    count = len(inputs) - (len(weight) - 1) * dilation
-    spare = -count % _ROWS
-    if spare:
-        inputs = np.concatenate((inputs, np.zeros((spare, inputs.shape[1]), dtype=inputs.dtype)))
-    out = np.empty((count + spare, len(bias)), dtype=np.float32)
-    for row in range(len(out)):
-        for j in range(len(bias)):
-            out[row, j] = bias[j]
-    for row in range(0, count, _ROWS):
+    """(rows, inputs) through (taps, inputs, outputs) weights, all float32 and contiguous, with no padding."""
+    count, width = len(inputs) - (len(weight) - 1) * dilation, len(bias)
+    out, tiled = np.empty((count, width), dtype=np.float32), count - count % _ROWS if width >= _COLUMNS else 0
+    for row in range(0, tiled, _ROWS):
+        for column in range(0, width, _COLUMNS):
+            _tile(inputs, weight, bias, out, dilation, row, min(column, width - _COLUMNS))
+    for row in range(tiled, count):
+        for column in range(width):
+            out[row, column] = bias[column]
         for tap in range(len(weight)):
-            _accumulate_rows(inputs[row + tap * dilation :], weight[tap], out[row:])
-    return out[:count]
+            accumulate(inputs[row + tap * dilation], weight[tap], out[row])
+    return out
 
 
 def dense(inputs: np.ndarray, weight: np.ndarray, bias: np.ndarray) -> np.ndarray:
     """(n, i) @ (i, o) + (o,), all float32."""
-    return convolve(np.ascontiguousarray(inputs), weight[None], bias, 1)
+    return convolve(*(np.ascontiguousarray(array, np.float32) for array in (inputs, weight[None], bias)), 1)
 
 
 class Convolution:
     """A causal convolution over time, with (taps, inputs, outputs) weights, that starts from zeros."""
 
     def __init__(self, weight: np.ndarray, bias: np.ndarray, dilation: int = 1) -> None:
-        self._weight, self._bias, self._dilation = weight, bias, dilation
+        self._weight, self._bias = (np.ascontiguousarray(array, np.float32) for array in (weight, bias))
+        self._dilation = dilation
         self._past = np.zeros(((len(weight) - 1) * dilation, weight.shape[1]), dtype=np.float32)
 
     def __call__(self, inputs: np.ndarray) -> np.ndarray:
-        joined = np.concatenate([self._past, inputs])
+        joined = np.ascontiguousarray(np.concatenate([self._past, inputs]), np.float32)
         self._past = joined[len(inputs) :].copy()
         return convolve(joined, self._weight, self._bias, self._dilation)
 
