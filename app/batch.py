@@ -111,6 +111,8 @@ def _is_mapped(file: str) -> bool:
 
 
 def _decode_recording(job: Job, file: str) -> Outcome:
+    chunks: Iterator[np.ndarray]
+    look_size: float | None
     if mapped := through_profile(job, file):
         source, gaze_map = mapped
         chunks, look_size, signal = map(gaze_map.apply, source.chunks()), LOOK_MICROVOLTS, source.signal

@@ -125,7 +125,8 @@ def _dispatch(name: str, arguments: Sequence[str]) -> int:
 def _explain(error: Exception, name: str) -> str | None:
     """The line that a user should see, or None if the fault is ours and deserves its traceback."""
     if hasattr(error, "format_message"):  # a usage error, from whichever click this typer is built on
-        return f"{error.format_message()} (see: eyewrite {name} --help)"
+        command = getattr(getattr(error, "ctx", None), "command_path", f"eyewrite {name}")
+        return f"{error.format_message()} (see: {command} --help)"
     if isinstance(error, OSError):
         return f"{error.filename}: {error.strerror}; check the path" if error.filename else str(error)
     if isinstance(error, InputError):

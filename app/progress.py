@@ -24,7 +24,7 @@ def announcing_compilation() -> Iterator[None]:
         def on_start(self, _: event.Event) -> None:
             if not self.said:
                 self.said = True
-                print("Compiling for this computer, which happens only on the first run...", file=sys.stderr)
+                print("Compiling for this computer, which happens once for each kind of signal...", file=sys.stderr)
 
         def on_end(self, _: event.Event) -> None:
             global _compiled

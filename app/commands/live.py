@@ -42,7 +42,7 @@ def command(
     lm: Annotated[str | None, Option(help="A language model's file, or none.")] = None,
     language: Annotated[str | None, Option(help="en, de, es, fr, ja, or a language's file.")] = None,
     spelling: Annotated[bool, Option("--spelling", help="Print and type capitals and accents too.")] = False,
-    max_delay: Annotated[float, Option(help="Seconds until provisional text is committed, at most.")] = Options.max_delay,
+    max_delay: Annotated[float, Option(help="The most seconds until text is committed.")] = Options.max_delay,
     asleep: Annotated[bool, Option("--asleep", help="Type nothing until the wake gesture.")] = False,
     signal: Annotated[ListenFor | None, Option(help="Listen for one movement instead of writing.")] = None,
     output: Annotated[

@@ -78,3 +78,8 @@ def test_decoding_imports_nothing_heavy():
     script = "import sys; from eyewrite.app.cli import main; main(['decode', 'yes.csv']); print(*sys.modules)"
     text, modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.splitlines()
     assert text == "yes" and not {"torch", "matplotlib", "mne", "aiohttp", "scipy.signal"} & set(modules.split())
+
+
+def test_a_usage_error_points_to_the_help_of_the_very_subcommand(capsys):
+    assert main(["grammar", "chart", "latin"]) == 2
+    assert "see: eyewrite grammar chart --help" in capsys.readouterr().err
