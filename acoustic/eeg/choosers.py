@@ -35,7 +35,7 @@ class Choice:
     emitted: float
 
 
-class _Tape:
+class _Buffer:
     """The recent samples."""
 
     def __init__(self, model: EegModel, rate: float) -> None:
@@ -63,7 +63,7 @@ class SsvepChooser:
 
     def __init__(self, model: SsvepModel, rate: float, sure: float = 8.0, enough: float = 1.0) -> None:
         self._model, self._rate, self._sure, self._enough = model, rate, sure, enough
-        self._tape, self._onset = _Tape(model, rate), 0.0
+        self._buffer, self._onset = _Buffer(model, rate), 0.0
         self._lengths: deque[float] = deque()  # at which the trial is still to be judged
 
     def start(self, onset: float) -> None:
@@ -73,11 +73,11 @@ class SsvepChooser:
 
     def feed(self, samples: np.ndarray) -> Choice | None:
         """Take (n, channels) microvolts in the model's order, with NaN for what is missing."""
-        self._tape.add(samples)
+        self._buffer.add(samples)
         begin = self._onset + self._model.start
-        first = self._tape.row(begin)
-        while self._lengths and first + (count := round(self._lengths[0] * self._rate)) <= len(self._tape.samples):
-            length, trial = self._lengths.popleft(), cut(self._tape.samples, first, count)
+        first = self._buffer.row(begin)
+        while self._lengths and first + (count := round(self._lengths[0] * self._rate)) <= len(self._buffer.samples):
+            length, trial = self._lengths.popleft(), cut(self._buffer.samples, first, count)
             value = None if trial is None else self._decide(trial, last=not self._lengths)
             if value or not self._lengths:
                 self._lengths.clear()
@@ -109,7 +109,7 @@ class P300Chooser:
                 "choosing needs items that differ, a `sure` from 0.5 to under 1, and a `most` of 1 or more"
             )
         self._model, self._rate, self._items, self._sure, self._most = model, rate, list(items), sure, most
-        self._tape = _Tape(model, rate)
+        self._buffer = _Buffer(model, rate)
         self._waiting: deque[tuple[float, list[int]]] = deque()
         self._decided = -math.inf
         self._begin()
@@ -132,13 +132,13 @@ class P300Chooser:
 
     def feed(self, samples: np.ndarray) -> Choice | None:
         """Take (n, channels) microvolts in the model's order, with NaN for what is missing."""
-        tape = self._tape
-        tape.add(samples)
-        while self._waiting and tape.row(self._waiting[0][0]) + round(AFTER * self._rate) <= len(tape.samples):
+        buffer = self._buffer
+        buffer.add(samples)
+        while self._waiting and buffer.row(self._waiting[0][0]) + round(AFTER * self._rate) <= len(buffer.samples):
             onset, lit = self._waiting.popleft()
             if onset < self._decided:  # it still belonged to the last selection
                 continue
-            verdict = self._model.judge(tape.samples, self._rate, tape.row(onset) / self._rate)
+            verdict = self._model.judge(buffer.samples, self._rate, buffer.row(onset) / self._rate)
             self._evidence[lit] += verdict.score - self._model.prior
             self._lit, self._start = self._lit + len(lit), min(self._start, onset)
             item, probability = max(self.probabilities.items(), key=lambda pair: pair[1])
