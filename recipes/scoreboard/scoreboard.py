@@ -14,6 +14,7 @@ from ...base.errors import InputError
 from ...base.progress import Progress
 from ...base.storage import replacing
 from ...decoder.scoring.metrics import transfer_rate
+from ...grammars import load_grammar
 from ..runner.report import Report, plotting
 from ..runner.stages import cached, fingerprint, in_parallel
 from .comparison import own_scoreboard
@@ -75,7 +76,8 @@ def _bits(name: str, figures: Figures) -> tuple[float, float] | None:
     if name not in figures or (errors := name.replace("characters a minute", "CER %")) not in set(figures) - {name}:
         return None
     (pace, pace_noise), (cer, cer_noise) = figures[name], figures[errors]
-    bits, fewer = (transfer_rate(_CHARACTERS, 1 - wrong / 100, 60 / pace) for wrong in (cer, cer + cer_noise))
+    choices = len(load_grammar("katakana").symbols) if name.startswith("katakana") else _CHARACTERS
+    bits, fewer = (transfer_rate(choices, 1 - wrong / 100, 60 / pace) for wrong in (cer, cer + cer_noise))
     return bits, float(np.hypot(bits * pace_noise / pace, bits - fewer))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from eyewrite.app.cli import main
 from eyewrite.decoder import Recognizer
+from eyewrite.grammars import load_grammar
 from eyewrite.recipes.corpora.closed_loop import LoopWriter
 from eyewrite.recipes.corpora.dots import CELL, dot_followers
 from eyewrite.sensors import Recording, write_recording
@@ -100,3 +101,10 @@ def test_quick_costs_reads_under_each_choice(view, work):
         "quick-costs", "--recordings", work, "--look-costs", "4", "--start-costs", "2,200", "--lm-weights", 0.9
     )
     assert [rows[f"look 4, start {start}, weight 0.9: quick, tidy: CER %"] for start in (2, 200)] == [0, 100]
+
+
+def test_a_katakana_read_without_error_is_worth_the_bits_of_its_own_alphabet(view, tmp_path):
+    (tmp_path / "text").write_text("ミズ\n", encoding="utf-8")
+    rows, _ = view("pace", "--ways", "katakana")
+    pace, bits = (rows[f"katakana, in a closed loop: {unit} a minute"] for unit in ("characters", "bits"))
+    assert 2 ** (bits / pace) == pytest.approx(len(load_grammar("katakana").symbols))
