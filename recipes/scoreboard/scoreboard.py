@@ -87,9 +87,10 @@ def _row(name: str, like: Row, now: Sequence[float], release: Sequence[float] | 
     return row | ({"release": release[0], "change": verdict(now, release, point)} if release else {})
 
 
-def _rows(figures: Figures, known: Mapping[str, Row]) -> list[dict[str, Any]]:
+def _rows(figures: Figures, known: Mapping[str, Row], only: Sequence[str]) -> list[dict[str, Any]]:
+    """Trials may also count towards rows that are not in `only`. Those would be of a part of their trials."""
     release, rows = json.loads(RELEASE.read_text(encoding="utf-8")) if known is ROWS else {}, []
-    for name in (name for name in known if name in figures):
+    for name in (name for name in only or known if name in figures):
         rows.append(_row(name, known[name], figures[name], release.get(name)))
         if bits := _bits(name, figures):
             rows.append(_row(name.replace("characters", "bits"), known[name], bits, _bits(name, release)))
@@ -113,7 +114,7 @@ def view(
     Args:
         sources: Functions that yield trials of rows in `ROWS`, or keys of `MEASURES`. Only their corpora are opened.
         share: Either half.
-        only: Keeps to the trials that count towards these rows.
+        only: Keeps to these rows.
         known: Rows in place of `ROWS`. The last release's figures are then left out, as those are of other trials.
     """
     tasks, counts = [], Counts()
@@ -124,9 +125,9 @@ def view(
     for found in in_parallel("Scoring", tasks, jobs, progress):
         for row, trials in found.items():
             counts.setdefault(row, []).extend(trials)
-    if not counts:
+    rows = _rows({row: summary(trials, "an hour" in row) for row, trials in counts.items()}, known, only)
+    if not rows:
         raise InputError(f"{only[0]!r} is counted along with other rows; name those too, or leave --only out")
-    rows = _rows({row: summary(trials, "an hour" in row) for row, trials in counts.items()}, known)
 
     with plotting(out / f"{name}.png", size=(10, 0.24 * len(rows) + 1)) as (axes,):
         names = [row["test"] for row in rows]

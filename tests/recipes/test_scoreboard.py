@@ -115,6 +115,7 @@ def test_only_finds_a_row_by_any_part_of_its_name_and_refuses_others_at_once(tmp
     rows = scoreboard.run(tmp_path, only="quick, in a", jobs=1).rows
     assert [row["now"] for row in rows] == pytest.approx([60, 60 * np.log2(27), 0]) and "bits" in rows[1]["test"]
     assert json.loads((tmp_path / "figures.json").read_text()) == {pace: [60, 0], errors: [0, 0]}
+    assert [row["test"] for row in scoreboard.run(tmp_path, only=errors, jobs=1).rows] == [errors]
     assert main(["recipe", "scoreboard", "--only", "nonsense", "-o", str(tmp_path)]) == 2
     assert "nonsense" in capsys.readouterr().err
 
