@@ -1,5 +1,6 @@
 """Our search against Kaldi's FasterDecoder: the same graph, language model and scores, at the same error rate."""
 
+import math
 import statistics
 import time
 from collections.abc import Callable, Sequence
@@ -32,12 +33,12 @@ from ..scoring.metrics import error_counts
 from .signal import written_sentences
 
 # The shipped models would make static graphs of many gigabytes, so both decoders get them pruned by this threshold.
-PRUNING = {"katakana": 3e-6, "grid": 1e-5, "quick": 1e-5}
-_HELD_OUT = {"katakana": "ja-tanaka-dev.txt", "grid": "en-aac-dev.txt", "quick": "en-aac-dev.txt"}
+_PRUNING = 1e-5
+HELD_OUT = {"katakana": "ja-tanaka-dev.txt", "grid": "en-aac-dev.txt", "quick": "en-aac-dev.txt"}
 OURS = "eyewrite"
 # Kaldi's default keeps 20 paths whatever the beam. That helps or harms, so it is tried both ways.
 _PEERS = {"FasterDecoder": 20, "FasterDecoder, min_active 0": 0}
-_BEAMS = (*map(float, range(5, 15)), 16.0)
+_NARROWEST = 5  # beam
 SAME_RATE = 0.2  # points of CER, within which two error rates count as the same
 _NEVER = 1e4  # a cost; if no path can end properly, float32 must still tell the best of them
 
@@ -100,15 +101,16 @@ def searched_scores(model: Model, costs: Costs, recording: Recording) -> np.ndar
     return np.concatenate([frames.feed(recording.samples)[0], frames.finish()[0]])
 
 
-def _timed(work: Callable[[], list[Reading]]) -> tuple[float, list[Reading]]:
-    start = time.process_time()
-    readings = work()
-    return time.process_time() - start, readings
-
-
 def narrowest_beam(error_rates: dict[float, float], bound: float) -> float:
-    """The narrowest beam that keeps within `bound` together with all wider ones, so that luck does not choose it."""
-    return min(takewhile(lambda beam: error_rates[beam] <= bound, sorted(error_rates, reverse=True)))
+    """The beam from which on the error rate keeps within `bound`, so that luck does not choose it.
+
+    It is interpolated between two that were tried, so one more error moves it by a fraction of a step.
+    """
+    good = min(takewhile(lambda beam: error_rates[beam] <= bound, sorted(error_rates, reverse=True)))
+    bad = max((beam for beam in error_rates if beam < good), default=None)
+    if bad is None:
+        return good
+    return good - (good - bad) * (bound - error_rates[good]) / (error_rates[bad] - error_rates[good])
 
 
 def compare_searches(
@@ -121,14 +123,14 @@ def compare_searches(
     scratch: Path,
     progress: Progress = None,
 ) -> dict[str, Any]:
-    """Sweep the beam of each decoder, then time each where it is as good as the worst of them is at our default beam.
+    """Widen each decoder's beam until it is as good as the worst of them is at our default beam, and time it there.
 
     Times are CPU microseconds a frame.
     """
     grammar = load_grammar(name)
     settings = listening(grammar, model, SearchSettings()).awake
     shipped = load_lm(grammar.lm or name)
-    lm = LanguageModel.from_ngrams(prune(shipped.to_ngrams(), PRUNING[name]), shipped.unit)
+    lm = LanguageModel.from_ngrams(prune(shipped.to_ngrams(), _PRUNING), shipped.unit)
     # Each command would be copied into every node of a static word tree.
     grammar = replace(grammar, commands={}, marks={}, digits={}) if grammar.words else grammar
     start = time.process_time()
@@ -136,7 +138,7 @@ def compare_searches(
     building = time.process_time() - start
     (scratch / f"{name}.fst").unlink()
 
-    held_out = load_sentences(text / _HELD_OUT[name], grammar, sentences, seed) if text else ()
+    held_out = load_sentences(text / HELD_OUT[name], grammar, sentences, seed) if text else ()
     texts, signals = zip(*islice(written_sentences(name, seed, texts=held_out), sentences), strict=True)
     scores = [searched_scores(model, settings, signal) for signal in signals]
     scale, separator = 1e6 / sum(map(len, scores)), " " if grammar.words else grammar.separator
@@ -144,22 +146,28 @@ def compare_searches(
     decoders |= {peer: partial(rivals.theirs, min_active=least) for peer, least in _PEERS.items()}
     rivals.ours(scores[:1], 1.0)()  # loads the kernels
 
-    default = float(settings.beam)
-    beams = [*(beam for beam in _BEAMS if beam < default), default]
-    curves: dict[str, list[tuple[float, float, float]]] = {decoder: [] for decoder in decoders}
-    for done, beam in enumerate(beams):
+    def measure(decoder: str, beam: float) -> tuple[float, float, float]:
         if progress:
-            progress(f"Sweeping the beam on {name}", done, len(beams))
-        for decoder, prepare in decoders.items():
-            seconds, readings = _timed(prepare(scores, beam))
-            read = [separator.join(filter(None, (rivals.vocabulary.outputs[o] for o in r.outputs))) for r in readings]
-            curves[decoder].append((beam, 100 * error_counts(texts, read).rate, seconds * scale))
+            progress(f"{name}: {decoder} at a beam of {beam:.3g}", 0, 1)
+        work, start = decoders[decoder](scores, beam), time.process_time()
+        readings = work()
+        seconds = time.process_time() - start
+        read = [separator.join(filter(None, (rivals.vocabulary.outputs[o] for o in r.outputs))) for r in readings]
+        return beam, 100 * error_counts(texts, read).rate, seconds * scale
 
-    rates = {decoder: {beam: rate for beam, rate, _ in curve} for decoder, curve in curves.items()}
-    bound = max(own[default] for own in rates.values()) + SAME_RATE
-    chosen = {decoder: narrowest_beam(own, bound) for decoder, own in rates.items()}
+    widest = {decoder: measure(decoder, float(settings.beam)) for decoder in decoders}
+    bound = max(rate for _, rate, _ in widest.values()) + SAME_RATE
+    curves: dict[str, list[tuple[float, float, float]]] = {decoder: [] for decoder in decoders}
+    for decoder, curve in curves.items():
+        for beam in range(_NARROWEST, math.ceil(settings.beam)):
+            curve.append(measure(decoder, float(beam)))
+            if sum(rate <= bound for _, rate, _ in curve[-2:]) == 2:
+                break
+        curve.append(widest[decoder])
+    chosen = {d: narrowest_beam({beam: rate for beam, rate, _ in curve}, bound) for d, curve in curves.items()}
     # In turns, so that whatever else the computer does falls on all alike.
-    turns = [{d: _timed(decoders[d](scores, beam))[0] * scale for d, beam in chosen.items()} for _ in range(repeats)]
-    matched = {d: (beam, rates[d][beam], statistics.median(turn[d] for turn in turns)) for d, beam in chosen.items()}
+    turns = [{decoder: measure(decoder, beam) for decoder, beam in chosen.items()} for _ in range(repeats)]
+    matched = {d: (*turns[0][d][:2], statistics.median(turn[d][2] for turn in turns)) for d in chosen}
     graph = {"lm": repr(lm), "states": rivals.states, "arcs": rivals.arcs, "building": building}
+    graph["characters"] = sum(map(len, texts))
     return {"curves": curves, "matched": matched, **graph}

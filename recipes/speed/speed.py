@@ -21,7 +21,7 @@ from ...decoder import Recognizer, decode
 from ..runner.report import Report, plotting
 from ..runner.stages import cached, fingerprint
 from .commands import Commands, Usage
-from .search import OURS, PRUNING, SAME_RATE, compare_searches
+from .search import HELD_OUT, OURS, SAME_RATE, compare_searches
 from .signal import RATE, unbroken_writing
 
 Rows = list[dict[str, Any]]
@@ -41,7 +41,7 @@ def _used(usage: Usage) -> str:
 def _search_rows(name: str, found: dict[str, Any]) -> Rows:
     points = found["matched"]
     peer = min((decoder for decoder in points if decoder != OURS), key=lambda decoder: points[decoder][2])
-    told = ("{}: beam {:g}, CER {:.2f} %, {:.2f} µs a frame".format(who, *points[who]) for who in (OURS, peer))
+    told = ("{}: beam {:.1f}, CER {:.2f} %, {:.2f} µs a frame".format(who, *points[who]) for who in (OURS, peer))
     ratio = points[peer][2] / points[OURS][2]
     return [_row(f"search, {name}, same error rate", ratio, "x FasterDecoder", "; ".join(told))]
 
@@ -112,18 +112,18 @@ def run(
     parts: str = PARTS,
     model: Path | None = None,
     repeats: int = 5,
-    sentences: int = 100,
+    sentences: int = 200,
     hours: float = 8.0,
     training_hours: float = 10.0,
     seed: int = 0,
     progress: Progress = None,
     text: Path | None = None,
-    grammars: str = ",".join(PRUNING),
+    grammars: str = ",".join(HELD_OUT),
 ) -> Report:
     """Speeds on simulated writing, in Katakana unless a row says otherwise. Leave the computer alone meanwhile.
 
     Args:
-        parts: Any of search (against Kaldi; needs 3 GB of memory), stream (samples to text), start (a short file), long
+        parts: Any of search (against Kaldi; needs 4 GB of memory), stream (samples to text), start (a short file), long
             (a long one), jobs (many files) and train.
         repeats: The runs of which each figure is the median.
         sentences: How many the search decodes in each grammar.
@@ -134,8 +134,8 @@ def run(
         grammars: Those of search and stream, among katakana, grid and quick.
     """
     names = [name.strip() for name in grammars.split(",")]
-    if not set(names) <= set(PRUNING):
-        raise InputError(f"there are no grammars '{grammars}' here; choose from {','.join(PRUNING)}")
+    if not set(names) <= set(HELD_OUT):
+        raise InputError(f"there are no grammars '{grammars}' here; choose from {','.join(HELD_OUT)}")
     chosen = [part.strip() for part in parts.split(",")]
     if not set(chosen) <= set(PARTS.split(",")):
         raise InputError(f"there are no parts '{parts}'; choose from {PARTS}")
@@ -173,16 +173,19 @@ def run(
         notes.append("Python writes no bytecode here, so unless it was installed with some, each start is slower.")
     for name, found in searches.items():
         notes.append(
-            "{name}: both decoders use the shipped model pruned to a {lm}. Its static graph has {states:,} states and "
-            "{arcs:,} arcs, and took {building:.0f} s to build.".format(name=name, **found)
+            "{name}: {characters:,} characters. Both decoders use the shipped language model pruned to a {lm}. The "
+            "static graph has {states:,} states and {arcs:,} arcs, and took {building:.0f} s to build.".format(
+                name=name, **found
+            )
         )
     if searches:
         _plot(out / "speed.png", searches)
         source = "held-out sentences" if text else "sentences drawn from the shipped model"
         notes.append(
-            f"Search: CPU time on {sentences} {source}; word keys have no commands, marks or digits. Each "
-            f"decoder has the narrowest beam from which on its CER is at most {SAME_RATE} points above the highest at "
-            "the default beam. The faster of FasterDecoder's two settings counts."
+            f"Search: CPU time on {sentences} {source}, with the model's own costs and its arcs for a writer's errors. "
+            "Word keys have no commands, marks or digits, and no provisional text is shown. Each decoder has the beam "
+            f"from which on its CER is at most {SAME_RATE} points above the highest at the default beam. The faster of "
+            "FasterDecoder's two settings counts."
         )
     shutil.rmtree(unfinished)
     return Report("Speed", "simulated", rows, seed, notes)

@@ -9,7 +9,13 @@ from eyewrite.recipes.speed.signal import unbroken_writing
 
 
 def test_a_beam_that_is_good_by_luck_is_not_chosen():
-    assert narrowest_beam({4: 9.0, 6: 1.0, 8: 2.5, 10: 1.9, 12: 2.0}, bound=2.0) == 10
+    assert narrowest_beam({4: 9.0, 6: 1.0, 8: 2.5, 10: 2.0, 12: 1.9}, bound=2.0) == 10
+
+
+def test_one_error_at_the_bound_hardly_moves_the_beam():
+    assert narrowest_beam({6: 9.0, 7: 3.0, 8: 1.99, 9: 1.0}, bound=2.0) == pytest.approx(8 - 0.01 / 1.01)
+    assert narrowest_beam({6: 9.0, 7: 3.0, 8: 2.01, 9: 1.0}, bound=2.0) == pytest.approx(8 + 0.01 / 1.01)
+    assert narrowest_beam({6: 1.0, 7: 1.0}, bound=2.0) == 6
 
 
 def test_the_chances_that_sentences_are_drawn_by_are_those_of_single_steps():
