@@ -32,6 +32,7 @@ RECIPES = {
     "quick-costs": ("views", "False events against errors in quick, under other costs of idling."),
     "quick-layout": ("build", "Share the letters among the keys of quick, by measured confusions."),
     "speed": ("speed", "The search against Kaldi, streaming, the command line, and training."),
+    "live": ("speed", "Latency, processor load and memory of live typing."),
     "language-models": ("build", "Build the language models that ship, with their perplexity."),
     "neural-words": ("build", "Train the neural word model that ships, and count the looks that it saves."),
     "default-model": ("build", "Train the model that ships."),

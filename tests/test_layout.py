@@ -76,7 +76,7 @@ def test_imports_go_in_one_direction_only(folders, depth):
 
 def test_the_app_imports_recipes_only_to_run_one():
     users = {"/".join(own) for own, path in _modules("app") if any(other[0] == "recipes" for other in _imports(path))}
-    assert users - {"app/live/benchmark"} == {"app/commands/recipe"}  # the benchmark is itself a recipe
+    assert users == {"app/commands/recipe"}
 
 
 def test_only_the_loop_reads_a_source_and_only_it_and_the_supervisor_take_the_pages_requests():

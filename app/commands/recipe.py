@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,9 +13,6 @@ from ...base.errors import InputError
 from ...recipes import RECIPES
 from ...recipes.runner.running import Recipe, find_recipe, parameters_of, run_recipe
 from ..progress import progress_bar
-
-_SUMMARIES = {name: summary for name, (_, summary) in RECIPES.items()}
-_SUMMARIES["live"] = "Latency, processor load and memory of live typing."
 
 # What these flags mean wherever the `Args:` of a recipe's docstring do not say otherwise.
 _SHARED_FLAGS = {
@@ -53,25 +51,28 @@ def recipe(context: typer.Context) -> None:
     name, *options = context.args or ["--help"]
     if name in ("--help", "-h"):
         print("Usage: eyewrite recipe NAME [--help]\n\nEach writes a table and JSON, and most a plot.\n")
-        print("\n".join(f"  {name:<16} {summary}" for name, summary in _SUMMARIES.items()))
+        print("\n".join(f"  {name:<16} {summary}" for name, (_, summary) in RECIPES.items()))
         return
     typer.main.get_command(command_for(name)).main(options, f"eyewrite recipe {name}", standalone_mode=False)
 
 
 def command_for(name: str) -> typer.Typer:
-    if name not in _SUMMARIES:
-        raise InputError(f"there is no recipe '{name}'; choose from {', '.join(_SUMMARIES)}")
+    if name not in RECIPES:
+        raise InputError(f"there is no recipe '{name}'; choose from {', '.join(RECIPES)}")
     one = typer.Typer(add_completion=False)
     one.command(name)(_as_function(name, _recipe(name)))
     return one
 
 
 def _recipe(name: str) -> Recipe:
-    if name in RECIPES:
-        return find_recipe(name)
-    from ..live.benchmark import run  # it drives the application, and so cannot stand in recipes/
+    run = find_recipe(name)
+    if name != "live":
+        return run
+    from ..live.unattended import unattended  # it times the application, which no recipe may import
 
-    return run
+    bound = partial(run, unattended)
+    bound.__doc__ = run.__doc__
+    return bound
 
 
 def _help(run: Recipe) -> tuple[str, dict[str, str]]:

@@ -1,1 +1,1 @@
-"""The speed recipe."""
+"""The recipes `speed` and `live`."""

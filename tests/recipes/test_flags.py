@@ -20,7 +20,7 @@ def unexplained(command):
 
 def test_every_flag_has_help():
     commands = [importlib.import_module(f"eyewrite.app.commands.{name}").command for name in cli.COMMANDS]
-    commands += [recipe.command_for(name) for name in (*RECIPES, "live")]
+    commands += [recipe.command_for(name) for name in RECIPES]
     assert [flag for command in commands for flag in unexplained(cli._as_click(command))] == []
 
 

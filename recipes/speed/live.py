@@ -6,23 +6,20 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ...base.errors import InputError, require
 from ...base.progress import Progress, Reporter
-from ...recipes.runner.report import Report, plotting
 from ...sensors.simulation.simulator import simulate
-from ...sensors.sources import Status
-from ..journal.replaying import decode_journal
-from ..options import Options
-from .launch import open_session
+from ...sensors.sources import Source, Status
+from ..runner.report import Report, plotting
+from .signal import RATE
 
-RATE = 250.0
 PACKET_SECONDS = 0.04  # as a Traumschreiber of the third generation sends them
 AWAY_EVERY_SECONDS, AWAY_SECONDS = 600.0, 20.0
 TEXT = (
@@ -40,10 +37,27 @@ _WATCH = """() => {
 }"""
 
 
+class Typing(Protocol):
+    """A session of `eyewrite live`. Recipes do not import the application, so the command hands `run` an `Opener`."""
+
+    @property
+    def url(self) -> str:
+        """Of its page."""
+
+    def run(self) -> str:
+        """Type until the source ends, and return the text."""
+
+    def replayed(self) -> str:
+        """Once it is closed: the text that its journal decodes to."""
+
+
+Opener = Callable[[Source, Path], AbstractContextManager[Typing]]  # the path is a folder for its files
+
+
 class _Playback:
     """Plays samples round and round, with disconnects, either in real time or as fast as they are read."""
 
-    rate, is_gaze = RATE, True
+    rate, is_gaze = float(RATE), True
     names: tuple[str, ...] = ("heog", "veog")
     notes: tuple[str, ...] = ()
 
@@ -102,7 +116,9 @@ def symbol_delays(written: str, ends: list[float], seen: list[tuple[float, str]]
     return delays
 
 
-def _in_real_time(symbols: int, seed: int, scratch: Path, progress: Reporter) -> tuple[np.ndarray, float]:
+def _in_real_time(
+    opener: Opener, symbols: int, seed: int, scratch: Path, progress: Reporter
+) -> tuple[np.ndarray, float]:
     """The delays, and the share of one core that this process took."""
     written = (TEXT * (symbols // len(TEXT) + 1))[:symbols].strip()
     made = simulate(written, "latin", seed=seed, rate=RATE)
@@ -110,10 +126,9 @@ def _in_real_time(symbols: int, seed: int, scratch: Path, progress: Reporter) ->
     source = _Playback(
         made.recording.samples, seconds, True, lambda now: progress("writing in real time", int(now), int(seconds))
     )
-    options = Options(journal=scratch, port=0, browser=False, speech=False, console=False)
-    with _chromium() as browser, open_session(options, lambda sentence: None, source) as session:
+    with _chromium() as browser, opener(source, scratch) as session:
         page = browser.new_page(viewport={"width": 1280, "height": 800})
-        page.goto(session.loop.url)
+        page.goto(session.url)
         page.wait_for_selector("#tiles li")
         page.evaluate(_WATCH)
         processor, wall = time.process_time(), time.monotonic()
@@ -135,7 +150,9 @@ def _resident_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
-def _endurance(hours: float, seed: int, scratch: Path, progress: Reporter) -> tuple[list[float], int, bool]:
+def _endurance(
+    opener: Opener, hours: float, seed: int, scratch: Path, progress: Reporter
+) -> tuple[list[float], int, bool]:
     """Memory at 49 even steps, the characters typed, and whether the journal decodes to the same text."""
     samples = simulate(TEXT, "latin", seed=seed + 1, rate=RATE).recording.samples
     memory: list[float] = []
@@ -145,16 +162,15 @@ def _endurance(hours: float, seed: int, scratch: Path, progress: Reporter) -> tu
             progress("replaying fast", len(memory), 48)
             memory.append(_resident_megabytes())
 
-    options = Options(
-        journal=scratch, port=0, browser=False, speech=False, console=False, outputs=(f"jsonl:{scratch}/e",)
-    )
-    with open_session(options, lambda sentence: None, _Playback(samples, hours * 3600, False, tick)) as session:
-        session.run()
+    with opener(_Playback(samples, hours * 3600, False, tick), scratch) as session:
+        text = session.run()
     progress("decoding the journal", 0, 1)
-    return memory, len(session.dictation.text), decode_journal(session.journal.folder).text == session.dictation.text
+    return memory, len(text), session.replayed() == text
 
 
-def run(out: Path, symbols: int = 137, hours: float = 8.0, seed: int = 0, progress: Progress = None) -> Report:
+def run(
+    opener: Opener, out: Path, symbols: int = 137, hours: float = 8.0, seed: int = 0, progress: Progress = None
+) -> Report:
     """Write Latin letters in real time with the page open in Chromium; then replay hours of them fast.
 
     Args:
@@ -165,8 +181,8 @@ def run(out: Path, symbols: int = 137, hours: float = 8.0, seed: int = 0, progre
         raise InputError("there is nothing to measure; give --symbols and --hours above 0")
     progress = progress or (lambda stage, done, total: None)
     with tempfile.TemporaryDirectory() as scratch:
-        delays, load = _in_real_time(symbols, seed, Path(scratch), progress)
-        memory, characters, agrees = _endurance(hours, seed, Path(scratch), progress)
+        delays, load = _in_real_time(opener, symbols, seed, Path(scratch), progress)
+        memory, characters, agrees = _endurance(opener, hours, seed, Path(scratch), progress)
     with plotting(out / "live.png", 2) as (left, right):
         for column, label in zip(np.sort(delays, axis=0).T, ("first shown", "shown for good"), strict=True):
             left.step(column, np.arange(1, len(column) + 1) / len(column), where="post", label=label)
@@ -192,8 +208,8 @@ def run(out: Path, symbols: int = 137, hours: float = 8.0, seed: int = 0, progre
         " symbol's last saccade to the browser's next frame, and a misread symbol counts as never shown.",
         f"The other rows: {hours:g} h of signal as fast as it is read, with no browser, and with the device away for"
         f" {AWAY_SECONDS:g} s in every {AWAY_EVERY_SECONDS:g} s.",
-        "No device's own delay is included. The load covers decoding, the journal and the server, and not the browser,"
-        " speech or a device's driver.",
+        "No device's own delay is included. The load covers decoding, the journal, a file of events and the server,"
+        " and not the browser, speech or a device's driver.",
     ]
     rows = [{"measure": measure, "value": value} for measure, value in measures.items()]
     return Report("Live typing", "simulated", rows, seed, notes)

@@ -4,7 +4,7 @@ import shutil
 import numpy as np
 import pytest
 from eyewrite.app.cli import main
-from eyewrite.app.live.benchmark import symbol_delays
+from eyewrite.recipes.speed.live import symbol_delays
 
 
 def test_delays_count_from_the_last_saccade_and_a_misread_symbol_never_arrives():
@@ -14,7 +14,7 @@ def test_delays_count_from_the_last_saccade_and_a_misread_symbol_never_arrives()
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium on the PATH")
 def test_the_live_recipe_sees_its_symbol_in_the_browser(tmp_path, monkeypatch):
-    monkeypatch.setattr("eyewrite.app.live.benchmark.TEXT", "co")  # and not five minutes of it, to replay seven seconds
+    monkeypatch.setattr("eyewrite.recipes.speed.live.TEXT", "co")  # and not five minutes of it, to replay seven seconds
     assert main(["recipe", "live", "--symbols", "1", "--hours", "0.002", "-o", str(tmp_path)]) == 0
     values = dict(row.values() for row in json.loads((tmp_path / "live.json").read_text())["rows"])
     assert (values["Symbols misread"], values["The journal decodes to the same text"]) == ("0 of 1", "yes")
