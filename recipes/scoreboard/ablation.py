@@ -122,7 +122,7 @@ def run(
         name: {row: [each for half in found[at :: len(names)] for each in half[row]] for _, row in _TESTS.values()}
         for at, name in enumerate(names)
     }
-    rows = [{"system": name} | _row(counts[name], counts[WHOLE]) for name in names]
+    rows: list[dict[str, Any]] = [{"system": name} | _row(counts[name], counts[WHOLE]) for name in names]
 
     with plotting(job.out / "ablation.png", len(_TESTS), (2.8, 4.5)) as panels:
         for axes, column in zip(panels, _TESTS, strict=True):
