@@ -13,6 +13,7 @@ from ...sensors.manifest import has_header, read_manifest
 
 _TRN = re.compile(r"(?P<text>.*?)\s*\(\s*(?P<id>[^\s()]+)(?:\s+-?\d+)?\s*\)\s*")  # Sphinx puts a score after the id
 _KALDI = re.compile(r"\s*(?P<id>\S+)\s*(?P<text>.*)")
+_JSON = re.compile(r'\s*\[?\{\s*("|$)')
 _LIKE_AN_ID = re.compile(r"(?=.*\d)(?!\d+(st|nd|rd|th|am|pm)$)(?=.*[^\d.,:])\S{2,}|0\d\d+|\w+_\w+", re.I)
 
 
@@ -53,9 +54,11 @@ def _keyed(path: Path, rows: Sequence[tuple[int, str, str]]) -> dict[str, str]:
 
 def _decoded(path: Path, lines: Mapping[int, str]) -> Transcripts:
     try:
-        rows = [(str(row["file"]), str(row.get("text", ""))) for row in map(json.loads, lines.values())]
+        rows = [(str(row["file"]), str(row.get("text") or "")) for row in map(json.loads, lines.values())]
     except (ValueError, KeyError, TypeError, RecursionError) as error:
-        raise InputError(f"{path}: is not as `decode --json` prints it ({error}); decode again") from error
+        raise InputError(
+            f"{path}: is not as `decode --json` prints it ({error}); give one object on each line"
+        ) from error
     ids = recording_ids([file for file, _ in rows])
     return Transcripts(_keyed(path, list(zip(lines, ids, (text for _, text in rows), strict=True))))
 
@@ -74,7 +77,7 @@ def _numbered(lines: Sequence[str]) -> dict[int, str]:
 def read_transcripts(path: Path) -> Transcripts:
     """The layout is told from the lines."""
     lines = _numbered(read_lines(path))
-    if next(iter(lines.values()), "").lstrip().startswith('{"'):
+    if any(_JSON.match(line) for line in lines.values()):
         return _decoded(path, lines)
     if has_header(list(lines.values())):
         return _listed(path)

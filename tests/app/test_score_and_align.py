@@ -57,11 +57,18 @@ def test_a_missing_id_counts_as_deleted_and_an_extra_one_does_not_count(run):
         ("a_1 x\na_1 y\n", "line 2: the id 'a_1' comes twice"),
         ("x y\n", "none of the"),
         (TRN + "no\n", "line 5: has no"),
+        ('[\n {\n  "file": "ann_1.csv"\n }\n]\n', "one object on each line"),
     ],
 )
 def test_ids_that_cannot_be_paired_get_one_line(run, hyp, cause):
     status, _, err = run("score ref hyp --ids", ref=KALDI, hyp=hyp)
     assert status == 2 and cause in err and err.count("\n") == 1
+
+
+def test_a_null_text_is_no_text(run):
+    assert (
+        json.loads(run("score ref hyp --ids --json", ref="a none\n", hyp='{"file": "a", "text": null}')[1])["cer"] == 1
+    )
 
 
 def test_two_systems_are_compared_utterance_by_utterance(run):
