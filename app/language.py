@@ -6,6 +6,7 @@ from pathlib import Path
 
 LANGUAGES = {"en": "English", "de": "Deutsch", "es": "Español", "fr": "Français", "ja": "日本語"}
 CATALOGUES = Path(__file__).parent / "locale"
+CLAUSE_END = re.compile(r"(; |\. (?=[A-Z])|\.$)")
 _current = "en"  # one person uses a process at a time
 
 
@@ -30,8 +31,8 @@ def catalogue(code: str) -> dict[str, str]:
 
 def _(english: str, /, **fields: object) -> str:
     """In the current language, with each {field} filled in."""
-    translated = catalogue(_current).get(english, english)
-    return translated.format(**fields) if fields else translated
+    own = catalogue(_current).get(english, english)
+    return own.format(**fields) if fields else own
 
 
 def N_(english: str) -> str:
@@ -39,20 +40,34 @@ def N_(english: str) -> str:
     return english
 
 
-# Drivers know no catalogue, so their sentences are recognised by these patterns.
-_OF_DEVICES = (
-    N_("Connected to {device}."),
-    N_("There is no signal from {device}."),
-    N_("The signal from {device} has ended."),
-    N_("Samples from {device} are being lost."),
-    N_("{device} sends no samples."),
-    N_("Replaying {device}."),
-)
+@cache
+def _patterns(code: str) -> list[tuple[re.Pattern[str], str]]:
+    """The entries with numbered fields, the most specific first."""
+    found = sorted((text for text in catalogue(code) if "{0}" in text), key=lambda text: -len(text))
+    return [
+        (re.compile("(.*)".join(map(re.escape, re.split(r"\{\d\}", text)))), catalogue(code)[text]) for text in found
+    ]
 
 
-def from_a_driver(sentence: str) -> str:
-    """An English sentence of the layers below, in the current language if the catalogue has it."""
-    for pattern in _OF_DEVICES:
-        if found := re.fullmatch("(.+)".join(map(re.escape, pattern.split("{device}"))), sentence):
-            return _(pattern, device=_(found[1]))
-    return _(sentence)
+def translated(message: str) -> str:
+    """A finished English message in the current language, as far as the catalogue has its clauses.
+
+    Drivers and the other layers below the app know no catalogue. Their clauses stand in it with numbered fields.
+    """
+    if (whole := _(message)) != message or not catalogue(_current):
+        return whole
+    parts = CLAUSE_END.split(message)
+    parts[::2] = map(_clause, parts[::2])
+    if _current == "ja":
+        parts[1::2] = ["。"] * len(parts[1::2])
+    return "".join(parts)
+
+
+def _clause(english: str) -> str:
+    for whole in (english, f"{english}."):  # the app's own sentences have their full stop
+        if whole in catalogue(_current):
+            return _(whole).rstrip(".。")
+    for pattern, own in _patterns(_current):
+        if found := pattern.fullmatch(english):
+            return own.format(*map(_clause, found.groups()))
+    return english

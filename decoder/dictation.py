@@ -144,10 +144,13 @@ class Dictation:
             (self._recognizer.text, self._recognizer.asleep), events = before, []
         if not events and followed and self._guided_for == (self.grammar, self.asleep):
             events = [self._obey(self._recognizer, followed[0])]
-        if self.grammar and (self._guided_for != (self.grammar, self.asleep) or (events and self.grammar.separator)):
+        self._aim_guide(anew=bool(events and self.grammar and self.grammar.separator))
+        return events
+
+    def _aim_guide(self, anew: bool = False) -> None:
+        if self._guide and self.grammar and (anew or self._guided_for != (self.grammar, self.asleep)):
             self._guided_for = self.grammar, self.asleep
             self._guide.use(*self._guided_for)
-        return events
 
     def guide(self, wanted: bool, patience: float = PATIENCE_SECONDS) -> None:
         """Have a guide lead the eyes, if their looks are of a known size. What is followed to its end is written."""
@@ -159,6 +162,7 @@ class Dictation:
     @property
     def hints(self) -> list[Hint] | None:
         """None without a guide."""
+        self._aim_guide()
         return self._guide.hints if self._guide and self._recognizer else None
 
     @property

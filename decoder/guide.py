@@ -108,6 +108,7 @@ def _places(glyph: Glyph) -> list[Motion]:
 
 
 def is_fluent(glyph: Glyph, event: Event) -> bool:
+    """Whether it was written too quickly to have been read off the guide."""
     return event.end - event.start <= FLUENT_SECONDS * (len(_places(glyph)) - 1)
 
 

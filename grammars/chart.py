@@ -1,6 +1,6 @@
-"""A printable sheet of an alphabet: a card for each path, with its looks numbered on the 3x3 grid.
+"""A printable chart of an alphabet: a card for each path, with its looks numbered on the 3x3 grid.
 
-The sheet is laid out once as plain shapes. SVG needs no library; PNG and PDF are drawn by matplotlib.
+The chart is laid out once as plain shapes. SVG needs no library; PNG and PDF are drawn by matplotlib.
 """
 
 import math
@@ -8,7 +8,7 @@ import re
 import textwrap
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import cycle, pairwise
 from pathlib import Path
@@ -27,7 +27,8 @@ INK, FAINT, GRID, PAPER = "#1b1b1b", "#5f6368", "#d0d3d8", "#ffffff"
 START, RETURN = "#007a33", "#9aa0a6"
 STROKE_COLOURS = ("#0072b2", "#d55e00", "#aa4499", "#8a6d00")  # told apart with colour blindness too
 _JAPANESE_FONTS = ("Noto Sans CJK JP", "Noto Sans JP", "Hiragino Sans", "Yu Gothic", "MS Gothic", "IPAGothic")
-_NAMES = {" ": "space", "'": "' apostrophe", ".": ". full stop", ",": ", comma", ":": ": colon", "-": "- hyphen"}
+_NAMES = {" ": "space", "'": "apostrophe", ".": "full stop", ",": "comma", ":": "colon", "-": "hyphen"}
+Translate = Callable[[str], str]  # from English; it is called `_`, as with gettext
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ def _beside(place: Motion, visit: int) -> Point:
     return distance * math.cos(angle), distance * math.sin(angle)
 
 
-def _path(glyph: Glyph, centre: Point, from_centre: bool) -> Iterator[_Mark]:
+def _path(glyph: Glyph, centre: Point, from_centre: bool, _: Translate) -> Iterator[_Mark]:
     """Each look has its number, as in joining dots. `from_centre` says that ending there is no part of the shape."""
 
     def point(place: Motion, offset: Point = (0, 0)) -> Point:
@@ -118,12 +119,12 @@ def _path(glyph: Glyph, centre: Point, from_centre: bool) -> Iterator[_Mark]:
         if motion.is_place:
             yield from _number(number, point(motion, _beside(motion, visits[motion])), colour)
             visits[motion] += 1
-    if blinks := [str(number) for number, (motion, _) in enumerate(looks, 1) if motion is Motion.BLINK]:
-        text = "blink" if len(looks) == 1 else f"{', '.join(blinks)}: blink"
+    if blinks := [str(number) for number, (motion, _colour) in enumerate(looks, 1) if motion is Motion.BLINK]:
+        text = _("blink") if len(looks) == 1 else f"{', '.join(blinks)}: {_('blink')}"
         yield _Text((centre[0], centre[1] + (STEP + 28 if visits else 4)), text, 9, FAINT)
 
 
-def _card(label: str, glyph: Glyph, corner: Point, from_centre: bool) -> Iterator[_Mark]:
+def _card(label: str, glyph: Glyph, corner: Point, from_centre: bool, _: Translate) -> Iterator[_Mark]:
     middle = corner[0] + CARD_WIDTH / 2
     ems = sum(1 if unicodedata.east_asian_width(character) in "WF" else 0.58 for character in label)
     if ems > 13:
@@ -133,10 +134,13 @@ def _card(label: str, glyph: Glyph, corner: Point, from_centre: bool) -> Iterato
         label,
         min(19 if max(map(len, label.split()), default=1) == 1 else 14, (CARD_WIDTH - 8) / ems),
     )
-    yield from _path(glyph, (middle, corner[1] + 44 + STEP), from_centre)
-    caption = "strokes " + ", ".join(glyph.stroke_names) if glyph.stroke_names else str(glyph)
+    yield from _path(glyph, (middle, corner[1] + 44 + STEP), from_centre, _)
+    short = dict(zip(PLACES, _("NW N NE W C E SW S SE").split(), strict=True))
+    caption = ", ".join(" ".join(short.get(motion) or _(str(motion)) for motion in stroke) for stroke in glyph.strokes)
+    if glyph.stroke_names:
+        caption = f"{_('strokes')} {', '.join(glyph.stroke_names)}"
     top = 74 + 2 * STEP + 10 * (Motion.BLINK in glyph.path and len(glyph.path) > 1)
-    for row, line in enumerate(textwrap.wrap(caption, 18, max_lines=3, placeholder=" …")):
+    for row, line in enumerate(textwrap.wrap(caption, 18 if caption.isascii() else 12, max_lines=3, placeholder=" …")):
         yield _Text((middle, corner[1] + top + 10 * row), line.replace(" ", "\u2002"), 8.5, FAINT)
 
 
@@ -152,7 +156,10 @@ def _keyboard(grammar: Grammar, centre: Point) -> Iterator[_Mark]:
         yield _Text((x, y + 8), letters[place], 26) if place in letters else _Disc((x, y), 4, GRID)
 
 
-def _sections(grammar: Grammar) -> Iterator[tuple[str, list[tuple[str, Glyph]]]]:
+def _sections(grammar: Grammar, _: Translate) -> Iterator[tuple[str, list[tuple[str, Glyph]]]]:
+    def label(symbol: str) -> str:
+        return f"{symbol} {_(_NAMES[symbol])}".strip() if symbol in _NAMES else symbol
+
     between = "" if grammar.words else " "
     named = {
         name: Glyph((stroke,))
@@ -160,28 +167,28 @@ def _sections(grammar: Grammar) -> Iterator[tuple[str, list[tuple[str, Glyph]]]]
         for name, stroke in zip(glyph.stroke_names, glyph.strokes, strict=False)
     }
     if named:
-        yield "Strokes", sorted(named.items(), key=lambda card: (len(card[0]), card[0]))
-    heading = "Symbols" if named else ""
+        yield _("Strokes"), sorted(named.items(), key=lambda card: (len(card[0]), card[0]))
+    heading = _("Symbols") if named else ""
     keys = {glyph: names for glyph, names in grammar.keys.items() if not (grammar.runs_on and _is_a_look(glyph))}
-    yield heading, [(between.join(_NAMES.get(n, n) for n in names), glyph) for glyph, names in keys.items()]
+    yield heading, [(between.join(map(label, names)), glyph) for glyph, names in keys.items()]
     if grammar.marks:
-        yield "Marks, in place of the space", [(_NAMES.get(n, n), glyph) for n, glyph in grammar.marks.items()]
+        yield _("Marks, in place of the space"), [(label(mark), glyph) for mark, glyph in grammar.marks.items()]
     if grammar.commands:
-        yield "Commands", list(grammar.commands.items())
+        yield _("Commands"), [(_(name), glyph) for name, glyph in grammar.commands.items()]
     if grammar.positions:
-        cards = [(f"letter {number}", glyph) for number, glyph in enumerate(grammar.positions, 1)]
-        yield "After spell: each letter's key, then which of its letters. A space ends the word.", cards
+        cards = [(f"{_('letter')} {number}", glyph) for number, glyph in enumerate(grammar.positions, 1)]
+        yield _("After spell: each letter's key, then which of its letters. A space ends the word."), cards
     if grammar.digits:
-        yield "After number: the digits, and then a space", list(grammar.digits.items())
+        yield _("After number: the digits, and then a space"), list(grammar.digits.items())
 
 
-def _sheet(grammar: Grammar) -> tuple[int, int, list[_Mark]]:
+def _layout(grammar: Grammar, _: Translate) -> tuple[int, int, list[_Mark]]:
     """Width and height in pixels, and the marks in the order of drawing."""
     columns = 10 if len(grammar.keys) > 50 else 7 if len(grammar.keys) > 12 else 6
     from_centre = all(glyph.path[-1] is Motion.C for glyph in grammar.symbols.values())
-    advice = "Look at the green 1 first, and then at each number in turn."
+    advice = _("Look at the green 1 first, and then at each number in turn.")
     if grammar.runs_on:
-        advice = "Look from key to key, and end each word with the space. For the same key twice, go by the centre."
+        advice = _("Look from key to key, and end each word with the space. For the same key twice, go by the centre.")
     marks: list[_Mark] = [
         _Text((MARGIN, 36), f"eyewrite: {grammar.name}", 20, centred=False),
         _Text((MARGIN, 55), advice, 11, FAINT, centred=False),
@@ -189,14 +196,14 @@ def _sheet(grammar: Grammar) -> tuple[int, int, list[_Mark]]:
     top = 68
     if grammar.runs_on:
         marks += _keyboard(grammar, (MARGIN + 3.5 * CARD_WIDTH, top + CARD_HEIGHT / 2))
-    for heading, cards in _sections(grammar):
+    for heading, cards in _sections(grammar, _):
         if heading:
             marks.append(_Shape(((MARGIN, top), (MARGIN + columns * CARD_WIDTH, top)), GRID, 1.0))
             marks.append(_Text((MARGIN, top + 18), heading, 12, FAINT, centred=False))
             top += 24
         for number, (label, glyph) in enumerate(cards):
             row, column = divmod(number, columns)
-            marks += _card(label, glyph, (MARGIN + column * CARD_WIDTH, top + row * CARD_HEIGHT), from_centre)
+            marks += _card(label, glyph, (MARGIN + column * CARD_WIDTH, top + row * CARD_HEIGHT), from_centre, _)
         top += math.ceil(len(cards) / columns) * CARD_HEIGHT
     return 2 * MARGIN + columns * CARD_WIDTH, top + MARGIN // 2, marks
 
@@ -219,16 +226,16 @@ def _printable(text: str) -> str:
     return re.sub("[\0-\x1f\ufffe\uffff]", lambda control: repr(control[0])[1:-1], text)
 
 
-def glyph_svg(glyph: Glyph, from_centre: bool = False) -> str:
+def glyph_svg(glyph: Glyph, from_centre: bool = False, translate: Translate = str) -> str:
     """One glyph alone on its grid, as a square picture with no ground."""
-    marks = "".join(map(_element, _path(glyph, (0, 0), from_centre)))
+    marks = "".join(map(_element, _path(glyph, (0, 0), from_centre, translate)))
     style = 'font-family="sans-serif" stroke-linecap="round"'
     return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="-60 -56 120 120" {style}>{marks}</svg>'
 
 
-def chart_svg(grammar: Grammar) -> str:
-    """The sheet as one self-contained <svg> element."""
-    width, height, marks = _sheet(grammar)
+def chart_svg(grammar: Grammar, translate: Translate = str) -> str:
+    """The chart as one self-contained <svg> element."""
+    width, height, marks = _layout(grammar, translate)
     label = quoteattr(f"The {_printable(grammar.name)} alphabet")
     return "\n".join(
         [
@@ -266,15 +273,15 @@ def _romanised(text: str) -> str:
     return re.sub("[ぁ-ゖァ-ヺ]", name, text).replace("ー", "—")
 
 
-def save_chart(grammar: Grammar, path: Path) -> None:
-    """Write the sheet as SVG, PNG or PDF, by the suffix of `path`."""
+def save_chart(grammar: Grammar, path: Path, translate: Translate = str) -> None:
+    """Write the chart as SVG, PNG or PDF, by the suffix of `path`."""
     if path.suffix.lower() == ".svg":
-        path.write_text(chart_svg(grammar), encoding="utf-8")
+        path.write_text(chart_svg(grammar, translate), encoding="utf-8")
         return
     figure_module = require("matplotlib.figure", "plot", "a chart that is not SVG")
     from matplotlib import patches
 
-    width, height, marks = _sheet(grammar)
+    width, height, marks = _layout(grammar, translate)
     fonts = installed_fonts()
     figure = figure_module.Figure(figsize=(width / 100, height / 100))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))

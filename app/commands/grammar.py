@@ -16,6 +16,8 @@ from ...grammars.checking import check_grammar
 from ...grammars.everyday import times_an_hour
 from ...grammars.loading import BUILT_IN
 from ...grammars.saving import save_alphabet
+from ..language import LANGUAGES, _, use_language
+from ..live.boards import worded
 from ..outputs.narration import symbol_name
 from .recording_flags import Channels, Rate
 
@@ -81,13 +83,20 @@ def check(name: Name, as_json: AsJson = False) -> None:
 
 
 @command.command()
-def chart(name: Name, output: Annotated[Path, typer.Option("--output", "-o", help="An .svg, .png or .pdf.")]) -> None:
+def chart(
+    name: Name,
+    output: Annotated[Path, typer.Option("--output", "-o", help="An .svg, .png or .pdf.")],
+    language: Annotated[str, typer.Option(help=f"Of its words: {', '.join(LANGUAGES)}.")] = "en",
+) -> None:
     """Draw a printable chart of the alphabet, with arrows."""
     grammar = load_grammar(name)
     if output.suffix.lower() not in FORMATS:
         raise InputError(f"{output}: not a kind of chart that can be drawn; end the name in {', '.join(FORMATS)}")
+    if language not in LANGUAGES:
+        raise InputError(f"there is no translation into {language!r}; choose from {', '.join(LANGUAGES)}")
+    use_language(language)
     with replacing(output) as scratch:
-        save_chart(grammar, scratch)
+        save_chart(worded(grammar, {}), scratch, _)
     print(f"Wrote {output}")
 
 

@@ -14,7 +14,7 @@ from ...acoustic.eeg.recording import EegRecording, Mark
 from ...acoustic.eeg.ssvep import BESIDE, REST, frequency_of
 from ...acoustic.eeg.ssvep_training import USUAL_SECONDS
 from ...base.errors import InputError, require
-from ..language import _, use_language
+from ..language import _, translated, use_language
 from ..options import Options
 from ..person.preferences import preferences_of
 from ..profiles import profile_folder
@@ -137,8 +137,9 @@ def calibrate_eeg(
             raise InputError("the signal ended before the prompts did; use a device or a longer replay") from None
         page_state.show(labels=[], cue=None, done=len(prompts), words=_("Thank you. Learning takes a moment."))
         score, chance = unseen_score(takes)
-        found = "of the trials were read rightly" if lights else "of the time, an awaited item stood out from another"
-        verdict = f"{score:.0%} {found}; guessing would give {chance:.0%}."
+        found = f"{score:.0%} of the time, an awaited item stood out from another"
+        found = f"{score:.0%} of the trials were read rightly" if lights else found
+        verdict = f"{found}; guessing would give {chance:.0%}."
         if score < chance + _USABLE * (1 - chance):
             raise InputError(
                 f"{verdict} That is too little to choose with, so nothing was saved. Check the electrodes and try"
@@ -147,6 +148,6 @@ def calibrate_eeg(
         save_eeg_profile(name, train_eeg(takes), flags)
         quoted = name if name.isalnum() else f'"{name}"'
         summary = f"{verdict} Saved. To choose answers, run: eyewrite eeg live --user {quoted}"
-        page_state.show(outcome=summary)
+        page_state.show(outcome=f"{translated(verdict)} {_('Finished. Thank you.')}")
         presenter.loop.say(_("Finished. Thank you."))
         return summary

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...sensors.sources.discovery import find_devices
 from ..calibration.looks import REST_SECONDS
-from ..language import _
+from ..language import _, translated
 from ..listening.call_listener import CALL_PATTERN
 from ..listening.health import faults_at_rest
 from ..listening.loop import Loop, in_background
@@ -33,7 +33,8 @@ def choose_device(loop: Loop) -> Request | None:
     while not is_left_alone(loop):
         if search.done() and again_at is None:
             (found, problems), again_at = search.result(), loop.seconds + SEARCH_PAUSE_SECONDS
-            loop.page_state.show(devices=[*map(asdict, found)], problems=[*map(for_the_page, problems.values())])
+            devices = [asdict(device) | {"description": translated(device.description)} for device in found]
+            loop.page_state.show(devices=devices, problems=[*map(for_the_page, problems.values())])
         if again_at and loop.seconds > again_at:
             search, again_at = in_background(find_devices), None
         match loop.next_request("source", "eeg", "wake", "back"):
@@ -65,8 +66,8 @@ def check_signal(loop: Loop, goes_on: bool) -> None:
 
 def choose_remedy(loop: Loop, trouble: str, choices: list[str], seconds: float) -> str | None:
     """Show what went wrong. None if nobody has chosen in time."""
-    plain, end = for_the_page(trouble), loop.seconds + seconds
-    show(loop, "trouble", reason=plain[:1].upper() + plain[1:], choices=choices, hint=_(CALL_PATTERN))
+    end = loop.seconds + seconds
+    show(loop, "trouble", reason=for_the_page(trouble), choices=choices, hint=_(CALL_PATTERN))
     while request := loop.wait("choice", until=lambda: loop.seconds > end):
         if request.get("value") in choices:
             return str(request["value"])

@@ -63,7 +63,7 @@ class _Alarm:
                 if [hook.url for hook in bell.webhooks] != (urls := [*filter(None, [liked.webhook])]):
                     bell.webhooks = [self._stack.enter_context(closing(Webhook(url))) for url in urls]
             bell.warn(Obstacle(_(reason), 0.0))
-        elif reason and bell.obstacle:
+        elif reason and bell.obstacle:  # the reason may have changed
             bell.warn(Obstacle(_(reason), 0.0))
         elif not reason:
             bell.hand_over()

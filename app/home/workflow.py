@@ -14,7 +14,7 @@ from ..calibration.calibrate import Calibration, fit_looks, hear_calls, learn_id
 from ..calibration.looks import NoVerticalSignal
 from ..calibration.prompter import Prompter
 from ..journal.recovery import Recovered
-from ..language import _
+from ..language import _, current_language
 from ..listening.call_listener import compile_kernels
 from ..listening.loop import Leave, Loop
 from ..live.launch import writing
@@ -56,6 +56,8 @@ class Workflow:
         self._signal = person.preferences.signal
         self._lesson_first = self._calls_only = False
         self._failures = 0
+        if person.profile is None and current_language() == "ja":
+            person.choose_grammar("katakana")
         self.resume = "looks" if person.profile and person.profile.source else "device"
         if checkpoint and self.resume == "looks" and checkpoint.step in ("check", "write", "device"):
             self.resume = checkpoint.step if checkpoint.step != "write" or handover.is_fresh else "looks"

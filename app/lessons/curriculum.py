@@ -22,17 +22,16 @@ _FIRST_COMMANDS = ("call", "wake", "sleep", "speak", "delete")  # `wake` stops t
 class Lesson:
     """`items` are names of `as_keys`, or whole words."""
 
-    title: str
     items: tuple[str, ...]
     words: bool = False
+    commands: bool = False
 
     @property
-    def shown(self) -> str:
-        """The title in the present language."""
-        names = ", ".join(self.items if self.words else map(called, self.items))
+    def title(self) -> str:
         if self.words:
-            return _("Words: {names}", names=names)
-        return _("Commands: {names}", names=names) if self.title.startswith("Commands: ") else names
+            return _("Words: {names}", names=", ".join(self.items))
+        names = ", ".join(map(called, self.items))
+        return _("Commands: {names}", names=names) if self.commands else names
 
 
 def common_words(grammar: Grammar) -> list[str]:
@@ -82,14 +81,14 @@ def curriculum(grammar: Grammar) -> list[Lesson]:
     keys, symbols, words = as_keys(grammar), easiest_first(grammar), common_words(grammar)
     lessons, known = [], {""}
     for group in _in_fours(symbols):
-        lessons.append(Lesson(", ".join(group), group))
+        lessons.append(Lesson(group))
         new = {name for item in group for name in grammar.keys[keys.symbols[item]]}
         known |= new
         fitting = [word for word in words if set(word) <= known and set(word) & new][:WORDS_A_LESSON]
         if len(fitting) == WORDS_A_LESSON:
-            lessons.append(Lesson(f"Words: {', '.join(fitting)}", tuple(fitting), words=True))
+            lessons.append(Lesson(tuple(fitting), words=True))
     names = {glyph: name for name, glyph in keys.symbols.items() if name not in symbols}
     first = tuple(names.pop(glyph) for name in _FIRST_COMMANDS if (glyph := grammar.commands.get(name)) in names)
     if first:
-        lessons.insert(min(2, len(lessons)), Lesson(f"Commands: {', '.join(first)}", first))
-    return lessons + [Lesson(", ".join(group), group) for group in _in_fours(list(names.values()))]
+        lessons.insert(min(2, len(lessons)), Lesson(first, commands=True))
+    return lessons + [Lesson(group) for group in _in_fours(list(names.values()))]

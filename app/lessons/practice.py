@@ -142,10 +142,9 @@ class Practice:
         return self._scorecard.needing_work(list(self._keys.symbols))
 
     def _review(self) -> Lesson:
-        if weak := self._weak:
-            return Lesson("Shapes that need work", tuple(weak))
+        """The shapes that need work, or else all but `call`, which would ring."""
         every = (name for name, glyph in self._keys.symbols.items() if glyph != self._grammar.commands.get("call"))
-        return Lesson("All shapes once more", tuple(every))
+        return Lesson(tuple(self._weak or every))
 
     def _coming_lesson(self) -> Lesson:
         return next((lesson for lesson in self._lessons if not self._scorecard.is_done(lesson)), None) or self._review()
@@ -208,6 +207,6 @@ class Practice:
             "takes": [len(self._examples.takes) + 1, EXAMPLES] if self._examples else None,
             "mayBeOwn": self._may_be_own and not self._examples,
             "lesson": self._lessons.index(lesson) if lesson in self._lessons else -1,
-            "lessons": [{"title": each.shown, "done": self._scorecard.is_done(each)} for each in self._lessons],
+            "lessons": [{"title": each.title, "done": self._scorecard.is_done(each)} for each in self._lessons],
             "weak": self._weak,
         }

@@ -5,23 +5,35 @@ import os
 import re
 from collections.abc import Callable, Sequence
 
-from ..language import _, from_a_driver
+from ..language import _, current_language, translated
 
 REPEAT_SECONDS = 30.0  # a fault that lasts is said this often, and one that comes and goes no more often
 REMARK_SECONDS = 60.0  # for which something that happened once stays on the page
-_FOR_THE_TERMINAL = re.compile(r"(?<![\w-])--[a-z]|run:? `?eyewrite")
+_FOR_THE_TERMINAL = re.compile(r"(?<![\w-])--[a-z]|(run|try):? `?eyewrite")
 
 
 def for_the_page(text: str) -> str:
-    """Sentences from any part of the program, translated, and less their advice about flags and commands."""
-    text = re.sub(r" \([^()]*(?<![\w-])--[a-z][^()]*\)", "", text)
+    """A message from any part of the program as whole sentences, translated, and with no advice for the terminal."""
+    own = translated(without_flags(text))
+    if own[:1].islower() and re.match(
+        r"(?!eyewrite|opentrack|pylsl)[^\W\d_]+ ", own
+    ):  # not a name, a path or an address
+        own = own[0].upper() + own[1:]
+    return (
+        own if own[-1:] in '.!?。"' or "uv tool install" in own else own + ("。" if current_language() == "ja" else ".")
+    )
+
+
+def without_flags(text: str) -> str:
+    """Less the advice about flags and commands."""
+    text = re.sub(r" \([^()]*(?<![\w-])--[a-z][^()]*\)|,? (and|or) try: eyewrite devices", "", text)
     kept = []
     for sentence in re.split(r"(?<=[.!?]) (?=[A-Z])", text):
         if (found := _FOR_THE_TERMINAL.search(sentence)) and "uv tool install" not in sentence:  # the carer's own line
             ends = [end.start() for end in re.finditer(r"[;:,] ", sentence[: found.start() + 1])]
             first_advice = sentence.find("; ", 0, found.start() + 1)
             sentence = f"{sentence[: first_advice if first_advice > 0 else ends[-1]]}." if ends else ""
-        kept.append(from_a_driver(sentence))
+        kept.append(sentence)
     return " ".join(filter(None, kept))
 
 

@@ -27,5 +27,5 @@ def open_loop(options: Options, report: Callable[[str], None], stack: ExitStack,
 
 def serve(loop: Loop, page: str, options: Options, report: Callable[[str], None], stack: ExitStack) -> None:
     """Serve a page of static/ from the loop's state."""
-    opened = open_page(loop.page_state, page, None, options.port, options.browser, report, options.private)
+    opened = open_page(loop.page_state, page, options.port, options.browser, report, options.private)
     loop.url = stack.enter_context(opened)

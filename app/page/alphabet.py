@@ -86,5 +86,5 @@ def dot(glyphs: Sequence[Glyph], turn: int, lead: float, step: float) -> dict[st
 def pictures(grammar: Grammar) -> dict[str, Callable[[], str]]:
     """What draws the SVG behind each tile, and the printable chart, by their paths on the server."""
     from_centre = all(glyph.path[-1] is Motion.C for glyph in grammar.symbols.values())
-    drawn = {tile["picture"]: partial(glyph_svg, glyph, from_centre) for glyph, tile in tiles(grammar).items()}
-    return {**drawn, "/chart.svg": partial(chart_svg, grammar)}
+    drawn = {tile["picture"]: partial(glyph_svg, glyph, from_centre, _) for glyph, tile in tiles(grammar).items()}
+    return {**drawn, "/chart.svg": partial(chart_svg, grammar, _)}

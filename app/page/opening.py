@@ -6,9 +6,7 @@ import webbrowser
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
-from ...grammars import Grammar
 from ..desktop import has_screen
-from .alphabet import pictures
 from .privacy import link_for_browser
 from .server import PageServer
 from .state import PageState
@@ -30,15 +28,12 @@ def show_in_browser(url: str) -> threading.Thread:
 def open_page(
     page_state: PageState,
     page: str,
-    grammar: Grammar | None,
     port: int | None,
     browser: bool,
     report: Callable[[str], None],
     private: bool = False,
 ) -> Iterator[str]:
     """Serve a page of static/, say where, and open it in the browser. Yields its address, with a secret if private."""
-    if grammar:
-        page_state.documents |= pictures(grammar)
     with closing(PageServer(page_state, page, port, new_secret() if private else "")) as server:
         report(f"The page is at {server.url}")
         if browser and has_screen():

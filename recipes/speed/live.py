@@ -28,12 +28,12 @@ TEXT = (
 )
 _WATCH = """() => {
     window.seen = [];
-    const sheet = document.getElementById("sheet");
+    const box = document.getElementById("text-box");
     const shown = () => document.getElementById("text").textContent + document.getElementById("partial").textContent;
     new MutationObserver(() => {
         const text = shown().toLowerCase();
         requestAnimationFrame(() => seen.push([Date.now() / 1000, text]));
-    }).observe(sheet, { subtree: true, childList: true, characterData: true });
+    }).observe(box, { subtree: true, childList: true, characterData: true });
 }"""
 
 

@@ -37,7 +37,8 @@ export function showHome(state, news) {
   setParagraphs("problems", state.problems ?? []);
   Object.assign(byId("link"), { hidden: !state.link, href: state.link ?? "" });
   setText("waiting", state.waiting ?? "");
-  for (const id of ["no-device", "reason"]) setText(id, state.reason ?? "");
+  setText("reason", state.reason ?? "");
+  setText("no-device", (state.reason !== state.cannotHear && state.reason) || ""); // or the banner has it
   if (state.screen === "check") {
     setText("sound", { true: _("✓ The signal is good"), false: _("✕ The signal is not good yet") }[state.sound] ?? _("Listening for a few seconds…"));
     byId("sound").className = { true: "quality", false: "quality bad" }[state.sound] ?? "soft";

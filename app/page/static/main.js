@@ -47,8 +47,9 @@ function showBar(view, obstacle) {
   byId("compiling").hidden = typeof state.compiling !== "number";
   byId("compiling").lastChild.value = state.compiling ?? 0;
   byId("call-button").hidden = !(state.pointer && state.onDuty);
-  const meanwhile = panel && session && state.spelt.join("").slice(-60);
-  setText("source", meanwhile || [state.title, session && state.source].filter(Boolean).join(" · "));
+  const meanwhile = panel && session && state.spelt.join("").trim().slice(-120);
+  byId("source").classList.toggle("tail", Boolean(meanwhile));
+  setText("source", meanwhile ? `\u2066${meanwhile}\u2069` : [state.title, session && state.source].filter(Boolean).join(" · "));
   byId("stop").hidden = !state.home || ["people", "closed"].includes(view) || (state.canManage && (session || panel));
   byId("skip-step").hidden = !(view === "prompts" && state.skip);
   setText("skip-step", state.skip ?? "");
@@ -66,7 +67,7 @@ function showBar(view, obstacle) {
 function showBanners(view, obstacle) {
   const gone = !state.connected && !obstacle && state.screen !== "closed" && !(state.screen === "prompts" && state.ended);
   const notices = gone ? [_("eyewrite is not running just now. If it does not come back by itself, start it again.")] : state.notices;
-  setParagraphs("notices", (notices ?? []).filter((notice) => notice !== obstacle));
+  setParagraphs("notices", (notices ?? []).filter((notice) => notice !== obstacle && !(view === "trouble" && state.reason.includes(notice))));
   // Amid the nine places they get a row below the text, since the places must not move and the text must not be hidden.
   const [banners, amid] = [byId("banners"), view === "targets"];
   if (amid !== (banners.parentNode === byId("writing"))) (amid ? byId("buttons") : document.querySelector("main")).before(banners);

@@ -7,12 +7,21 @@ const [SMALLEST, LARGEST] = [36, 170]; // pixels
 // A picture's path stays the same when the alphabet changes, so its shape goes into the address too.
 export const picture = (tile) => element("img", { src: `.${tile.picture}?${tile.strokes.join("-")}`, alt: "" });
 
+// In letters. Kana and kanji are wider, but a line of them may break anywhere.
+const longestWord = (label) => Math.max(...label.split(/[ -]/).map((word) => (/[\u3040-\u9fff]/.test(word) ? Math.min(1.6 * word.length, 7) : word.length)));
+
 export function showTiles(list, tiles, onclick = () => {}) {
-  list.replaceChildren(...tiles.map((tile) =>
-    element("li", { className: `${tile.command ? "command" : ""} ${tile.label.length > 3 ? "long" : ""}`, title: tile.directions, onclick: () => onclick(tile) },
+  const amidLetters = tiles.some(({ label }) => label.length === 1);
+  list.replaceChildren(...tiles.map((tile) => {
+    const longest = Math.min(longestWord(tile.label), 12);
+    const kinds = [tile.command && "command", longest > 3 || tile.label.length > 3 ? "long" : "", amidLetters && longest > 7 && "wide"];
+    const made = element("li", { className: kinds.filter(Boolean).join(" "), title: tile.directions, onclick: () => onclick(tile) },
       picture(tile),
       element("span", { ariaHidden: "true" }, tile.label),
-      element("span", { className: "unseen" }, `${tile.called}: ${tile.directions}`))));
+      element("span", { className: "unseen" }, `${tile.called}: ${tile.directions}`));
+    made.style.setProperty("--longest", Math.max(longest, 6));
+    return made;
+  }));
   fitTiles(list);
 }
 

@@ -15,7 +15,7 @@ const PAUSE_MILLISECONDS = 2500;
 let announced = null;
 let candidatesTimer;
 
-const toEnd = () => (byId("sheet").scrollTop = byId("sheet").scrollHeight);
+const toEnd = () => (byId("text-box").scrollTop = byId("text-box").scrollHeight);
 
 // Above the answers there is room for one line, and half an answer could mislead. So only the last one is shown.
 function lastAnswer(text, alphabet) {
@@ -28,7 +28,7 @@ function showText({ text, partial, spelt, preferences, alphabet }, answering) {
   setText("text", spelt[0]);
   setText("partial", spelt[1]);
   byId("partial-label").hidden = !spelt[1];
-  byId("sheet").lang = /[\u3040-\u30ff]/.test(spelt.join("")) ? "ja" : preferences.language ?? "en";
+  byId("text-box").lang = /[\u3040-\u30ff]/.test(spelt.join("")) ? "ja" : preferences.language ?? "en";
   toEnd();
   if (announced !== null && text !== announced) {
     const news = text.startsWith(announced) ? text.slice(announced.length).trim() || _("space") : (text ? _("Now ends: {text}", { text: text.slice(-20) }) : _("cleared"));
@@ -64,9 +64,9 @@ export function showWriting(state, news, view) {
   document.body.classList.toggle("guided", guided);
   byId("answers").hidden = !answering || guided;
   if ("hints" in news) showGuide(state.hints);
-  const call = !state.wholeAnswers && state.alphabet.find(({ name, command }) => command && name === "call");
-  if ("alphabet" in news) byId("way-to-call").replaceChildren(...(call ? [picture(call), _("To call")] : []));
   if ("alphabet" in news) {
+    const call = !state.wholeAnswers && state.alphabet.find(({ name, command }) => command && name === "call");
+    byId("way-to-call").replaceChildren(...(call ? [picture(call), _("To call")] : []));
     if (view === "targets") showTiles(byId("answers"), answering ? state.alphabet : []);
     else showTiles(byId("tiles"), state.alphabet, (tile) => drawShape(tile.strokes));
   }
@@ -96,4 +96,4 @@ export function showWriting(state, news, view) {
 }
 
 for (const id of ["tiles", "answers"]) new ResizeObserver(() => fitTiles(byId(id))).observe(byId(id));
-new ResizeObserver(toEnd).observe(byId("sheet"));
+new ResizeObserver(toEnd).observe(byId("text-box"));

@@ -42,7 +42,7 @@ def visit(page):
 
         def open_with(**fields):
             (state := PageState()).show(flashSeconds=0.25, notices=["ready"], **fields)
-            page.goto(stack.enter_context(open_page(state, "eeg.html", None, 0, False, print, private=True)))
+            page.goto(stack.enter_context(open_page(state, "eeg.html", 0, False, print, private=True)))
             expect(page.locator("#notices")).to_have_text("ready")
             return state
 

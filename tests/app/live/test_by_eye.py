@@ -160,8 +160,15 @@ def test_a_need_keeps_its_path_in_any_language_and_any_words(rig, ida, heard, un
 def test_the_voice_leads_closed_eyes_along_an_answer(rig, ida, heard, until):
     live = rig(page=True, private=True, user="ida", speech=True, grammar="bedside")
     live.ask("prefer", {"guide": "voice"})
+    starts = until(heard)[-1]
+    assert starts.startswith("up left: yes, no, I am thirsty") and "down right: I need help, wake." in starts
     live.feed(np.concatenate([rest(2), rest(2) + (200, -200)]))
     until(lambda: heard()[-1:] == ["up right: I need help. up left: wake."])
+    live.feed(rest(2) + (200, 200))
+    live.feed(rest(45))  # they have lost the way
+    until(lambda: heard()[-1] == starts)
+    live.ask("asleep", True)
+    until(lambda: heard()[-1].startswith("Asleep. To wake: down right, up left,"))
 
 
 def test_writing_that_was_taken_for_idling_is_shown_and_can_be_claimed_once(rig, monkeypatch):

@@ -13,6 +13,7 @@ import pytest
 from eyewrite.acoustic import load_model
 from eyewrite.app.journal.replaying import decode_journal
 from eyewrite.app.page import privacy, server
+from eyewrite.app.page.alphabet import pictures
 from eyewrite.app.page.opening import PAGE, open_page
 from eyewrite.app.page.state import PageState
 from eyewrite.grammars import Glyph, InputError, Motion, load_grammar
@@ -48,13 +49,13 @@ def visit(page, live):
     ],
 )
 def test_the_server_answers_only_its_own_page(path, headers, status):
-    with open_page(PageState(), PAGE, None, 0, False, print) as url:
+    with open_page(PageState(), PAGE, 0, False, print) as url:
         assert status_of(url + path[1:], headers) == status
 
 
 def test_a_port_that_is_taken_is_refused_in_one_line():
-    with open_page(PageState(), PAGE, None, 0, False, print) as url, pytest.raises(InputError, match="--port"):
-        open_page(PageState(), PAGE, None, urlsplit(url).port, False, print).__enter__()
+    with open_page(PageState(), PAGE, 0, False, print) as url, pytest.raises(InputError, match="--port"):
+        open_page(PageState(), PAGE, urlsplit(url).port, False, print).__enter__()
 
 
 def test_another_site_in_the_same_browser_can_neither_read_nor_drive_it(page, rig):
@@ -125,7 +126,7 @@ def test_markup_in_a_text_stays_text_and_a_broken_off_run_is_offered(page, rig, 
     expect(page.locator("#text")).to_have_text(markup)
     expect(page.locator("#offer")).to_be_hidden()
     expect(page.locator("#tiles li")).to_contain_text(markup)
-    assert page.locator("img[src=x], :is(#sheet, #offer, #tiles) b").count() == 0
+    assert page.locator("img[src=x], :is(#text-box, #offer, #tiles) b").count() == 0
 
 
 def test_a_lesson_has_the_places_of_the_large_view_and_draws_the_trace_under_a_verdict_that_names_it(page, rig):
@@ -167,7 +168,7 @@ def test_what_a_file_manager_leaves_among_the_static_files_is_passed_over(tmp_pa
     for name in (".DS_Store", "._page.css", "Thumbs.db"):
         (server._STATIC / name).write_bytes(b"\0\xff")
     (server._STATIC / "old.js").mkdir()
-    with open_page(PageState(), PAGE, None, 0, False, print) as url:
+    with open_page(PageState(), PAGE, 0, False, print) as url:
         assert (status_of(url), status_of(url + "._page.css")) == (200, 404)
 
 
@@ -230,7 +231,8 @@ def test_the_page_fits_laptops_and_tablets_with_high_contrast_and_named_parts(pa
 
 def test_the_prompt_page_puts_the_dot_where_the_eyes_should_go(page):
     page_state = PageState()
-    with open_page(page_state, PAGE, load_grammar("latin"), 0, False, print) as url:
+    page_state.documents |= pictures(load_grammar("latin"))
+    with open_page(page_state, PAGE, 0, False, print) as url:
         page.goto(url)
         page_state.show(screen="prompts", words="Down right", place=8, looking=True)
         expect(page.locator("#words")).to_have_text("Down right")
@@ -285,7 +287,7 @@ def test_banners_never_cover_the_text_blocked_sound_is_shown_and_a_lost_program_
     expect(page.get_by_role("status")).to_have_text("Cannot hear a call")
     for width, height in [(1280, 720), (768, 1024)]:
         page.set_viewport_size({"width": width, "height": height})
-        text, banners = (page.locator(part).bounding_box() for part in ("#sheet", "#banners"))
+        text, banners = (page.locator(part).bounding_box() for part in ("#text-box", "#banners"))
         assert 30 < text["height"] <= banners["y"] - text["y"]
     assert page.evaluate("notes") == 0
     page.locator("#attend").click()
