@@ -44,7 +44,7 @@ function showBar(view, obstacle) {
   const [status, kind = ""] = statusOf(obstacle);
   setText("state", status ?? "");
   Object.assign(byId("state"), { hidden: !status, className: kind });
-  byId("compiling").hidden = typeof state.compiling !== "number";
+  byId("compiling").hidden = typeof state.compiling !== "number" || view === "closed";
   byId("compiling").lastChild.value = state.compiling ?? 0;
   byId("call-button").hidden = !(state.pointer && state.onDuty);
   const meanwhile = panel && session && state.spelt.join("").trim().slice(-120);
