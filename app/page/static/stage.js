@@ -72,6 +72,7 @@ export function labelPlaces(tiles) {
   const outer = (tile) => tile.strokes.flat().filter((place) => place !== CENTRE);
   const keys = tiles.filter((tile) => tile.key && outer(tile).length <= 2);
   targets.forEach((target, place) => {
-    target.textContent = keys.find((tile) => outer(tile).at(-1) === place)?.label ?? "";
+    const key = keys.find((tile) => outer(tile).at(-1) === place);
+    target.textContent = key?.name === "space" ? "␣" : key?.label ?? ""; // the word would reach under the guide's labels
   });
 }

@@ -14,7 +14,7 @@ export function showTiles(list, tiles, onclick = () => {}) {
   const amidLetters = tiles.some(({ label }) => label.length === 1);
   list.replaceChildren(...tiles.map((tile) => {
     const longest = Math.min(longestWord(tile.label), 12);
-    const kinds = [tile.command && "command", longest > 3 || tile.label.length > 3 ? "long" : "", amidLetters && longest > 7 && "wide"];
+    const kinds = [tile.command && "command", (longest > 4 || tile.label.length > 3) && "long", amidLetters && longest > 7 && "wide"];
     const made = element("li", { className: kinds.filter(Boolean).join(" "), title: tile.directions, onclick: () => onclick(tile) },
       picture(tile),
       element("span", { ariaHidden: "true" }, tile.label),

@@ -63,7 +63,7 @@ export function showWriting(state, news, view) {
   byId("writing").classList.toggle("answering", answering && !guided);
   document.body.classList.toggle("guided", guided);
   byId("answers").hidden = !answering || guided;
-  if ("hints" in news) showGuide(state.hints);
+  if ("hints" in news) showGuide(state.hints, state.wholeAnswers);
   if ("alphabet" in news) {
     const call = !state.wholeAnswers && state.alphabet.find(({ name, command }) => command && name === "call");
     byId("way-to-call").replaceChildren(...(call ? [picture(call), _("To call")] : []));
