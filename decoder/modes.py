@@ -134,11 +134,6 @@ class Modes:
         self._awake: tuple[Search, Vocabulary] | None = None
         self._asleep: tuple[Search, Vocabulary] | None = None
 
-    @property
-    def rereads(self) -> bool:
-        """Whether a cold start is worth reading again. One glyph shows too little of the gains."""
-        return not self.isolated or self._grammar.words
-
     def awake(self) -> tuple[Search, Vocabulary]:
         """The search over the language's vocabulary as it is now."""
         vocabulary, lm = self.language.vocabulary, self.language.lm

@@ -84,7 +84,7 @@ class Recognizer:
         self._frames, self._language = Frames(self.model, rate, self._modes.how.awake.trust), self._modes.language
         self._guard = Guard(self.grammar, rate, look_size) if self.model.electrodes else None
         self._begin(text, asleep)
-        self._transcriber.cold = self._frames.can_reread and self._modes.rereads and not asleep
+        self._transcriber.cold = self._frames.can_reread and not asleep
         self._final: list[Hypothesis] | None = None  # the readings, once the stream is finished
 
     def warm(self, samples: ArrayLike) -> None:

@@ -21,6 +21,7 @@ from .traces import SURE, contest, link, must_commit
 
 _CONTEST = 12.0  # a loser further behind than this changes no confidence that matters
 _SLACK = 1.0
+_LONG_REST = 300  # frames, after which a new message is as likely as more of the last one
 _NOTHING, _ENDLESS = np.float32(0), np.float32(np.inf)
 # Shares of the beam. Idle paths differ only in their text, which little of what follows can redeem.
 _IDLE_WIDTH, _STARTING_WIDTH = 0.35, 0.6
@@ -150,11 +151,13 @@ def _follow(beam: Beam, space: Space, token: Record, arc: Record, cost: float, s
 def _expand(beam: Beam, space: Space, token: Record, behind: float, scores: np.ndarray) -> None:
     """Offer all that a token can become in this frame: it stays in its state, or leaves by an arc."""
     status, state, nbest = beam.status[0], space.states[token.state], space.limits.nbest
-    cost = behind + state.stay - scores[state.pdf]
+    cost, fresh = behind + state.stay - scores[state.pdf], space.limits.fresh
     if not cost > status.cutoff:
         seat = _offer(beam, nbest, token, cost, state.own, token.history, token.node, token.trace)
         if seat >= 0:
             _offered(beam, seat).fit = token.fit + scores[state.pdf] - state.stay
+        if status.frame - token.moved == _LONG_REST and state.at_rest and token.node == ROOT and fresh >= 0:
+            _offer(beam, nbest, token, cost, state.own, np.uint32(fresh), token.node, token.trace)
     known = beam.openings[token.state]
     if known.serial != status.serial:
         _find_exits(beam, space.arcs, state, scores, known)

@@ -49,7 +49,9 @@ class Speller:
         self._prose = grammar.kind != "gesture"
         self._name_count = max(_NAME_SHARE * float(self._model.counts.sum()), 1.0) if self._model else 1.0
         self._names: dict[str, str] = {}
-        self._pairs: dict[tuple[str, str], tuple[str, str]] = {}  # neighbours in a phrase, which fix each other's spelling
+        self._pairs: dict[
+            tuple[str, str], tuple[str, str]
+        ] = {}  # neighbours in a phrase, which fix each other's spelling
         for name in names:
             self._learn(_WORD.findall(tidy(name)))
         self._piece = lru_cache(maxsize=1 << 16)(self._spell_piece)

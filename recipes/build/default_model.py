@@ -71,7 +71,8 @@ def _makers(model: Model | None, trials: Sequence[Utterance]) -> list[tuple[Sess
     """Where sessions come from, with their shares. `model` aligns the trials."""
     if not (model and trials):
         return everyday_mix(1)
-    extras = {TakeSessions(model, trials, OTHER_PEOPLE): _REAL_SHARE, **_EXTRAS}
+    real: SessionMaker = TakeSessions(model, trials, OTHER_PEOPLE)
+    extras = {real: _REAL_SHARE, **_EXTRAS}
     return [*everyday_mix(1 - sum(extras.values()) / 24), *((maker, part / 24) for maker, part in extras.items())]
 
 

@@ -85,7 +85,7 @@ def run(
     tasks = [partial(_fit_half, share, start, updates * steps, progress if jobs == 1 else None) for share in shares]
     halves = in_parallel("Halves of the people", tasks, jobs, progress)
     (tuned := _joined(halves)).save(out / "tuned.safetensors")
-    save_halves(out / "halves.json", [half.model for half in halves])
+    save_halves(out / "halves.json", tuned, [half.model for half in halves])
 
     columns = {"start": start, "first half": halves[0].model, "second half": halves[1].model, "mean": tuned}
     rows = [{"cost": name} | {title: _values(each)[name] for title, each in columns.items()} for name in STEPS]

@@ -18,7 +18,7 @@ _OVERLAP = 0.55  # the share of an output that must lie within writing
 _DRAFT_WEIGHT = 0.15  # of a judgement that is made before the last word has been said
 # What a false output costs, against one that was meant and is lost: amid writing, and where there is none. One glance
 # cannot be told from another, so a grammar of glances is only asked to lose little.
-_AMID, _IDLE, _GLANCES, _COMMAND = 1.0, 4.0, 0.02, 2.0
+_AMID, _IDLE, _GLANCES, _COMMAND = 0.6, 6.0, 0.02, 2.0
 _SHORT = 16.0  # a trial with fewer tokens than this counts each of them for more, up to `_LONE` times
 _LONE = 4.0
 BLANK = {"scaling": np.ones((2, TRAITS - KINDS)), "terms": np.zeros(TERMS), "confidence": np.zeros(6)}

@@ -42,8 +42,7 @@ class Scored:
         recording, spans = trial.clip.recording, trial.clip.spans
         frames = _BothWays(replace(model, costs={}), recording.rate, Costs(jump_weight=1.0).trust)
         known = recording.seconds if trial.options.get("isolated") or not spans else spans[0][1] + _FIRST_COMMIT
-        stays_cold = trial.options.get("asleep") or (trial.options.get("isolated") and not trial.grammar.words)
-        if known < frames.reread_frames * model.features.frame_seconds and not stays_cold:
+        if known < frames.reread_frames * model.features.frame_seconds and not trial.options.get("asleep"):
             frames.warm(recording.samples[: int(known * recording.rate)])
         parts = zip(frames.feed(recording.samples), frames.finish(), strict=True)
         (plain, added), gaps = (np.concatenate(part, axis=-2 * (part[0].ndim > 1)) for part in parts)

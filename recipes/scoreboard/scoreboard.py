@@ -167,7 +167,7 @@ def run(
 
     Args:
         held_out: Read each person with the costs and the verifier that were fitted without them. With --no-held-out,
-            and for any other network than the shipped one, the model is read as it is.
+            and for any other model than the shipped one, the model is read as it is.
         only: Keep to the rows of --corpora whose names hold one of these words, separated by semicolons.
         manifest: Your own takes, in place of --corpora. A take with no text is idling.
         grammar: That listens to --idle, if not the manifest's first.
