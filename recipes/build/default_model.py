@@ -40,10 +40,10 @@ _EXTRAS: dict[SessionMaker, float] = {
     partial(simulated_session, subject="strokes"): 1.8,
     partial(simulated_session, subject="gestures", unsighted=True): 0.8,
     partial(simulated_session, subject="grid", unsighted=True): 1.3,
-    hobby_session: 0.7,
-    lived_session: 0.8,
-    hunting_session: 1.0,
-    hesitant_session: 3.0,
+    hobby_session: 1.1,
+    lived_session: 3.2,
+    hunting_session: 1.1,
+    hesitant_session: 2.4,
 }
 REVISING_STEPS, _REVISING_RATE = 40_000, 1.8e-3
 _ALIGNING_SCALE = 0.55  # while it is being taught

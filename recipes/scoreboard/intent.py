@@ -55,7 +55,7 @@ class _Oracle(Verifier):
         weight = min(max(_SHORT / max(len(self._spans), 1), 1), _LONE) if meant[0] else cost
         (traits, *_), (self._odds, *_) = self.assess(outputs, kinds, now)
         self._asked.append((traits, meant[0], weight * (_COMMAND if kind.command else 1)))
-        return np.where(meant, 1.0, -1.0)  # in doubt, so that it is asked again as more is known
+        return np.where(meant, 1.0, -3.0)  # so that either is asked again until the writer stops, and no longer
 
     def _is_near(self, output: Output) -> bool:
         return len(self._spans) > 0 and self._spans[0, 0] < output.end and output.start < self._spans[-1, 1]
