@@ -22,7 +22,7 @@ from ..scoreboard.halves import save_halves
 from ..scoreboard.intent import Examples, examples, fit_verifier, with_confidence, witnessed
 from ..scoreboard.replay import score_all
 from ..scoreboard.rows import ELECTRODES
-from ..scoreboard.trials import HALVES, Share
+from ..scoreboard.trials import HALVES, Share, errors_and_confidence
 
 _STARTING_SCALE = 0.57
 
@@ -39,7 +39,7 @@ def _fit_half(share: Share, model: Model, updates: int, progress: Progress) -> _
     model = with_costs(model, fit_costs(scored, model, updates, share.seed + share.half, progress))
     found = examples(scored, model)
     model = replace(model, verifier=fit_verifier(found))
-    events = witnessed(scored[::2], model)
+    events = witnessed([pair for pair in scored if pair[0].count is errors_and_confidence], model)
     return _Half(replace(model, verifier=with_confidence(model.verifier, events)), found, events)
 
 

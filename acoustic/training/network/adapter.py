@@ -26,7 +26,7 @@ _FRAMES = 100  # in a piece
 _OWN, _OTHERS = 7, 4  # lanes: the person's takes, and simulated people, who keep other paths and idling in mind
 _PIECES = 22  # that are made for each lane; they are shown again and again
 _LONGEST = 6  # pieces of one session
-# Chosen on simulated writers with odd hands. Twice the rate in half the steps left half as many errors again.
+# Chosen on simulated writers who draw their strokes in ways of their own.
 _STEPS, _RATE = 110, 7e-4
 _PULL = 0.003  # the share of its change that a weight gives back at each step
 
