@@ -8,6 +8,7 @@ A table stands between two markers. The first names it, and the code and the mod
 
 import json
 import re
+import shlex
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,7 @@ def _command(recipe: str, options: Mapping[str, Any]) -> str:
             words.append(f"--{flag}" if value else f"--no-{flag}")
         elif name not in ("corpora", "model"):
             is_usual = within and Path(str(value)).match(within)
-            words.append(f"--{flag} CORPORA/{within}" if is_usual else f"--{flag} {Path(str(value)).name}")
+            words += [f"--{flag}", shlex.quote(f"CORPORA/{within}" if is_usual else Path(str(value)).name)]
     return " ".join(words)
 
 
