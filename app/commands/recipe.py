@@ -27,7 +27,7 @@ _SHARED_FLAGS = {
     "gaze": "The two columns of gaze in your recordings, as for decode.",
     "grid": "Where the outer places lie in that gaze, as for decode.",
     "idle": "A folder of CSV recordings in which nobody writes.",
-    "jobs": "Processes that work side by side.",
+    "jobs": "Processes that work side by side, if joblib is installed.",
     "manifest": "Your own continuous recordings, in place of spliced ones.",
     "model": "An acoustic model in place of the shipped one.",
     "people": "How many are simulated.",

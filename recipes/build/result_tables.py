@@ -16,7 +16,7 @@ class Run(NamedTuple):
     Attributes:
         options: A path is within the folder of corpora.
         by_model: Whether its figures depend on the shipped acoustic model.
-        slow: It takes hours, and so runs only when it is named.
+        slow: It takes hours, or needs an idle computer, and so runs only when it is named.
     """
 
     options: Mapping[str, Any]
@@ -38,6 +38,7 @@ RUNS = {
     "ten-days": Run(_ENGLISH | {"people": 2, "sentences": 9}),
     "adaptation": Run(_KATAKANA | {"sentences": 12, "minutes": "0.7,2.7"}),
     "gestures": Run({"looks": Path("recordings/looks/manifest.csv"), "writers": 24}),
+    "speed": Run({"parts": "search,stream", "text": Path("text"), "repeats": 3}, slow=True),
     "table1": Run({"default": False}, by_model=False),
     "table3": Run(_KATAKANA | {"default": False}, by_model=False),
     "context": Run(_KATAKANA, by_model=False),
@@ -52,7 +53,7 @@ RUNS = {
 # The README's rows: a title, the signal, and the rows of the scoreboard whose figures follow.
 _HEADLINES = [
     (
-        "Words looked out key by key, by eye tracker: first; in the best three",
+        "Words typed by looking from key to key, by eye tracker: first; in the best three",
         "real",
         ["words swiped by tracker: first %", "words swiped by tracker: in the best three %"],
     ),

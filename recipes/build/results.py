@@ -1,6 +1,7 @@
 """Rewrite the manual's tables from the recipes' reports, so that no figure is copied by hand.
 
-A table stands between two markers. The first names it, and the code and the model that made it:
+A table stands between two markers. The first names it, the code that made it (by a fingerprint or a commit), and the
+fingerprint of the model:
 
     <!-- table ablation code=0123456789abcdef model=0123456789abcdef -->
     <!-- end -->
@@ -132,7 +133,7 @@ def run(
     A table that is left as it is, and that another model than the shipped one made, gets a line that says so.
 
     Args:
-        only: Keep to these recipes, separated by commas; "none" runs nothing. leave-one-out runs only if it is named.
+        only: These recipes alone, with commas; "none" runs nothing. leave-one-out and speed run only if named.
         reuse: Run nothing, and take the reports in this folder, which was a recipe's --out, as they are.
         checkout: The folder that holds README.md and docs/.
     """

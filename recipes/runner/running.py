@@ -45,7 +45,7 @@ def changed_options(run: Recipe, options: Mapping[str, Any]) -> dict[str, Any]:
 
 def run_recipe(name: str, run: Recipe, out: Path, options: Mapping[str, Any], progress: Progress = None) -> Report:
     """Run it, and write NAME.md and NAME.json."""
-    require("matplotlib", "train", "A recipe")  # now, and not when the long work is done
+    require("matplotlib", "plot", "A recipe")  # now, and not when the long work is done
     if model := options.get("model"):
         load_model(model)  # the same for a file that is no model
     origin = {"options": changed_options(run, options), "model": fingerprint(model), "code": code_fingerprint()}

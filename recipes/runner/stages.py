@@ -5,11 +5,12 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from ...acoustic.model import DEFAULT_MODEL, Model, load_model
-from ...base.errors import InputError, require
+from ...base.errors import InputError
 from ...base.progress import Progress
 from ...base.storage import replacing
 
@@ -64,13 +65,14 @@ def cached_model(out: Path, name: str, key: object, train: Callable[[], Model]) 
 
 
 def in_parallel(stage: str, tasks: Sequence[Callable[[], Any]], jobs: int, progress: Progress = None) -> list[Any]:
-    """The results of `tasks` in order, from `jobs` processes."""
+    """The results of `tasks` in order, from `jobs` processes; or from this one, if joblib is not installed."""
     if not jobs:
         raise InputError("--jobs 0 leaves nobody to do the work; give 1 or more")
-    if jobs == 1:
+    if jobs == 1 or not find_spec("joblib"):
         running = (task() for task in tasks)
     else:
-        joblib = require("joblib", "train", "Running folds in parallel")
+        import joblib
+
         running = joblib.Parallel(jobs, return_as="generator")(joblib.delayed(task)() for task in tasks)
     results: list[Any] = []
     if progress:

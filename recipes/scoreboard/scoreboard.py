@@ -183,6 +183,8 @@ def run(
         raise InputError(f"no row's name holds {only!r}; docs/results.md lists the rows")
     share = Share(corpora, 0, size=size, seed=seed)
     report = view(out, "scoreboard", (*MEASURES, *SOURCES), share, model, jobs, progress, named, held_out)
+    if fingerprint(model) != fingerprint(None) and any("by the guide" in row["test"] for row in report.rows):
+        report = replace(report, notes=[*report.notes, "The guide's row is always read with the shipped model."])
     figures = {row["test"]: [round(row["now"], 3), round(row["±"], 3)] for row in report.rows if row["test"] in ROWS}
     with replacing(out / "figures.json") as scratch:
         scratch.write_text(json.dumps(figures, indent=0) + "\n")

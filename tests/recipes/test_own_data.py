@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 
 import pytest
 from eyewrite.app.cli import main
@@ -62,6 +63,11 @@ def test_two_systems_are_scored_on_the_same_takes(recipe, tmp_path):
 
     again = recipe("scoreboard", f"--manifest takes.csv --idle idle --against {tmp_path / 'decoded.txt'}")
     assert all(row["eyewrite"] == row["other"] for row in again)
+
+
+def test_it_needs_no_joblib(lab, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "joblib", None)
+    assert main(["recipe", "scoreboard", "--idle", str(lab / "idle"), "-o", str(tmp_path)]) == 0
 
 
 def test_commands_in_a_transcript_are_scored_as_written(recipe, lab):
