@@ -81,7 +81,8 @@ def convolve(inputs: np.ndarray, weight: np.ndarray, bias: np.ndarray, dilation:
 
 def dense(inputs: np.ndarray, weight: np.ndarray, bias: np.ndarray) -> np.ndarray:
     """(n, i) @ (i, o) + (o,), all float32."""
-    return convolve(*(np.ascontiguousarray(array, np.float32) for array in (inputs, weight[None], bias)), 1)
+    inputs, weight, bias = (np.ascontiguousarray(array, np.float32) for array in (inputs, weight[None], bias))
+    return convolve(inputs, weight, bias, 1)
 
 
 class Convolution:

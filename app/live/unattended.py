@@ -33,4 +33,5 @@ def unattended(source: Source, folder: Path) -> Iterator[Unattended]:
     events = f"jsonl:{folder / 'events.jsonl'}"
     options = Options(journal=folder, port=0, browser=False, speech=False, console=False, outputs=(events,))
     with open_session(options, lambda sentence: None, source) as session:
+        assert session.loop.url  # the options ask for a page
         yield Unattended(session, session.loop.url)

@@ -122,7 +122,8 @@ def _compose_text(words: Transducer, lm: LanguageModel, limits: Limits) -> _Text
     first = np.searchsorted(table[:, 0], np.arange(len(contexts) * labels + 1))
     final = [limits.lm_weight * lm.step(h, END_INDEX)[0] if words.final[node] else np.inf for h, node in contexts]
     linger = [limits.word_linger * (node > SPELLING) for _, node in contexts]
-    return _Text(labels, first, *table[:, 1:3].T.astype(int), table[:, 3], np.array(final), np.array(linger))
+    targets, outputs = table[:, 1:3].T.astype(int)
+    return _Text(labels, first, targets, outputs, table[:, 3], np.array(final), np.array(linger))
 
 
 def _spans(first: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -162,7 +162,7 @@ def lm_lookahead(lookaheads: np.ndarray, prices: np.ndarray, space: Space, token
 
 
 @inlined
-def keep_time(pace: float, frames: int) -> tuple[float, float]:
+def keep_time(pace: float, frames: int) -> tuple[np.float32, np.float32]:
     """A path's pace after a stay of so many frames, and how badly that stay broke its rhythm.
 
     Writers keep a beat within a symbol, whatever their speed. Ordinary looks that happen to draw one do not.
