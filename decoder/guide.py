@@ -169,12 +169,15 @@ class Guide:
         """Whether an answer that the search has read is more likely a tour of the labels. A call never is.
 
         Someone who reads them goes on from place to place, where a writer ends at the centre. And a slow writer has
-        been seen along their path.
+        been seen along their path. Through electrodes the search knows the places better than the guide does, so there
+        it is enough that the eyes have not gone on.
         """
         path = next((p for p in self._paths if (p.name, p.is_command) == (event.value, event.kind == "command")), None)
         if path is None or not self._chooses or event.value in ("call", "wake"):
             return False
         after = next((look for look in self._held if look.now > event.end + HOLD_SECONDS), None)
+        if not self._looks.has_positions and (after is None or after is self._held[-1]):
+            return False
         if after and after.costs[path.places[-1]] > DOUBT_AGAIN:
             return True
         is_slow = event.end - event.start > FLUENT_SECONDS * (len(path.places) - 1)

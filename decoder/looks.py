@@ -60,7 +60,7 @@ class Looks:
 
     def __init__(self, rate: float, look_size: float, signal: Signal, start: float = 0.0) -> None:
         self._size, self._look_size = max(1, round(_BLOCK_SECONDS * rate)), look_size
-        self._seconds, self._start, self._has_positions = self._size / rate, start, signal in ("places", "pointer")
+        self._seconds, self._start, self.has_positions = self._size / rate, start, signal in ("places", "pointer")
         self._waiting = np.empty((0, 2))
         self._recent: deque[np.ndarray] = deque(maxlen=_MEDIAN)
         self._level: np.ndarray | None = None
@@ -83,7 +83,7 @@ class Looks:
         now = self._start + self._blocks * self._seconds
         if not np.isfinite(block).all():
             return None
-        if self._has_positions:
+        if self.has_positions:
             self._at = block
         elif self._is_blink(block):
             return None
@@ -97,7 +97,7 @@ class Looks:
             place = PLACES[int(costs.argmin())]
             since = last.since if place is last.place else now - _AT_REST * self._seconds
             self._fixation = Fixation(place, since, now, costs - costs.min(), self._at)
-        is_off_screen = self._has_positions and np.abs(self._at).max() > 1.5
+        is_off_screen = self.has_positions and np.abs(self._at).max() > 1.5
         return self._fixation._replace(now=now) if self._still >= _AT_REST and not is_off_screen else None
 
     def _is_blink(self, block: np.ndarray) -> bool:
@@ -123,7 +123,7 @@ class Looks:
 
     def _locate(self) -> np.ndarray:
         """The negative log probability of each place, up to a constant."""
-        if self._has_positions:
+        if self.has_positions:
             return np.sum((_POSITIONS - self._at) ** 2, axis=1) / (2 * _AIM**2)
         jump, self._placed_at = self._at - self._placed_at, self._at
         scatter = _SCATTER + _SCATTER_A_CELL * np.linalg.norm(jump)

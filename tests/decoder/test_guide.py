@@ -97,3 +97,8 @@ def test_a_very_large_look_upwards_is_not_an_endless_blink():
 def test_what_the_search_reads_into_a_tour_of_the_labels_is_disowned_but_never_a_call(last, name, is_disowned):
     (led := guide(signal="places")).feed(looking("C", "NW", "SW", "SE", "NE", "NW", last, last))
     assert led.disowns(Event("command" if name == "call" else "symbol", name, 1.2, 7.3, 9.6)) == is_disowned
+
+
+def test_through_electrodes_the_search_is_believed_if_the_eyes_then_rest_wherever_the_guide_thinks_they_are():
+    (led := guide()).feed(looking("C", "N", "W", "S", "E", "N", "E", "E"))
+    assert not led.disowns(Event("symbol", "I am thirsty", 1.2, 7.3, 9.6))
