@@ -1,5 +1,6 @@
 import pytest
 from eyewrite.app.home import screens as choosing
+from eyewrite.app.listening.call_listener import compile_kernels
 from eyewrite.sensors.sources.link import Found
 
 
@@ -10,3 +11,9 @@ def account(tmp_path, monkeypatch):
     for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_DESKTOP_DIR", "APPDATA", "DISPLAY", "WAYLAND_DISPLAY"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(choosing, "find_devices", lambda: ([Found("mask", "A mask")], {}))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kernels():
+    """On a fresh checkout, compiling takes longer than a page is waited for."""
+    compile_kernels()

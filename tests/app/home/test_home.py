@@ -17,7 +17,6 @@ from eyewrite.app.calibration import adapting
 from eyewrite.app.home import eeg, workflow
 from eyewrite.app.home.worker import Home
 from eyewrite.app.journal.recovery import runs_of
-from eyewrite.app.listening.call_listener import compile_kernels
 from eyewrite.app.listening.loop import Loop
 from eyewrite.app.live.launch import open_session
 from eyewrite.app.options import Options
@@ -34,7 +33,6 @@ expect = pytest.importorskip("playwright.sync_api").expect
 
 @pytest.fixture
 def screens(heard):
-    compile_kernels()  # on a fresh checkout, this takes longer than a page is waited for
     with open_page(state := PageState(), PAGE, 0, False, print, private=True) as url, closing(Voice()) as voice:
         made = Loop(print, voice, page_state=state)
         made.url, made.home = url, Home(made)
