@@ -26,13 +26,8 @@ SHOWN_ANSWERS = 4
 
 class _Conversation:
     def __init__(self, presenter: Presenter, journal: JournalWriter, outputs: Outputs, text: str) -> None:
-        self._presenter, self._loop, self._journal, self._outputs, self._text = (
-            presenter,
-            presenter.loop,
-            journal,
-            outputs,
-            text,
-        )
+        self._presenter, self._loop = presenter, presenter.loop
+        self._journal, self._outputs, self._text = journal, outputs, text
         self._said: list[str] = []
         if text:
             outputs.send(Update(text, added=text, is_typing=False))

@@ -123,6 +123,11 @@ def root_and_earlier_text(
     return root, earlier
 
 
+def simulated_writer(user: str) -> str:
+    """The name in the journals of this person's simulated eyes. No person's name has brackets."""
+    return f"{user} (simulated)"
+
+
 def runs_of(root: Path, user: str) -> list[Path]:
     return [folder for folder in root.glob("run-*") if _writer(folder) == user]
 

@@ -10,18 +10,17 @@ from ..language import _, current_language, translated
 REPEAT_SECONDS = 30.0  # a fault that lasts is said this often, and one that comes and goes no more often
 REMARK_SECONDS = 60.0  # for which something that happened once stays on the page
 _FOR_THE_TERMINAL = re.compile(r"(?<![\w-])--[a-z]|(run|try):? `?eyewrite")
+_ORDINARY_WORD = re.compile(r"(?!eyewrite|opentrack|pylsl)[^\W\d_]+ ")  # not a name, a path or an address
 
 
 def for_the_page(text: str) -> str:
     """A message from any part of the program as whole sentences, translated, and with no advice for the terminal."""
     own = translated(without_flags(text))
-    if own[:1].islower() and re.match(
-        r"(?!eyewrite|opentrack|pylsl)[^\W\d_]+ ", own
-    ):  # not a name, a path or an address
+    if own[:1].islower() and _ORDINARY_WORD.match(own):
         own = own[0].upper() + own[1:]
-    return (
-        own if own[-1:] in '.!?。"' or "uv tool install" in own else own + ("。" if current_language() == "ja" else ".")
-    )
+    if own[-1:] in '.!?。"' or "uv tool install" in own:
+        return own
+    return own + ("。" if current_language() == "ja" else ".")
 
 
 def without_flags(text: str) -> str:

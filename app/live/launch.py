@@ -17,7 +17,7 @@ from ...sensors.sources import Source, open_source
 from ...sensors.sources.live_channel import choose_channel
 from ...sensors.sources.replay import ReplaySource
 from ...sensors.sources.selection import ONE_CHANNEL
-from ..journal.recovery import Recovered, root_and_earlier_text, sweep
+from ..journal.recovery import Recovered, root_and_earlier_text, simulated_writer, sweep
 from ..journal.writing import JournalWriter
 from ..language import _, use_language
 from ..listening.call_listener import CALL_PATTERN, compile_kernels
@@ -111,9 +111,7 @@ def _carried(person: Person, gaze_map: GazeMap, notes: list[str]) -> Grammar:
 def _open_journal(
     options: Options, person: Person, settings: Settings, notes: list[str]
 ) -> tuple[JournalWriter, Recovered | None]:
-    writer = (
-        f"{person.name} (simulated)" if person.name and person.is_simulated else person.name
-    )  # no name has brackets
+    writer = simulated_writer(person.name) if person.name and person.is_simulated else person.name
     root, earlier = root_and_earlier_text(options.journal, writer, options.resume, person.warnings.append)
     if earlier and (earlier.damaged or not options.resume):
         how = "The page offers it. " if options.page else "Start with --resume to go on from it. "

@@ -205,11 +205,12 @@ class Session:
                 case "command" | "switch", "call":
                     self.loop.call(event.emitted - event.end)
                 case "command", "wake" if not asleep:
-                    if not self.loop.bell.calling and (self.loop.voice is None or self.loop.voice.idle):
-                        self._claim()
+                    if self.loop.bell.calling or (self.loop.voice and not self.loop.voice.idle):
+                        self.loop.end_call_or_speech()
+                    elif self._is_led_by_voice:  # closed eyes ask for the way, and have not seen what they would claim
                         self._guidance.lead(from_the_start=True)
                     else:
-                        self.loop.end_call_or_speech()
+                        self._claim()
                 case "command", "mode" if self.board:
                     self._switch(self.board.parent or self._boards[(self._number + 1) % len(self._boards)])
                 case "command", "suggest":
@@ -245,6 +246,11 @@ class Session:
                 self._practice.choose(number)
             case {"do": "restore", "value": bool(wanted)}:
                 self.take_offer(wanted)
+
+    @property
+    def _is_led_by_voice(self) -> bool:
+        grammar = self.dictation.grammar
+        return bool(self.person.preferences.guide == "voice" and grammar and grammar.separator)
 
     def _claimable(self) -> str:
         if (doubted := self.dictation.set_aside) != self._doubted:

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from ...base.errors import InputError
 from ..journal.location import usual_root
-from ..journal.recovery import discard, runs_of
+from ..journal.recovery import discard, runs_of, simulated_writer
 from ..language import _
 from ..profiles import profile_folder
 from . import preferences
@@ -60,7 +60,7 @@ def restore_person(content: bytes) -> str:
 def remove_person(name: str) -> None:
     """With their journals in the usual folder."""
     try:
-        for writer in (name, f"{name} (simulated)"):
+        for writer in (name, simulated_writer(name)):
             for run in runs_of(usual_root(), writer):
                 discard(run)
         shutil.rmtree(profile_folder(name))

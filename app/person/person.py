@@ -108,9 +108,8 @@ class Person:
         self.groups: dict[str, list[str]] = self._read(PHRASES, read_groups) or {}
         words, path = self._read(WORDS, OwnWords.load), self._file(WORDS)
         self.words: OwnWords = words or OwnWords()
-        self._words_file = (
-            path if words is not None or not (path and os.path.exists(path)) else None
-        )  # never write over one
+        is_unreadable = words is None and path and os.path.exists(path)
+        self._words_file = None if is_unreadable else path  # such a file is never written over
         self._saved_words = self.words.counts
         learning_fault = Learning(self.profile).fault if self.profile else None
         self.warnings += filter(None, (self._preferences.fault, self.lessons.fault, learning_fault))

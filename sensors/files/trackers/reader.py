@@ -23,7 +23,7 @@ _OFTEN_LOST = 0.25  # of the time; blinks take a tenth at the most
 
 
 class GazeReader(BaseReader):
-    """Gaze, or a pointer's line, read a piece at a time. Its attributes are those of `EogReader`.
+    """Gaze, or a pointer's line, read a piece at a time.
 
     Args:
         grid: Where the outer places lie, in the file's own numbers.

@@ -171,6 +171,17 @@ def test_the_voice_leads_closed_eyes_along_an_answer(rig, ida, heard, until):
     until(lambda: heard()[-1].startswith("Asleep. To wake: down right, up left,"))
 
 
+def test_closed_eyes_that_ask_for_the_way_again_do_not_claim_an_answer_that_they_never_saw(rig, ida, monkeypatch):
+    live = rig(page=True, private=True, user="ida", grammar="bedside")
+    live.ask("prefer", {"guide": "voice"})
+    monkeypatch.setattr(Recognizer, "set_aside", "I am in pain")
+    live.feed(rest(1))
+    live.write("<wake>", "bedside", rest=3)
+    assert (live.state["heard"], live.text) == (1, "")
+    live.ask("claim")
+    assert live.text == "I am in pain"
+
+
 def test_writing_that_was_taken_for_idling_is_shown_and_can_be_claimed_once(rig, monkeypatch):
     live = rig(page=True, grammar="bedside")
     monkeypatch.setattr(Recognizer, "set_aside", "I am thirsty")
