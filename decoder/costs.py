@@ -39,8 +39,8 @@ class Costs:
         missed_key_cost: A key of one look that is left out of a word.
         repeated_key_cost: One that is meant twice, and looked at once.
         broken_off_cost: Giving up a glyph halfway, by a look to the centre.
-        no_return_cost: Leaving out the look to the centre that ends a long gesture. Under one second of
-            `flick_cost`, or the command is overdue before it wins.
+        no_return_cost: Leaving out the look to the centre that ends a long gesture. Keep it below
+            `flick_cost` times one second, or the command's deadline passes first.
         linger_cost: Each second of waiting in the middle of a symbol, so that a long rest ends it.
         flick_cost: The same in the middle of a pick.
         word_linger_cost: The same in the middle of a word, so that a lone glance does not stay as a first key.
@@ -112,7 +112,7 @@ class Costs:
         return Trust(self.jump_weight, self.stay_weight, self.place_weight)
 
 
-NEVER_ERRING: dict[str, Any] = {
+NO_WRITER_ERRORS: dict[str, Any] = {
     "stray_linger_cost": None,
     "asleep_wandering_cost": 0.0,
     "in_place_cost": 0.0,

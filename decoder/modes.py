@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..acoustic.model import Model
 from ..grammars import Grammar, InputError
 from ..grammars.grammar import PICKS
-from .costs import NEVER_ERRING, Costs
+from .costs import NO_WRITER_ERRORS, Costs
 from .graph.lexicon import Mode, SearchGraph, compile_graph
 from .graph.vocabulary import Vocabulary, wake_vocabulary
 from .search.search import Search
@@ -30,7 +30,7 @@ _ONE_GLYPH: dict[str, Any] = {
     "place_weight": 1.0,
     "jump_weight": 0.0,
     "stray_cost": 11.0,
-} | NEVER_ERRING
+} | NO_WRITER_ERRORS
 
 
 class Listening(NamedTuple):

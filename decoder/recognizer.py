@@ -97,8 +97,10 @@ class Recognizer:
     def switch(self, grammar: Grammar | str | os.PathLike[str], **options: Any) -> "Recognizer":
         """A recogniser that goes on with this stream, its clock and what it knows of the writer, in another grammar.
 
-        The options are the constructor's, but for `rate`, `model`, `signal` and `look_size`. This one is finished.
+        The options are the constructor's, but for `rate`, `model`, `signal` and `look_size`. This one is finished,
+        and its provisional text is dropped, so `settle` it first.
         """
+        self._require_open()
         other = Recognizer(grammar, self.rate, self.model, look_size=self._look_size, **options)
         self._frames.trust, other._frames = other._frames.trust, self._frames
         other._guard = self._guard and self._guard.for_grammar(other.grammar)
@@ -108,8 +110,7 @@ class Recognizer:
 
     def feed(self, chunk: ArrayLike) -> list[Event]:
         """Take (samples, 2) microvolts, right and up positive, NaN where missing. Returns what they commit."""
-        if self._final is not None:
-            raise InputError("this stream is finished; make a new Recognizer for the next one")
+        self._require_open()
         if self._anew and not self._frames.samples and (signal := signal_in(chunk)) != "eog":
             vars(self).update(vars(self._anew(asleep=self.asleep, text=self.text, signal=signal)))
         samples, events = _checked(chunk), []
@@ -202,6 +203,10 @@ class Recognizer:
     def hypotheses(self) -> list[Hypothesis]:
         """Up to `nbest` readings of the stream, best first. They differ only in what was not committed earlier."""
         return (self._transcriber.hypotheses() if self._final is None else self._final)[: self._nbest]
+
+    def _require_open(self) -> None:
+        if self._final is not None:
+            raise InputError("this stream is finished; make a new Recognizer for the next one")
 
     def _begin(self, text: str, asleep: bool, frame: int = 0) -> None:
         seconds, threshold = self.model.features.frame_seconds, self._modes.how.threshold

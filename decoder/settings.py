@@ -6,7 +6,7 @@ from typing import Any
 
 from ..acoustic.hmm.topology import Topology
 from ..grammars import Grammar, Motion
-from .costs import NEVER_ERRING, Costs
+from .costs import NO_WRITER_ERRORS, Costs
 from .graph.lexicon import Mode
 
 _ODDS_PER_CAUTION = 0.5  # so that the most that calibration adds, 6, asks for odds twenty times as high
@@ -146,7 +146,8 @@ def applied_to(settings: SearchSettings, costs: Costs) -> Costs:
     changed = {name: value for name, value in _changed(settings).items() if hasattr(costs, name)}
     caution = settings.start_cost - SearchSettings.start_cost
     changed["start_cost"] = max(0.0, costs.start_cost + min(caution, 0.0) / 2) * (settings.start_cost > 0)
-    changed["wake_cost"] = costs.wake_cost + settings.wake_cost - SearchSettings.wake_cost - caution * (caution > 0)
+    more = settings.wake_cost - SearchSettings.wake_cost
+    changed["wake_cost"] = costs.wake_cost + more - max(0.0, min(caution, more))  # the threshold takes that part
     for name, other in _ALSO_SETS.items():
         changed |= {other: changed[name]} if name in changed else {}
     return replace(costs, **changed)
@@ -182,4 +183,4 @@ def released_costs(
     else:  # starting costs no more than the shortest symbol can earn
         spare = looks * waking.idle_look_cost - waking.symbol_cost - math.log(len(grammar.symbols)) - _LONE_MARGIN
         waking = replace(waking, start_cost=max(0.0, min(waking.start_cost, spare)))
-    return mode, Costs(**_shared(waking) | NEVER_ERRING), Costs(**_shared(settings) | NEVER_ERRING)
+    return mode, Costs(**_shared(waking) | NO_WRITER_ERRORS), Costs(**_shared(settings) | NO_WRITER_ERRORS)

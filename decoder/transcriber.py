@@ -8,7 +8,7 @@ import numpy as np
 
 from ..grammars.grammar import PICKS
 from .events import Event, Hypothesis, confidence_of
-from .graph.vocabulary import ABANDON, NUMBER, ROOT, SKIP, SPELLING, UNKNOWN
+from .graph.vocabulary import ABANDON, NUMBER, ROOT, SKIP, SPELLING, UNKNOWN, is_long
 from .graph.word_tree import WordVocabulary
 from .guard import Guard
 from .modes import Modes
@@ -84,7 +84,7 @@ class Transcriber:
         self._search_from(self.frame, asleep)
         self.cold = False
         if self._verifier:
-            self._verifier.invite(self.frame)
+            self._verifier.expect_writing(self.frame)
 
     def take(self, scores: np.ndarray, gaps: np.ndarray) -> list[Event]:
         """Search the next (frames, pdfs) scores, ending the search at each gap and starting it again after."""
@@ -102,9 +102,9 @@ class Transcriber:
         return self._hand_over()
 
     def settle(self) -> list[Event]:
-        """Commit the provisional text as it stands."""
+        """Commit the provisional text as it is shown, with what the verifier still doubts."""
         while not self.in_gap and self._search.pending(token := self._search.provisional()):
-            if self._commit(token, alone=True):
+            if self._commit(token, alone=True, least=_SHOWN):
                 self._search_until(self.frame)
         return self._hand_over()
 
@@ -228,17 +228,19 @@ class Transcriber:
         recent = (self.frame - written.end) * self._seconds < _CUT_SHORT
         return recent and any(glyph.path[: len(path)] == path != glyph.path for glyph in glyphs)
 
-    def _commit(self, token: int, at_gap: bool = False, alone: bool = False) -> bool:
-        """Commit a token's oldest output. Returns whether the search starts afresh, as it does after a command."""
+    def _commit(self, token: int, at_gap: bool = False, alone: bool = False, least: float = 0.0) -> bool:
+        """Commit a token's oldest output, or refuse it under the `least` odds. Returns whether the search restarts."""
         odds = self._odds(self._search.pending(token))[0]
         written, margin = self._search.commit(token, alone)
         if self._verifier:
             self._verifier.remember(_as_output(written), odds)
-        if odds < 0:
+        if odds < least:
             self._search.go_on_from(self._histories()[0])
             self._set_aside(written, odds)
-        if odds < 0 or not self._believed(written):
-            return False
+        if odds < least or not self._believed(written):
+            if opens_spelling := self._vocabulary.commands[written.label] in ("spell", "number"):
+                self._search_from(written.end + 1, self.asleep, written.place)
+            return opens_spelling
         entry, self.set_aside = self._entry(written), []
         confidence = (
             self._verifier.confidence(odds, margin, self._grammar.words) if self._verifier else confidence_of(margin)
@@ -253,6 +255,8 @@ class Transcriber:
             return False
         asleep = self.asleep if command == "call" else command == "sleep" and "wake" in self._grammar.commands
         self._search_from(written.end + 1, asleep, written.place, written.after)
+        if command == "wake" and self._verifier:
+            self._verifier.expect_writing(written.end)
         return True
 
     def _set_aside(self, written: Written, odds: float) -> None:
@@ -302,10 +306,7 @@ class Transcriber:
             return [math.inf] * len(line)
         commands = [self._vocabulary.commands[written.label] for written in line]
         kinds = [
-            self._kind._replace(
-                command=len(name or "") > 1 and name not in PICKS, pick=name in PICKS, asleep=self.asleep
-            )
-            for name in commands
+            self._kind._replace(command=is_long(name), pick=name in PICKS, asleep=self.asleep) for name in commands
         ]
         return self._verifier.judge([*map(_as_output, line)], kinds, self._search.frame).tolist()
 

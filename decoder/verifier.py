@@ -20,8 +20,9 @@ KINDS = 7  # the last of them, which are `Kind`
 _MEASURED, _BASES = TRAITS - KINDS, 8
 _MEASURED_IN_4 = 36  # in version 4 of the model file
 TERMS = _BASES * _MEASURED + KINDS + 1  # of the regression; see `expand`
-_CONSTANT = 4.0  # the last of them; large, so that shrinkage hardly acts on its weight
-_IN_FLOW = 34  # the trait that counts the looks, just before, which were meant
+_FLAG, _CONSTANT = 2.0, 4.0  # the terms of a kind, and the last; large, so that shrinkage acts less on their weights
+# Traits: how many are of the output alone; the looks just before that were meant; and how far writing is expected.
+_OWN, _IN_FLOW, _EXPECTED = 22, 34, 35
 REMEMBERED = 1 << 14  # frames
 _NEIGHBOURS = 24  # earlier outputs that still count
 _SECOND = 25  # frames
@@ -71,16 +72,16 @@ class Verifier:
         self._sums, self._frame = np.zeros((REMEMBERED, 6)), frame
         self._chances = np.ones(len(IS_SACCADE))
         self._earlier: deque[tuple[float, ...]] = deque(maxlen=_NEIGHBOURS)  # each with its chance of being meant
-        self._invited = frame
+        self._expected = frame
 
     def follow(self, scores: np.ndarray) -> None:
         """Take the next (frames, pdfs) scores, before the search does."""
         _follow(scores, *ARCS, self._chances, self._sums, self._frame)
         self._frame += len(scores)
 
-    def invite(self, frame: int) -> None:
+    def expect_writing(self, frame: int) -> None:
         """Note that writing is to be expected from here on, as it is after `wake`."""
-        self._invited = frame
+        self._expected = frame
 
     def remember(self, output: Output, odds: float) -> None:
         """Note an output that has been judged for good, either way."""
@@ -92,7 +93,7 @@ class Verifier:
         traits, odds = np.empty((len(outputs), TRAITS)), np.empty(len(outputs))
         traits[:, -KINDS:] = kinds
         now = min(now, self._frame)  # ending a search takes a frame of its own
-        _assess(table, self._sums, now, self._invited, self._weights["scaling"], self._weights["terms"], traits, odds)
+        _assess(table, self._sums, now, self._expected, self._weights["scaling"], self._weights["terms"], traits, odds)
         return traits, odds
 
     def judge(self, outputs: Sequence[Output], kinds: Sequence[Kind], now: int) -> np.ndarray:
@@ -110,8 +111,10 @@ def confidence_traits(odds: float, lead: float, words: bool) -> np.ndarray:
 
 
 def stricter(weights: Mapping[str, np.ndarray], odds: float) -> dict[str, np.ndarray]:
-    """The weights that give every output so much less in log odds."""
-    return {**weights, "terms": np.append(weights["terms"][:-1], weights["terms"][-1] - odds / _CONSTANT)}
+    """The weights that give every output so much less in log odds, except asleep, where `call` is listened for."""
+    terms = weights["terms"].copy()
+    terms[-2:] += odds / _FLAG, -odds / _CONSTANT
+    return {**weights, "terms": terms}
 
 
 def check_weights(weights: Mapping[str, np.ndarray]) -> bool:
@@ -186,7 +189,7 @@ def _distance(sums: np.ndarray, start: float, end: float, now: int) -> float:
 
 @_kernel
 def _own_traits(output: np.ndarray, misfit: float, sums: np.ndarray, now: int, out: np.ndarray) -> None:
-    """The first 22: of the output itself, and of the seconds before and after it."""
+    """The first `_OWN`: of the output itself, and of the seconds before and after it."""
     start, end, looks, price = output[0], output[1] + 1, max(output[2], 1.0), output[4]
     frames, seen = end - start, min(max(now - end, 0.0), 2.0 * _SECOND)
     out[0], out[1], out[2] = math.log(looks), math.asinh(misfit / looks), math.asinh(misfit / 5)
@@ -214,8 +217,8 @@ def _neighbour_traits(
 ) -> None:
     """Sums over the other outputs, each weighted by how near it is. The first 13: looks, misfit, price and wandering
     before this one and after it; and from further back too, looks and misfit, and the looks that were meant and were
-    not. After one that is left free: from further on, looks, misfit, price and looks that seem meant; and the price
-    from further back.
+    not. The caller fills the next. Then, from further on: looks, misfit, price and looks that seem meant; and the
+    price from further back.
     """
     out[:] = 0.0
     for other in range(len(table)):
@@ -245,7 +248,7 @@ def _neighbour_traits(
 
 @_kernel
 def expand(traits: np.ndarray, scaling: np.ndarray, terms: np.ndarray) -> None:
-    """The terms of the regression: each trait with two bends, and with slopes of its own for a command, for words, for
+    """The terms of the regression: each trait with two tanh terms, and with slopes of its own for a command, for words, for
     glances, asleep, and in the flow of writing. Then the kinds and a constant. `scaling` has means and deviations.
     """
     command, _, words, _, _, glances, asleep = traits[_MEASURED:]
@@ -254,7 +257,7 @@ def expand(traits: np.ndarray, scaling: np.ndarray, terms: np.ndarray) -> None:
         terms[at], terms[at + 1], terms[at + 2] = value, math.tanh(value - 1), math.tanh(value + 1)
         for number, gate in enumerate((command, words, glances, asleep, math.tanh(2 * traits[_IN_FLOW]))):
             terms[at + 3 + number] = 0.5 * gate * value
-    terms[-KINDS - 1 : -1], terms[-1] = 2 * traits[_MEASURED:], _CONSTANT
+    terms[-KINDS - 1 : -1], terms[-1] = _FLAG * traits[_MEASURED:], _CONSTANT
 
 
 @_kernel
@@ -262,7 +265,7 @@ def _assess(
     table: np.ndarray,
     sums: np.ndarray,
     now: int,
-    invited: int,
+    expected: int,
     scaling: np.ndarray,
     weights: np.ndarray,
     traits: np.ndarray,
@@ -279,8 +282,8 @@ def _assess(
         number = turn % len(traits)
         own, row = traits[number], len(table) - len(traits) + number
         _own_traits(table[row], misfits[row], sums, now, own)
-        _neighbour_traits(table, row, misfits, sums, now, own[22:_MEASURED])
-        own[35] = math.exp(-_distance(sums, invited, table[row, 0], now) / _NEAR)
+        _neighbour_traits(table, row, misfits, sums, now, own[_OWN:_MEASURED])
+        own[_EXPECTED] = math.exp(-_distance(sums, expected, table[row, 0], now) / _NEAR)
         expand(own, scaling, terms)
         odds[number] = (terms * weights).sum()
         table[row, -1] = _chance(odds[number])

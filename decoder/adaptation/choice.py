@@ -17,7 +17,7 @@ from ...base.errors import InputError, require
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
 from .misreadings import Reading, Readings, read_take, suspects
-from .trials import Sentence, idle_events, joined_sentences, quietened, sentence_errors
+from .trials import Sentence, idle_events, joined_sentences, sentence_errors, with_raised_threshold
 
 METHODS = ("auto", "channels", "mllr", "map", "finetune")
 UNCHANGED = "none"
@@ -116,7 +116,7 @@ def adapt(
         adapted = apply_methods(mapped, plan, kept, seed, progress=progress)
         report("Checking what was learnt", 0, 1)
         if plan and start.scorer.kind == "tcn":
-            adapted = quietened(adapted, start)
+            adapted = with_raised_threshold(adapted, start)
             if idle_events(adapted) > idle_events(start):
                 continue
         # No fold tried this very model. It has seen every take, so it must at least do no worse on them.

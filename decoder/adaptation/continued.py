@@ -19,7 +19,7 @@ from ...sensors.manifest import Utterance
 from ..events import Event
 from .choice import UNCHANGED, Adaptation
 from .misreadings import read_take
-from .trials import idle_events, quietened
+from .trials import idle_events, with_raised_threshold
 
 FEWEST_LOOKS = 300  # of new writing, which is some four sentences in Latin letters
 MOST_SECONDS = 1200.0  # of the newest writing; what is older no longer shows the eyes as they are
@@ -111,7 +111,7 @@ def keep_learning(
         seconds += take.recording.seconds
     if not learnt:
         return unchanged
-    model = quietened(fine_tune(calibrated, learnt, seed, effort=2.0, progress=progress), calibrated)
+    model = with_raised_threshold(fine_tune(calibrated, learnt, seed, effort=2.0, progress=progress), calibrated)
     after = sum(read_take(model, take, "none").errors for take in held_out)
     if after >= before or _errors(model, calibration) > _errors(calibrated, calibration):
         return unchanged

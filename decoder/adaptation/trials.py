@@ -24,7 +24,7 @@ from ..verifier import stricter
 # The chance of going by the centre, the pace, the seconds of a joining saccade, and the share of a stay that it cuts.
 JOINS = ((0.0, 1.0, 0.03, 1.0), (0.0, 1.4, 0.15, 0.0), (1.0, 1.2, 0.08, 0.0))
 _STROKES = 24  # in each sentence
-# In log odds. It is never none, since a network that has seen real signal only as writing leans to that in office work.
+# In log odds. It is at least 1, since a network that has seen real signal only as writing leans to that in office work.
 _CAUTIONS = (1.0, 1.7, 2.5, 4.0)
 _WANDER_BIAS = 0.2  # nats a frame for each of those, in a model that has no verifier
 
@@ -72,7 +72,7 @@ def sentence_errors(model: Model, sentences: Sequence[Sentence]) -> np.ndarray:
 
 
 @cache
-def _life() -> Recording:
+def _idle_recording() -> Recording:
     gaze = Gaze(Writer(blink_height=4.0), np.random.default_rng(0))
     gaze.wander(300, "browsing", "copying", "turning", "talking", "studying")
     return record(gaze, 64)
@@ -81,7 +81,7 @@ def _life() -> Recording:
 @lru_cache(maxsize=8)
 def idle_events(model: Model) -> int:
     """What five minutes of simulated life type. Its channels need no map."""
-    return len(decode(_life(), model=replace(model, channel_map=np.eye(2))).events)
+    return len(decode(_idle_recording(), model=replace(model, channel_map=np.eye(2))).events)
 
 
 def _stricter(model: Model, caution: float) -> Model:
@@ -92,7 +92,7 @@ def _stricter(model: Model, caution: float) -> Model:
     return replace(model, scorer=ConvLstmScorer({**model.scorer.tensors, "output.bias": bias}))
 
 
-def quietened(adapted: Model, start: Model) -> Model:
+def with_raised_threshold(adapted: Model, start: Model) -> Model:
     """The adapted network, with the least added caution at which idling types no more than it did."""
     for caution in _CAUTIONS:
         if idle_events(model := _stricter(adapted, caution)) <= idle_events(start):

@@ -82,8 +82,13 @@ class Vocabulary:
 
     @property
     def discounted(self) -> int:
-        """How many of the last labels get `Costs.command_discount`. Picks and marks are too short for it."""
-        return sum(command is not None and len(command) > 1 and command not in PICKS for command in self.commands)
+        """How many of the last labels get `Costs.command_discount`."""
+        return sum(map(is_long, self.commands))
+
+
+def is_long(command: str | None) -> bool:
+    """Whether it is a command proper, and no pick or mark, whose paths are short."""
+    return command is not None and len(command) > 1 and command not in PICKS
 
 
 class Arcs:

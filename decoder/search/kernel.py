@@ -156,7 +156,8 @@ def _expand(beam: Beam, space: Space, token: Record, behind: float, scores: np.n
         seat = _offer(beam, nbest, token, cost, state.own, token.history, token.node, token.trace)
         if seat >= 0:
             _offered(beam, seat).fit = token.fit + scores[state.pdf] - state.stay
-        if status.frame - token.moved == _LONG_REST and state.at_rest and token.node == ROOT and fresh >= 0:
+        rest = status.frame - token.moved
+        if rest >= _LONG_REST and rest % 16 == 0 and state.at_rest and token.node == ROOT and fresh >= 0:
             _offer(beam, nbest, token, cost, state.own, np.uint32(fresh), token.node, token.trace)
     known = beam.openings[token.state]
     if known.serial != status.serial:

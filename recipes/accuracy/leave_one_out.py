@@ -7,7 +7,7 @@ from pathlib import Path
 from ...acoustic import Model
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
-from ..build.default_model import REAL_STEPS, SIMULATED_STEPS, simulated_model, taught_model
+from ..build.default_model import REAL_STEPS, SIMULATED_STEPS, finetuned_model, simulated_model
 from ..corpora.strokes import TEST, by_participant
 from ..runner.report import Report
 from ..runner.stages import in_parallel
@@ -27,7 +27,7 @@ def model_without(
 ) -> Model:
     """The default network, taught by everyone but `user`."""
     others = [trial for name, trials in participants.items() if name != user for trial in trials]
-    return taught_model(out, simulated_model(out, simulated_steps, seed), simulated_steps, others, real_steps, seed)
+    return finetuned_model(out, simulated_model(out, simulated_steps, seed), simulated_steps, others, real_steps, seed)
 
 
 def _fold(out: Path, participants: Participants, user: str, *settings: int) -> list[tuple[str, str]]:

@@ -13,10 +13,10 @@ from ...acoustic import Model, load_model
 from ...acoustic.training.network.mmi import MARGIN
 from ...acoustic.training.network.scenarios import (
     everyday_mix,
+    everyday_session,
     hesitant_session,
     hobby_session,
     hunting_session,
-    lived_session,
 )
 from ...acoustic.training.network.sessions import SessionMaker, simulated_session
 from ...acoustic.training.network.takes import OTHER_PEOPLE, TakeSessions
@@ -41,13 +41,13 @@ _EXTRAS: dict[SessionMaker, float] = {
     partial(simulated_session, subject="gestures", unsighted=True): 0.8,
     partial(simulated_session, subject="grid", unsighted=True): 1.3,
     hobby_session: 1.1,
-    lived_session: 3.2,
+    everyday_session: 3.2,
     hunting_session: 1.1,
     hesitant_session: 2.4,
 }
 REVISING_STEPS, _REVISING_RATE = 40_000, 1.8e-3
-_ALIGNING_SCALE = 0.55  # while it is being taught
-_ACOUSTIC_SCALE = 0.45  # real eyes surprise the network more than its odds allow; see `recipe tune`
+_ALIGNING_SCALE = 0.55  # during training
+_ACOUSTIC_SCALE = 0.45  # with the released costs, which hold until `recipe tune` fits its own
 _CREDIT = (
     "Trained on simulated EOG and on participants 001-003 of Fuming Fang and Takahiro Shinozaki "
     "(doi:10.1371/journal.pone.0192684), as edited by Hoang Anh Dau for the UCR time-series archive."
@@ -115,7 +115,7 @@ def simulated_model(out: Path, steps: int, seed: int, progress: Progress = None)
     return replace(model, acoustic_scale=_ALIGNING_SCALE)
 
 
-def taught_model(
+def finetuned_model(
     out: Path, start: Model, key: object, trials: Sequence[Utterance], steps: int, seed: int, progress: Progress = None
 ) -> Model:
     """`start`, which `key` names, after a stage in which some of the sessions are these real trials."""
@@ -163,7 +163,7 @@ def run(
         first, model = load_model(start), revised_model(out, start, trials, further_steps, seed, progress)
     else:
         first = simulated_model(out, simulated_steps, seed, progress)
-        model = taught_model(out, first, simulated_steps, trials, real_steps, seed, progress)
+        model = finetuned_model(out, first, simulated_steps, trials, real_steps, seed, progress)
     source = f"the model {fingerprint(start)}" if start else "nothing"
     origin = f"Trained from {source} by `recipe default-model`, with seed {seed}, at {model.description}."
     replace(model, description=f"{_CREDIT} {origin}").save(out / "default.safetensors")

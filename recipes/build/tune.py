@@ -1,4 +1,4 @@
-"""Fit a model's costs, its verifier and its confidence, against all rows of the scoreboard at once.
+"""Fit a model's costs, its verifier and its confidence, against the scoreboard's recordings of electrodes.
 
 The people are dealt into two halves, and everything is fitted on each half alone, so that the scoreboard can score the
 other half with it. What ships has the mean of the two sets of costs, and a verifier that is fitted on both halves.
@@ -19,7 +19,7 @@ from ..runner.report import Report, draw_pairs, plotting
 from ..runner.stages import in_parallel
 from ..scoreboard.costs import STEPS, fit_costs, with_costs
 from ..scoreboard.halves import save_halves
-from ..scoreboard.intent import Examples, examples, fit_verifier, with_confidence, witnessed
+from ..scoreboard.intent import Examples, confidence_examples, examples, fit_verifier, with_confidence
 from ..scoreboard.replay import score_all
 from ..scoreboard.rows import ELECTRODES
 from ..scoreboard.trials import HALVES, Share, errors_and_confidence
@@ -39,7 +39,7 @@ def _fit_half(share: Share, model: Model, updates: int, progress: Progress) -> _
     model = with_costs(model, fit_costs(scored, model, updates, share.seed + share.half, progress))
     found = examples(scored, model)
     model = replace(model, verifier=fit_verifier(found))
-    events = witnessed([pair for pair in scored if pair[0].count is errors_and_confidence], model)
+    events = confidence_examples([pair for pair in scored if pair[0].count is errors_and_confidence], model)
     return _Half(replace(model, verifier=with_confidence(model.verifier, events)), found, events)
 
 
@@ -75,12 +75,12 @@ def run(
 
     Args:
         text: Katakana sentences, in place of those in --corpora.
-        steps: With --no-steps the costs stay as they are.
+        steps: With --no-steps the costs stay at their starting values.
         updates: Of the costs, for each half of the people.
     """
     start, others = load_model(model), Share.in_place_of(office=recordings, dots=dots, katakana=text, strokes=data)
-    if not start.costs:
-        start = replace(start, costs=asdict(Costs()), acoustic_scale=_STARTING_SCALE)
+    # What the model has was fitted on everybody, and would carry each half into the other's fit.
+    start = replace(start, costs=asdict(Costs()), verifier={}, acoustic_scale=_STARTING_SCALE)
     shares = [Share(corpora, half, True, size, seed, others) for half in range(HALVES)]
     tasks = [partial(_fit_half, share, start, updates * steps, progress if jobs == 1 else None) for share in shares]
     halves = in_parallel("Halves of the people", tasks, jobs, progress)

@@ -12,7 +12,7 @@ import numpy as np
 from ...acoustic import Model
 from ...base.progress import Progress
 from ...decoder.verifier import Kind, Output, Verifier
-from .replay import Replayer, Scored, in_pieces, totals
+from .replay import CachedScores, Replayer, in_pieces, totals
 from .rows import ROWS, Row
 from .trials import Reading, Trial
 
@@ -33,7 +33,7 @@ _BATCH = 70_000  # frames that are read in a step, each way
 _RATE, _PULL = 0.12, 0.01  # in perturbations a step; and the share of its change that a cost gives back
 
 
-class _Doubting(Verifier):
+class _ExpectedFalseAlarms(Verifier):
     """Sums the chances of all that it judges for good. That varies smoothly, where false events are too rare to."""
 
     def __init__(self, weights: Mapping[str, np.ndarray]) -> None:
@@ -57,7 +57,7 @@ def with_costs(model: Model, values: Mapping[str, float]) -> Model:
 
 
 def fit_costs(
-    scored: Sequence[tuple[Trial, Scored]],
+    scored: Sequence[tuple[Trial, CachedScores]],
     model: Model,
     steps: int,
     seed: int = 0,
@@ -80,8 +80,8 @@ def fit_costs(
     def losses(moved: np.ndarray, drawn: np.ndarray) -> np.ndarray:
         replayer, found = Replayer(with_costs(model, values(moved))), []
         for trial, scores in (pieces[number] for number in drawn):
-            reading = replayer.read(trial, scores, doubting := _Doubting(model.verifier))
-            counts = [(trial.row, doubting.events, 0.0)] if trial.is_idling else trial.count(trial, reading)
+            reading = replayer.read(trial, scores, expected := _ExpectedFalseAlarms(model.verifier))
+            counts = [(trial.row, expected.events, 0.0)] if trial.is_idling else trial.count(trial, reading)
             found.append(sum(n / among[row] / rows[row].point for row, n, _ in counts if rows[row].point))
         return np.array(found)
 

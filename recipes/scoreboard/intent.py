@@ -10,12 +10,12 @@ from ...acoustic import Model
 from ...decoder.verifier import KINDS, TERMS, TRAITS, Kind, Output, Verifier, confidence_traits, expand
 from ...grammars.grammar import PICKS
 from ..scoring.intent import were_meant
-from .replay import Replayer, Scored, in_pieces
+from .replay import CachedScores, Replayer, in_pieces
 from .trials import Trial
 
 _SHRINKAGE = 4.0  # the cost of squared weights
 _OVERLAP = 0.55  # the share of an output that must lie within writing
-_DRAFT_WEIGHT = 0.15  # of a judgement that is made before the last word has been said
+_DRAFT_WEIGHT = 0.15  # of a judgement that is made before the commit
 # What a false output costs, against one that was meant and is lost: amid writing, and where there is none. One glance
 # cannot be told from another, so a grammar of glances is only asked to lose little.
 _AMID, _IDLE, _GLANCES, _COMMAND = 0.6, 6.0, 0.02, 2.0
@@ -67,7 +67,7 @@ class _Oracle(Verifier):
         self._asked = []
 
 
-def examples(scored: Sequence[tuple[Trial, Scored]], model: Model) -> Examples:
+def examples(scored: Sequence[tuple[Trial, CachedScores]], model: Model) -> Examples:
     """All that the search reads in these trials with the model's costs.
 
     Some traits are the verifier's own earlier verdicts, so fit twice: first from a model that has none.
@@ -107,7 +107,7 @@ def fit_verifier(*parts: Examples) -> dict[str, np.ndarray]:
     return {"scaling": scaling, "terms": line, "confidence": np.array([0.0, 0.0, 1.0, 0.0, 0.0, 0.0])}
 
 
-class _Witness(Verifier):
+class _ConfidenceRecorder(Verifier):
     """Notes what each confidence is made from."""
 
     def __init__(self, weights: Mapping[str, np.ndarray]) -> None:
@@ -119,22 +119,22 @@ class _Witness(Verifier):
         return len(self.seen) - 1
 
 
-def witnessed(scored: Sequence[tuple[Trial, Scored]], model: Model) -> np.ndarray:
+def confidence_examples(scored: Sequence[tuple[Trial, CachedScores]], model: Model) -> np.ndarray:
     """A row for each event that the model's verifier lets through: its traits, and last whether it was right."""
     replayer, rows = Replayer(model), []
     for trial, scores in scored:
         if trial.clip.tokens and not trial.options.get("isolated"):
-            events = replayer.read(trial, scores, witness := _Witness(model.verifier)).events
+            events = replayer.read(trial, scores, recorder := _ConfidenceRecorder(model.verifier)).events
             verdicts = zip(events, were_meant(events, trial.clip), strict=True)
-            rows += [[*witness.seen[event.confidence], right] for event, right in verdicts]
+            rows += [[*recorder.seen[event.confidence], right] for event, right in verdicts]
     return np.array(rows)
 
 
 def with_confidence(verifier: Mapping[str, np.ndarray], events: np.ndarray) -> dict[str, np.ndarray]:
-    """The verifier, with a logistic regression on the rows of `witnessed`."""
+    """The verifier, with a logistic regression on the rows of `confidence_examples`."""
     return {**verifier, "confidence": _regress(events[:, :-1], events[:, -1], np.ones(len(events)), 1.0)}
 
 
-def fit_confidence(scored: Sequence[tuple[Trial, Scored]], model: Model) -> dict[str, np.ndarray]:
+def fit_confidence(scored: Sequence[tuple[Trial, CachedScores]], model: Model) -> dict[str, np.ndarray]:
     """Both of those steps."""
-    return with_confidence(model.verifier, witnessed(scored, model))
+    return with_confidence(model.verifier, confidence_examples(scored, model))

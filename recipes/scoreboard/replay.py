@@ -29,7 +29,7 @@ class _BothWays(Frames):
 
 
 @dataclass(frozen=True, eq=False)
-class Scored:
+class CachedScores:
     """A trial's (frames, pdfs) scores at an acoustic scale of one, and what the jumps add at a weight of one."""
 
     scores: np.ndarray
@@ -38,7 +38,7 @@ class Scored:
     jumps: np.ndarray
 
     @classmethod
-    def of(cls, trial: Trial, model: Model) -> "Scored":
+    def of(cls, trial: Trial, model: Model) -> "CachedScores":
         recording, spans = trial.clip.recording, trial.clip.spans
         frames = _BothWays(replace(model, costs={}), recording.rate, Costs(jump_weight=1.0).trust)
         known = recording.seconds if trial.options.get("isolated") or not spans else spans[0][1] + _FIRST_COMMIT
@@ -48,25 +48,25 @@ class Scored:
         (plain, added), gaps = (np.concatenate(part, axis=-2 * (part[0].ndim > 1)) for part in parts)
         return cls(plain / np.float32(model.acoustic_scale), gaps, np.nonzero(added), added[np.nonzero(added)])
 
-    def cut(self, start: int, end: int) -> "Scored":
+    def cut(self, start: int, end: int) -> "CachedScores":
         """These frames alone."""
         frames, pdfs = self.jumped
         within = (start <= frames) & (frames < end)
-        return Scored(
+        return CachedScores(
             self.scores[start:end], self.gaps[start:end], (frames[within] - start, pdfs[within]), self.jumps[within]
         )
 
 
-def score_all(trials: Iterable[Trial], model: Model) -> list[tuple[Trial, Scored]]:
+def score_all(trials: Iterable[Trial], model: Model) -> list[tuple[Trial, CachedScores]]:
     """Trials of one recording share its scores."""
-    known: dict[tuple[object, bool], Scored] = {}
+    known: dict[tuple[object, bool], CachedScores] = {}
     for trial in (trials := list(trials)):
         if (key := (trial.clip.recording, "isolated" in trial.options)) not in known:
-            known[key] = Scored.of(trial, model)
+            known[key] = CachedScores.of(trial, model)
     return [(trial, known[trial.clip.recording, "isolated" in trial.options]) for trial in trials]
 
 
-def in_pieces(scored: Iterable[tuple[Trial, Scored]]) -> list[tuple[Trial, Scored]]:
+def in_pieces(scored: Iterable[tuple[Trial, CachedScores]]) -> list[tuple[Trial, CachedScores]]:
     """Idling is cut short, so that a stream's start is no sign of writing, and so that hard stretches can be drawn."""
     pieces = []
     for trial, whole in scored:
@@ -82,7 +82,7 @@ class Replayer:
         self._model = model
         self._modes: dict[object, Modes] = {}
 
-    def read(self, trial: Trial, scored: Scored, verifier: Verifier | None = None) -> Reading:
+    def read(self, trial: Trial, scored: CachedScores, verifier: Verifier | None = None) -> Reading:
         """`verifier` stands in for the model's."""
         modes, model = self._modes_for(trial, trial.options), self._model
         scores, seconds = scored.scores * np.float32(model.acoustic_scale), model.features.frame_seconds

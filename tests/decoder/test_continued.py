@@ -70,7 +70,7 @@ def test_a_model_must_read_new_messages_better_and_the_calibration_and_idling_no
         return Reading((), 2 if model is not learnt else 3 if take.user == fails else 1, 10, 0.0)
 
     monkeypatch.setattr(continued, "fine_tune", adapt)
-    monkeypatch.setattr(continued, "quietened", lambda model, start: model)
+    monkeypatch.setattr(continued, "with_raised_threshold", lambda model, start: model)
     monkeypatch.setattr(continued, "read_take", read)
     monkeypatch.setattr(continued, "idle_events", lambda model: model is learnt and fails == "idling")
     result = keep_learning(start, current, calibration, older, newer)

@@ -16,9 +16,9 @@ from ...frontend.features import Features
 from ...model import Model
 from ...scorers.conv_lstm import ConvLstmScorer
 from .backward import Lanes
-from .labelling import Labelled, labelled
+from .labelling import Labelled, labelled, pieces
 from .mmi import MARGIN, loss_and_gradient, margins
-from .scenarios import everyday_mix, lived_session
+from .scenarios import everyday_mix, everyday_session
 from .sessions import SessionMaker
 from .takes import SAME_PERSON, TakeSessions
 
@@ -31,14 +31,14 @@ _STEPS, _RATE = 110, 7e-4
 _PULL = 0.003  # the share of its change that a weight gives back at each step
 
 
-def _sessions(features: Features, maker: SessionMaker, pieces: float, rng: np.random.Generator) -> list[Labelled]:
+def _sessions(features: Features, maker: SessionMaker, count: float, rng: np.random.Generator) -> list[Labelled]:
     """So many pieces in all."""
 
     def brief(rng: np.random.Generator, seconds: float) -> Simulation:
         return maker(rng, min(seconds, _LONGEST * _FRAMES * features.frame_seconds))
 
     sessions: list[Labelled] = []
-    while sum(len(labels) for _, labels in sessions) < pieces * _FRAMES:
+    while sum(len(labels) for _, labels in sessions) < count * _FRAMES:
         frames, labels = (part[: _LONGEST * _FRAMES] for part in labelled(brief, features, _FRAMES, rng))
         sessions.append((frames, labels))
     return sessions
@@ -47,15 +47,13 @@ def _sessions(features: Features, maker: SessionMaker, pieces: float, rng: np.ra
 @lru_cache(maxsize=1)
 def _others(features: Features, seed: int) -> list[Labelled]:
     rng, share = np.random.default_rng([seed, 1]), _OTHERS * _PIECES
-    mix = [*everyday_mix(share), (lived_session, 1.5 * share)]  # idling is what is forgotten first
-    return [session for maker, pieces in mix for session in _sessions(features, maker, pieces, rng)]
+    mix = [*everyday_mix(share), (everyday_session, 1.5 * share)]  # idling is what is forgotten first
+    return [session for maker, count in mix for session in _sessions(features, maker, count, rng)]
 
 
-def _lane(sessions: Sequence[Labelled], rng: np.random.Generator) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
+def _drawn(sessions: Sequence[Labelled], rng: np.random.Generator) -> Iterator[Labelled]:
     while True:
-        frames, labels = sessions[int(rng.integers(len(sessions)))]
-        for start in range(0, len(labels), _FRAMES):
-            yield frames[start : start + _FRAMES], labels[start : start + _FRAMES], start == 0
+        yield sessions[int(rng.integers(len(sessions)))]
 
 
 def fine_tune(
@@ -65,7 +63,8 @@ def fine_tune(
     assert isinstance(scorer := model.scorer, ConvLstmScorer)
     rng, steps = np.random.default_rng(seed), round(effort * _STEPS)
     own = _sessions(model.features, TakeSessions(model, utterances, SAME_PERSON), effort * _OWN * _PIECES, rng)
-    lanes = [_lane(sessions, rng) for sessions in [own] * _OWN + [_others(model.features, seed)] * _OTHERS]
+    pools = [own] * _OWN + [_others(model.features, seed)] * _OTHERS
+    lanes = [pieces(_drawn(sessions, rng), _FRAMES) for sessions in pools]
     tensors, moments = dict(scorer.tensors), dict[str, np.ndarray]()
     network = Lanes()
     for step in range(1, steps + 1):

@@ -1,5 +1,7 @@
 """A session as the network learns from it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...frontend.features import Features, FrontEnd, extract, frame_count
@@ -30,3 +32,10 @@ def labelled(maker: SessionMaker, features: Features, length: int, rng: np.rando
         frames.append(extract(features, shown, rate, lacking, front_end)[:taken])
         front_end.rewind()
     return np.concatenate(frames), np.concatenate([labels[:taken] for taken in passes])
+
+
+def pieces(sessions: Iterator[Labelled], length: int) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
+    """One lane: frames, their labels, and whether a session starts here."""
+    for frames, labels in sessions:
+        for start in range(0, len(frames), length):
+            yield frames[start : start + length], labels[start : start + length], start == 0

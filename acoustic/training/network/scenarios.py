@@ -33,7 +33,7 @@ def _choose(shares: dict[str, float], rng: np.random.Generator) -> str:
     return str(rng.choice(list(shares), p=list(shares.values())))
 
 
-def _live(gaze: Gaze, seconds: float) -> None:
+def _idle(gaze: Gaze, seconds: float) -> None:
     rng = gaze.rng
     pastimes = [_choose(_PASTIMES, rng) for _ in range(1 + int(seconds / rng.uniform(4, 20)))]
     gaze.wander(seconds, *pastimes, returning=rng.random() < 0.7)
@@ -69,7 +69,7 @@ def _recorded(gaze: Gaze, amplifier: Amplifier, fault: tuple[int, str, float, fl
     return recording
 
 
-def lived_session(rng: np.random.Generator, seconds: float, subject: str = "") -> Simulation:
+def everyday_session(rng: np.random.Generator, seconds: float, subject: str = "") -> Simulation:
     """A new person who writes now and then, for at least `seconds`."""
     subject, writer, amplifier = subject or _choose(_SUBJECTS, rng), Writer.random(rng), Amplifier.random(rng)
     if rng.random() < 0.85:
@@ -83,7 +83,7 @@ def lived_session(rng: np.random.Generator, seconds: float, subject: str = "") -
     gaze, fault = Gaze(writer, rng), None
     busy = rng.random() < 0.7  # whether this person does other things at all
     if busy and rng.random() < 0.65:
-        _live(gaze, min(seconds, log_uniform(rng, 3, 50)))
+        _idle(gaze, min(seconds, log_uniform(rng, 3, 50)))
     while gaze.now < seconds:
         gaze.rest(log_uniform(rng, 0.15, 4))
         _write(gaze, subject, min(seconds, gaze.now + (log_uniform(rng, 1.5, 20) if busy else rng.uniform(5, 40))))
@@ -92,7 +92,7 @@ def lived_session(rng: np.random.Generator, seconds: float, subject: str = "") -
             fault = int(rng.random() < 0.6), str(rng.choice(FAULTS, p=[0.15, 0.35, 0.1, 0.4, 0])), *span
         elif busy and gaze.now < seconds:
             gaze.rest(log_uniform(rng, 0.1, 3))
-            _live(gaze, min(max(1, seconds - gaze.now), log_uniform(rng, 2, 30)))
+            _idle(gaze, min(max(1, seconds - gaze.now), log_uniform(rng, 2, 30)))
     if not fault and rng.random() < 0.06:
         start = rng.uniform(0, gaze.now - 1)
         fault = int(rng.random() < 0.5), "popping", start, start + log_uniform(rng, 0.5, 10)
@@ -263,7 +263,7 @@ def high_passed(maker: SessionMaker) -> SessionMaker:
 
 def everyday_mix(share: float) -> list[tuple[SessionMaker, float]]:
     """All kinds of simulated session, which together have this share of the frames."""
-    mix: dict[SessionMaker, float] = {lived_session: 4.5, simulated_session: 3.5, hesitant_session: 3.3}
+    mix: dict[SessionMaker, float] = {everyday_session: 4.5, simulated_session: 3.5, hesitant_session: 3.3}
     mix |= {hunting_session: 2.7, fluent_session: 2, quiet_session: 1.5, hobby_session: 1.5, slack_session: 1.8}
-    mix |= {high_passed(fluent_session): 0.6, high_passed(lived_session): 0.7}
+    mix |= {high_passed(fluent_session): 0.6, high_passed(everyday_session): 0.7}
     return [(maker, part / sum(mix.values()) * share) for maker, part in mix.items()]

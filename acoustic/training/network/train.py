@@ -8,12 +8,13 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from ....base.errors import InputError
 from ....base.progress import Progress
 from ...frontend.features import PRESETS, Features
 from ...hmm.topology import saccade_topology
 from ...model import Model
 from ...scorers.conv_lstm import ConvLstmScorer
-from .labelling import Labelled, labelled
+from .labelling import Labelled, labelled, pieces
 from .mmi import PDFS, loss_and_gradient, margins
 from .sessions import SessionMaker
 from .torch_model import ConvLstm
@@ -93,18 +94,13 @@ def _mixture(
         yield session
 
 
-def _pieces(sessions: Iterator[Labelled], length: int) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
-    """One lane: frames, their labels, and whether a session starts here."""
-    for frames, labels in sessions:
-        for start in range(0, len(frames), length):
-            yield frames[start : start + length], labels[start : start + length], start == 0
-
-
 def grown(model: Model, seed: int = 0) -> Model:
     """A network of an earlier release, with today's features and as many units as a new one has. It scores as it did.
 
     No weight leads from what is new to what was there, and the new units start at random.
     """
+    if model.scorer.kind != "tcn":
+        raise InputError(f"a {model.scorer.kind} model is no default network; start from a shipped model")
     torch.manual_seed(seed)
     features, old = PRESETS["network"], model.scorer.tensors
     new = dict(ConvLstm(features.dimension, PDFS).export().tensors)
@@ -150,7 +146,7 @@ def train_network(
     optimisers = [Muon(matrices), torch.optim.Adam(others, betas=(0.9, 0.98))]
 
     sessions = _mixture(makers, start.features, schedule)
-    lanes = [_pieces(sessions, schedule.frames) for _ in range(schedule.lanes)]
+    lanes = [pieces(sessions, schedule.frames) for _ in range(schedule.lanes)]
     state = network.fresh_state(schedule.lanes)
     torch.set_flush_denormal(True)  # saturated gates give denormal gradients, which are many times slower
     try:
