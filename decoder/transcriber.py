@@ -305,9 +305,8 @@ class Transcriber:
         if not (self._verifier and line):
             return [math.inf] * len(line)
         commands = [self._vocabulary.commands[written.label] for written in line]
-        kinds = [
-            self._kind._replace(command=is_long(name), pick=name in PICKS, asleep=self.asleep) for name in commands
-        ]
+        kind = self._kind._replace(asleep=self.asleep)
+        kinds = [kind._replace(command=is_long(name), pick=name in PICKS) for name in commands]
         return self._verifier.judge([*map(_as_output, line)], kinds, self._search.frame).tolist()
 
     def _in_doubt(self, enough: float) -> bool:

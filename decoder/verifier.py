@@ -248,8 +248,8 @@ def _neighbour_traits(
 
 @_kernel
 def expand(traits: np.ndarray, scaling: np.ndarray, terms: np.ndarray) -> None:
-    """The terms of the regression: each trait with two tanh terms, and with slopes of its own for a command, for words, for
-    glances, asleep, and in the flow of writing. Then the kinds and a constant. `scaling` has means and deviations.
+    """The terms of the regression: each trait, two tanh of it, and its slopes for a command, for words, for glances,
+    asleep, and in the flow of writing. Then the kinds and a constant. `scaling` has means and deviations.
     """
     command, _, words, _, _, glances, asleep = traits[_MEASURED:]
     for trait in range(_MEASURED):

@@ -2,8 +2,8 @@
 
 It is what Kaldi calls HCLG: weights are pushed in the log semiring, states with the same future are merged, and there
 are no input epsilons. Back-off is exact, and not Kaldi's epsilon approximation, so every path costs what it does in
-the search. Two things are left out: glyphs that can write nothing where they begin, which any usual beam prunes, and
-what the costs of old models charge for rhythm and give back for a rest.
+the search. Left out are glyphs that can write nothing where they begin, which any usual beam prunes; the new message
+after a long rest; and what the costs of old models charge for rhythm and give back for a rest.
 An input label is a pdf plus one; an output label is a position in `Vocabulary.outputs` plus one.
 """
 

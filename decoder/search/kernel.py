@@ -2,8 +2,9 @@
 
 With no pruning it is exact: it finds the cheapest path, and the N cheapest texts, errors of the writer included.
 Paths merge where their state, history and node agree, and nothing else in a token bears on its future costs. The
-exception is the costs of old model files, which charge for a broken rhythm and give back part of a long rest. Paths
-merge whatever their pace, so there the search is an approximation. What the verifier is told is the surviving path's.
+exceptions are the new message after a long rest, and the costs of old model files, which charge for a broken rhythm and
+give back part of a rest. Paths merge whatever their pace and rest, so there the search is an approximation. What the
+verifier is told is the surviving path's.
 
 Pruning can lose the best path in four ways: by the beam, which is narrower for idle paths and while the eyes idle;
 by `max_active`; by `onset_beam`; and by the look-ahead, which prices a glyph as if it could not be broken off.

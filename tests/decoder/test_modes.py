@@ -51,6 +51,11 @@ def test_a_models_own_costs_hold_but_for_the_settings_that_were_changed(new):
     assert (changed.beam, changed.stray_cost, changed.lm_weight, changed.start_cost) == (30.0, 9.0, 2.0, 3.0)
 
 
+def test_a_dearer_start_never_makes_waking_cheaper(new):
+    settings = SearchSettings(), SearchSettings(start_cost=16.0), SearchSettings().wary(4)
+    assert [listening(load_grammar("latin"), new, each).asleep.wake_cost for each in settings] == [6.0] * 3
+
+
 def test_one_glyph_is_read_strictly_unless_the_caller_says_otherwise(new):
     own = [SearchSettings(), SearchSettings(stray_cost=3.0)]
     assert [listening(load_grammar("strokes"), new, each, True).awake.stray_cost for each in own] == [11.0, 3.0]

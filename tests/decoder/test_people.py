@@ -139,6 +139,42 @@ def test_the_verifier_is_the_regression_that_its_weights_describe_however_the_sc
     assert odds == pytest.approx(value @ table[:, 0] + bent + flow @ table[:, 7] + 4 * weights["terms"][-1])
 
 
+def with_odds(always, command=0.0):
+    terms = np.zeros(TERMS)
+    terms[-8], terms[-1] = command / 2, always / 4
+    return replace(load_model(), verifier={**load_model().verifier, "terms": terms})
+
+
+def test_a_button_acts_on_the_text_that_is_shown_though_the_verifier_doubts_it():
+    recognizer = Recognizer(model=with_odds(-1), text="keep ")
+    recognizer.feed(simulate("help").recording.samples)
+    assert recognizer.draft == "keep help"
+    recognizer.edit("delete")
+    assert recognizer.text == "keep hel"
+
+
+def test_a_refused_spell_command_leaves_words_to_be_read():
+    recording = simulate("<spell> very cold ", "quick").recording
+    assert decode(recording, "quick", model=with_odds(9, command=-20)).text.split() == ["very", "cold"]
+
+
+def test_a_raised_threshold_leaves_the_call_as_it_was():
+    model = replace(load_model(), verifier=stricter(load_model().verifier, 50))
+    assert not decode(simulate("hello").recording, model=model).events
+    assert [event.value for event in decode(simulate("<call>").recording, model=model, asleep=True).events] == ["call"]
+
+
+@pytest.mark.parametrize(("short", "long"), ["il", "oq"])
+def test_a_hesitation_does_not_settle_the_shorter_letter_that_a_path_begins_with(short, long):
+    start, whole = (" ".join(map(str, load_grammar("latin").symbols[name].path)) for name in (short, long))
+    assert looks(f"{start} 3 {whole.removeprefix(start)}", "latin", lm="none").text == long
+
+
+def test_a_word_after_a_long_rest_may_begin_a_new_message():
+    turn_it, no = "SW C SW E W S C NE SW S C", "W C W S C"  # "no" and "on" have the same keys
+    assert [looks(f"{turn_it} {rest} {no}").text for rest in (1, 20)] == ["turn it on", "turn it no"]
+
+
 def judged(weights, outputs):
     verifier = Verifier(weights)
     verifier.follow(np.random.default_rng(0).normal(0, 3, (700, 91)).astype(np.float32))
