@@ -13,6 +13,8 @@ from numba import njit
 from ..base.errors import InputError
 from ..grammars.motions import PLACES, Motion
 from ..sensors.recording import Recording
+from . import levels
+from .frontend import envelope
 from .frontend.features import Features, FrontEnd, extract, frame_count
 from .hmm.topology import Topology
 from .scorers import Scorer, load_scorer
@@ -115,12 +117,14 @@ class ScoreStream:
         self._model, self._rate = model, rate
         self._front_end = FrontEnd(model.features, rate)
         self._score = model.scorer.stream()
+        self._steadiness = levels.fresh_state() if model.features.levels and model.scorer.kind == "tcn" else None
         self.rewind()
 
     def rewind(self) -> None:
         """Start again at frame 0 with the gaze at the centre, and keep what is known of the writer."""
         self._front_end.rewind()
         self._gaps = np.zeros(0, dtype=bool)  # of the frames that the scorer has seen but not yet scored
+        self._levels = np.zeros((0, 2), dtype=np.float32)  # of the same
         self._frames = 0
         self.samples = 0
 
@@ -139,7 +143,13 @@ class ScoreStream:
             return np.empty((0, self._model.topology.pdfs), dtype=np.float32), gaps
         early = max(0, self._model.scorer.lookahead - self._frames)
         self._frames += len(frames)
-        scores = self._score(frames)[early:] * np.float32(self._model.acoustic_scale)
+        scores = self._score(frames)[early:]
+        if self._steadiness is not None:
+            first = frames.shape[1] // self._model.features.stack - envelope.FEATURES
+            self._levels = np.concatenate([self._levels, frames[:, first : first + 2]])
+            levels.sharpen(scores, self._levels, self._steadiness)
+            self._levels = self._levels[len(scores) :]
+        scores = scores * np.float32(self._model.acoustic_scale)
         gaps = np.concatenate([self._gaps, gaps])
         self._gaps = gaps[len(scores) :]
         return scores, gaps[: len(scores)]

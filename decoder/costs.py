@@ -65,7 +65,7 @@ class Costs:
     lm_weight: float = 1.25
     word_lm_weight: float = 0.95
     jump_weight: float = 0.7
-    stay_weight: float = 0.35
+    stay_weight: float = 0.48
     place_weight: float = 0.75
     variants: int = 0
     symbol_cost: float = -0.5

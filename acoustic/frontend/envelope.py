@@ -76,6 +76,12 @@ def _bounded(cells: float) -> float:
     return cells / math.sqrt(1 + cells * cells / 16)
 
 
+@njit(cache=True, inline="always")
+def unbounded(feature: float) -> float:
+    """The cells that one of the first four features stands for."""
+    return feature / math.sqrt(max(1 - feature * feature / 16, 0.01))
+
+
 @njit(cache=True)
 def describe(rows: np.ndarray, sizes: np.ndarray, lead: int, out: np.ndarray) -> None:
     """(n, FEATURES) of the first n rows, each against what is known `lead` rows later."""

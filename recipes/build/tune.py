@@ -24,7 +24,7 @@ from ..scoreboard.replay import score_all
 from ..scoreboard.rows import ELECTRODES
 from ..scoreboard.trials import HALVES, Share, errors_and_confidence
 
-_STARTING_SCALE = 0.57
+_STARTING_SCALE = 0.63
 
 
 class _Half(NamedTuple):

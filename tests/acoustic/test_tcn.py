@@ -29,7 +29,8 @@ def test_a_grown_network_scores_as_it_did(version):
     old, recording = load_model(Path(__file__).parent / f"data/model-v{version}.safetensors"), simulate("hi").recording
     new = grown(old)
     assert new.scorer.tensors["feedback.weight"].shape == (160, 640) and new.features.levels
-    assert new.scores(recording) == pytest.approx(old.scores(recording), abs=1e-4)
+    before, after = (model.scorer.stream()(model.frames(recording)) for model in (old, new))
+    assert after == pytest.approx(before, abs=1e-4)
 
 
 def test_labels_give_every_movement_and_stay_a_frame():
