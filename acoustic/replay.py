@@ -31,5 +31,5 @@ class _Replayed:
 def replaying(model: Model, recording: Recording) -> Model:
     """A model that gives the same scores for this one recording, from memory."""
     rows = model.scorer.stream()(model.frames(recording, model.scorer.lookahead))
-    cold = replace(model.features, warm=False)  # these rows cannot be read again from a warm start
+    cold = replace(model.features, warm=False, levels=False)  # these rows cannot be read again from a warm start
     return replace(model, features=cold, scorer=_Replayed(rows, model.scorer.lookahead))

@@ -22,7 +22,7 @@ _MEASURED_IN_4 = 36  # in version 4 of the model file
 TERMS = _BASES * _MEASURED + KINDS + 1  # of the regression; see `expand`
 _FLAG, _CONSTANT = 2.0, 4.0  # the terms of a kind, and the last; large, so that shrinkage acts less on their weights
 # Traits: how many are of the output alone; the looks just before that were meant; and how far writing is expected.
-_OWN, _IN_FLOW, _EXPECTED = 22, 34, 35
+_OWN, IN_FLOW, _EXPECTED = 22, 34, 35
 REMEMBERED = 1 << 14  # frames
 _NEIGHBOURS = 24  # earlier outputs that still count
 _SECOND = 25  # frames
@@ -255,7 +255,7 @@ def expand(traits: np.ndarray, scaling: np.ndarray, terms: np.ndarray) -> None:
     for trait in range(_MEASURED):
         value, at = (traits[trait] - scaling[0, trait]) / scaling[1, trait], _BASES * trait
         terms[at], terms[at + 1], terms[at + 2] = value, math.tanh(value - 1), math.tanh(value + 1)
-        for number, gate in enumerate((command, words, glances, asleep, math.tanh(2 * traits[_IN_FLOW]))):
+        for number, gate in enumerate((command, words, glances, asleep, math.tanh(2 * traits[IN_FLOW]))):
             terms[at + 3 + number] = 0.5 * gate * value
     terms[-KINDS - 1 : -1], terms[-1] = _FLAG * traits[_MEASURED:], _CONSTANT
 

@@ -23,7 +23,7 @@ METHODS = ("auto", "channels", "mllr", "map", "finetune")
 UNCHANGED = "none"
 _FOLDS = 3
 _ENOUGH_MOTIONS = 20  # for more than the channel map's three numbers; one take of each Katakana stroke has 32
-_FOLD_EFFORT = 0.35  # the share of the updates that a fold gets
+_FOLD_EFFORT = 0.45  # the share of the updates that a fold gets
 
 Methods = tuple[str, ...]  # the methods that follow the channel map
 

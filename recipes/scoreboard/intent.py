@@ -1,5 +1,6 @@
 """Fitting the verifier: what the search reads in each trial, whether it was meant, and a regression to tell which."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...acoustic import Model
-from ...decoder.verifier import KINDS, TERMS, TRAITS, Kind, Output, Verifier, confidence_traits, expand
+from ...decoder.verifier import IN_FLOW, KINDS, TERMS, TRAITS, Kind, Output, Verifier, confidence_traits, expand
 from ...grammars.grammar import PICKS
 from ..scoring.intent import were_meant
 from .replay import CachedScores, Replayer, in_pieces
+from .rows import ROWS
 from .trials import Trial
 
 _SHRINKAGE = 4.0  # the cost of squared weights
@@ -18,7 +20,10 @@ _OVERLAP = 0.55  # the share of an output that must lie within writing
 _DRAFT_WEIGHT = 0.15  # of a judgement that is made before the commit
 # What a false output costs, against one that was meant and is lost: amid writing, and where there is none. One glance
 # cannot be told from another, so a grammar of glances is only asked to lose little.
-_AMID, _IDLE, _GLANCES, _COMMAND = 0.6, 6.0, 0.02, 2.0
+_AMID, _IDLE, _GLANCES, _COMMAND = 0.6, 5.0, 0.02, 2.0
+_WORD, _ASLEEP = 1.7, 3.0  # times that in idling, for a whole word and for a `call` or `wake`
+_AMID_LOST = 3.0  # an output that is lost amid writing also takes the context from those after it
+_USUAL_LOSS = 0.03  # points of the scoreboard for one error. Where it is more, an output counts for up to `_LONE` times
 _SHORT = 16.0  # a trial with fewer tokens than this counts each of them for more, up to `_LONE` times
 _LONE = 4.0
 BLANK = {"scaling": np.ones((2, TRAITS - KINDS)), "terms": np.zeros(TERMS), "confidence": np.zeros(6)}
@@ -33,8 +38,9 @@ class Examples(NamedTuple):
 class _Oracle(Verifier):
     """Judges by the truth, and notes what it is asked. It remembers what the model's own verifier would have said."""
 
-    def __init__(self, trial: Trial, model: Model) -> None:
+    def __init__(self, trial: Trial, model: Model, worth: float = 1.0) -> None:
         super().__init__(model.verifier)
+        self._worth = min(max(_SHORT / max(len(trial.clip.tokens), 1), worth, 1.0), _LONE)
         self._odds, frame_seconds = 0.0, model.features.frame_seconds
         self._spans = np.reshape(trial.clip.spans, (-1, 2)) / frame_seconds
         self._commands = np.array([t.startswith("<") and t[1:-1] not in PICKS for t in trial.clip.tokens], dtype=bool)
@@ -51,9 +57,10 @@ class _Oracle(Verifier):
 
     def judge(self, outputs: Sequence[Output], kinds: Sequence[Kind], now: int) -> np.ndarray:
         meant, kind = list(map(self._was_meant, outputs, kinds)), kinds[0]
-        cost = _GLANCES if kind.glances else (_AMID if self._is_near(outputs[0]) else _IDLE)
-        weight = min(max(_SHORT / max(len(self._spans), 1), 1), _LONE) if meant[0] else cost
+        idle = _IDLE * (_ASLEEP if kind.asleep else _WORD if kind.words else 1)
+        cost = _GLANCES if kind.glances else (_AMID if self._is_near(outputs[0]) else idle)
         (traits, *_), (self._odds, *_) = self.assess(outputs, kinds, now)
+        weight = self._worth * (_AMID_LOST if traits[IN_FLOW] > 0.3 else 1) if meant[0] else cost
         self._asked.append((traits, meant[0], weight * (_COMMAND if kind.command else 1)))
         return np.where(meant, 1.0, -3.0)  # so that either is asked again until the writer stops, and no longer
 
@@ -74,9 +81,12 @@ def examples(scored: Sequence[tuple[Trial, CachedScores]], model: Model) -> Exam
     """
     model = replace(model, verifier=model.verifier or BLANK)
     replayer, rows = Replayer(model), []
+    tokens = Counter(trial.row for trial, _ in scored for _ in trial.clip.tokens)
     for trial, scores in in_pieces(scored):
         if not trial.options.get("isolated"):
-            replayer.read(trial, scores, oracle := _Oracle(trial, model))
+            point = ROWS[trial.row].point if trial.row in ROWS and trial.clip.tokens else 0.0
+            worth = 100 / (tokens[trial.row] * point) / _USUAL_LOSS if point > 0 else 1.0
+            replayer.read(trial, scores, oracle := _Oracle(trial, model, worth))
             rows += oracle.rows
     return Examples(*map(np.array, zip(*rows, strict=True)))
 

@@ -17,7 +17,7 @@ from ...decoder.transcriber import Transcriber
 from ...decoder.verifier import Verifier
 from .trials import Reading, Trial
 
-_PIECE = 1000  # frames
+_PIECE = 3000  # frames; a false word can gather its keys over a minute
 _FIRST_COMMIT = 1.5  # seconds after the first token, by when a stream that began cold has about been read again
 
 

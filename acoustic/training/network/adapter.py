@@ -26,8 +26,8 @@ _FRAMES = 100  # in a piece
 _OWN, _OTHERS = 7, 4  # lanes: the person's takes, and simulated people, who keep other paths and idling in mind
 _PIECES = 22  # that are made for each lane; they are shown again and again
 _LONGEST = 6  # pieces of one session
-# Chosen on simulated writers who draw their strokes in ways of their own.
-_STEPS, _RATE = 110, 7e-4
+# Chosen on simulated writers, and on participants 001-003 with each stroke slanted in a way of its own.
+_STEPS, _RATE = 110, 1.3e-3
 _PULL = 0.003  # the share of its change that a weight gives back at each step
 
 
