@@ -70,6 +70,7 @@ class Dictation:
         self.paused = False
         self._recognizer: Recognizer | None = None
         self._guide: Guide | None = None
+        self._disowned = "", 0.0  # an answer that the guide has dropped, and until when it may be claimed
         self._guided_for: tuple[Grammar, bool] | None = None
         self._restart(settings.text, settings.asleep)
 
@@ -115,7 +116,9 @@ class Dictation:
 
     @property
     def set_aside(self) -> str:
-        return self._recognizer.set_aside if self._recognizer else ""
+        """What the verifier, or lately the guide, took for idling."""
+        answer, until = self._disowned
+        return answer if self._now < until else self._recognizer.set_aside if self._recognizer else ""
 
     @property
     def candidates(self) -> list[str]:
@@ -141,9 +144,12 @@ class Dictation:
             return events
         followed = self._guide.feed(samples)
         if events and all(map(self._guide.disowns, events)):
+            if events[-1].kind != "command":
+                self._disowned = events[-1].value, self._now + PATIENCE_SECONDS
             (self._recognizer.text, self._recognizer.asleep), events = before, []
         if not events and followed and self._guided_for == (self.grammar, self.asleep):
             events = [self._obey(self._recognizer, followed[0])]
+        self._disowned = ("", 0.0) if events else self._disowned
         self._aim_guide(anew=bool(events and self.grammar and self.grammar.separator))
         return events
 

@@ -27,7 +27,7 @@ DOUBT = 0.5  # all of them together
 DOUBT_AGAIN = 2.0  # the same, for an answer that was lately followed halfway and then broke off
 DOUBT_AT_END = 1.0  # the last look alone
 MARGIN = 1.0  # by which an answer must fit better than another that ends with it
-RETRY_SECONDS = 30.0  # which is lately
+RETRY_SECONDS = 30.0  # for so long, an answer that broke off halfway gets `DOUBT_AGAIN`
 _OFF, _OFF_A_CELL = 0.5, 0.2  # cells by which a step may miss the path's: a floor, and a share of its length
 _CORRECTION = 0.75  # cells; a shorter step only corrects the last look
 FLUENT_SECONDS = 0.9  # a look, at the most, of someone who knows the path
@@ -168,9 +168,8 @@ class Guide:
     def disowns(self, event: Event) -> bool:
         """Whether an answer that the search has read is more likely a tour of the labels. A call never is.
 
-        Someone who reads them goes on from place to place, where a writer ends at the centre. And a slow writer has
-        been seen along their path. Through electrodes the search knows the places better than the guide does, so there
-        it is enough that the eyes have not gone on.
+        That is so if the next held look is away from the path's end, or if it was slow and the guide did not see half
+        of its path. Through electrodes the guide's places are less sure, so there the eyes must also have moved on.
         """
         path = next((p for p in self._paths if (p.name, p.is_command) == (event.value, event.kind == "command")), None)
         if path is None or not self._chooses or event.value in ("call", "wake"):

@@ -93,7 +93,7 @@ class Home:
             if checkpoint.calling:
                 loop.bell.call()
         loop.bell.warn(Obstacle(_("eyewrite is starting again."), 0.0))
-        workflow.person.warnings.append(_("eyewrite stopped and has started again. Nothing that was written is lost."))
+        workflow.person.warnings.append(_("eyewrite stopped and has started again."))
         return "crashing" if crashing and workflow.resume != "device" else workflow.resume
 
     def _open(self, person: Person, checkpoint: Checkpoint | None = None) -> Workflow:

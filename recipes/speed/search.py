@@ -21,6 +21,7 @@ from ...decoder.costs import Costs
 from ...decoder.graph.export import write_fst
 from ...decoder.graph.lexicon import Mode, compile_graph
 from ...decoder.modes import listening, search_limits
+from ...decoder.scoring.metrics import error_counts
 from ...decoder.search.search import Search
 from ...decoder.text.language import Language
 from ...grammars import Grammar, load_grammar
@@ -29,7 +30,6 @@ from ...lm import LanguageModel, load_lm
 from ...lm.pruning import prune
 from ...sensors.recording import Recording
 from ..corpora.sentences import load_sentences
-from ..scoring.metrics import error_counts
 from .signal import written_sentences
 
 # The shipped models would make static graphs of many gigabytes, so both decoders get them pruned by this threshold.

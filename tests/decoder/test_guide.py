@@ -8,6 +8,7 @@ from eyewrite.decoder.guide import Guide
 from eyewrite.decoder.looks import Looks
 from eyewrite.grammars import Motion, load_grammar
 from eyewrite.recipes.accuracy.guide import guided_answers
+from eyewrite.sensors import simulate
 from scipy.signal import butter, lfilter
 
 RATE, BEDSIDE = 60, load_grammar("bedside")
@@ -102,3 +103,13 @@ def test_what_the_search_reads_into_a_tour_of_the_labels_is_disowned_but_never_a
 def test_through_electrodes_the_search_is_believed_if_the_eyes_then_rest_wherever_the_guide_thinks_they_are():
     (led := guide()).feed(looking("C", "N", "W", "S", "E", "N", "E", "E"))
     assert not led.disowns(Event("symbol", "I am thirsty", 1.2, 7.3, 9.6))
+
+
+def test_an_answer_that_the_guide_drops_is_set_aside_to_be_claimed(monkeypatch):
+    monkeypatch.setattr(Guide, "disowns", lambda self, event: True)
+    monkeypatch.setattr(Guide, "feed", lambda self, samples: [])
+    dictation = Dictation(Settings(250, "bedside", look_size=200))
+    dictation.guide(True)
+    samples = simulate("yes", "bedside").recording.samples
+    assert not dictation.feed(np.concatenate([samples, samples[-1] + np.random.default_rng(0).normal(0, 3, (1750, 2))]))
+    assert (dictation.text, dictation.set_aside) == ("", "yes")
