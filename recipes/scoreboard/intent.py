@@ -20,8 +20,8 @@ _OVERLAP = 0.55  # the share of an output that must lie within writing
 _DRAFT_WEIGHT = 0.15  # of a judgement that is made before the commit
 # What a false output costs, against one that was meant and is lost: amid writing, and where there is none. One glance
 # cannot be told from another, so a grammar of glances is only asked to lose little.
-_AMID, _IDLE, _GLANCES, _COMMAND = 0.6, 5.0, 0.02, 2.0
-_WORD, _ASLEEP = 1.7, 3.0  # times that in idling, for a whole word and for a `call` or `wake`
+_AMID, _IDLE, _GLANCES, _COMMAND = 0.6, 2.7, 0.02, 2.0
+_WORD, _ASLEEP = 2.2, 4.0  # times that in idling, for a whole word and for a `call` or `wake`
 _AMID_LOST = 3.0  # an output that is lost amid writing also takes the context from those after it
 _USUAL_LOSS = 0.03  # points of the scoreboard for one error. Where it is more, an output counts for up to `_LONE` times
 _SHORT = 16.0  # a trial with fewer tokens than this counts each of them for more, up to `_LONE` times
