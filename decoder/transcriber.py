@@ -28,7 +28,7 @@ _PIECE = 512  # frames by which the verifier may be ahead of the search
 _CLEAR = 2.5  # log odds from the threshold, beyond which a judgement is not in doubt
 _SHOWN = -1.5  # from here on it is in the draft, since what follows may yet bear it out, and suggestions depend on it
 _MOST_SET_ASIDE = 40
-_LEAD, _HESITATION = 4.0, 150  # with less of a lead over another reading, a pause must last so many frames
+_LEAD, _HESITATION = 4.0, 110  # with less of a lead over a half-written symbol, a pause must last so many frames
 _WAIT, _PATIENCE, _IDLE_PATIENCE = 15, 375, 50  # frames: between two judgements, in all, and once the eyes idle
 
 

@@ -10,7 +10,7 @@ from numba import float32, typeof
 from ...grammars import Motion
 from ...lm.tables import NgramTables
 from ..graph.lexicon import HUB, IDLE, SearchGraph
-from ..graph.vocabulary import NUMBER, ROOT, SKIP, Transducer
+from ..graph.vocabulary import NUMBER, ROOT, SKIP, SPELLING, Transducer
 from . import kernel
 from .beam import NEVER, STATUS, empty_beam
 from .provisional import PREFER_FINISHED
@@ -164,11 +164,12 @@ class Search:
         return line[::-1]
 
     def contested(self, lead: float, pause: int) -> bool:
-        """Whether a path within `lead` of the best lacks its next output, and its pause is not yet this long."""
+        """Whether a half-written symbol within `lead` of the best path lacks its next output, in a shorter pause."""
         tokens, traces = self._tokens, self._beam.traces
         best, firsts = tokens[self.best], traces["line"][traces["first"][tokens["trace"]]]
         since = traces["end"][best["trace"]] if self.idle else best["moved"]
-        rivals = tokens["cost"][firsts != firsts[self.best]]
+        unfinished = ~self._space.states["between"][tokens["state"]] | (tokens["node"] > SPELLING)
+        rivals = tokens["cost"][unfinished & (firsts != firsts[self.best])]
         return bool(self.frame - since < pause and rivals.min(initial=np.inf) < best["cost"] + lead)
 
     def position(self, token: int) -> tuple[int, int]:
