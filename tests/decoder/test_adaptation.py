@@ -139,7 +139,7 @@ def test_the_map_restores_the_gain_for_features_that_depend_on_it(gmm):
 def test_fine_tuning_fits_the_writer_without_torch_and_does_not_harm_another_grammar(no_torch):
     odder = replace(ODD, lid_leak=-2.0, bow=0.7)  # so that there is something to learn
     start, same = load_model(), takes(STROKES, seed=50, writer=odder)
-    adapted = choice.apply_methods(start, ["finetune"], takes(STROKES, writer=odder), effort=0.3)
+    adapted = choice.apply_methods(start, ["finetune"], takes(STROKES, writer=odder), effort=0.6)
     assert sum(mismatch(adapted, take) for take in same) < sum(mismatch(start, take) for take in same)
     other = takes([GESTURES], "gestures", seed=70, writer=ODD) + takes(["call my son"], "latin", writer=ODD)
     assert errors(adapted, other) <= errors(start, other)

@@ -171,8 +171,8 @@ def test_a_hesitation_does_not_settle_the_shorter_letter_that_a_path_begins_with
 
 
 def test_a_word_after_a_long_rest_may_begin_a_new_message():
-    turn_it, no = "SW C SW E W S C NE SW S C", "W C W S C"  # "no" and "on" have the same keys
-    assert [looks(f"{turn_it} {rest} {no}").text for rest in (1, 20)] == ["turn it on", "turn it no"]
+    thank_you, no = "SW NE NW W NE S C SE W SW S C", "W C W S C"  # "no" and "on" have the same keys
+    assert [looks(f"{thank_you} {rest} {no}").text for rest in (1, 20)] == ["thank you on", "thank you no"]
 
 
 def judged(weights, outputs):

@@ -117,7 +117,8 @@ def test_still_eyes_call_and_raise_no_alarm(shared, capsys):
     flags = ["--speed", "inf", "--no-page", "--no-speech", "--output", "jsonl"]
     assert main(["live", "--source", replay, *flags]) == 0
     printed = capsys.readouterr()
-    assert [json.loads(line).get("value") for line in printed.out.splitlines()] == ["call", "call"]
+    events = map(json.loads, printed.out.splitlines())  # it opens with looks left and right, which draw a hyphen
+    assert [event["value"] for event in events if event.get("kind") == "command"] == ["call", "call"]
     assert ALARM not in printed.err
 
 
