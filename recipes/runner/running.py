@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
@@ -40,7 +41,7 @@ def changed_options(run: Recipe, options: Mapping[str, Any]) -> dict[str, Any]:
     """Those that can change a result and are not at their defaults, as JSON holds them."""
     usual = parameters_of(run)
     given = {flag: value for flag, value in options.items() if value != usual[flag].default and flag != "jobs"}
-    return {flag: value.as_posix() if isinstance(value, Path) else value for flag, value in given.items()}
+    return dict(json.loads(json.dumps(given, default=Path.as_posix)))
 
 
 def run_recipe(name: str, run: Recipe, out: Path, options: Mapping[str, Any], progress: Progress = None) -> Report:
