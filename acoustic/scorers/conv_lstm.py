@@ -9,11 +9,12 @@ import numpy as np
 from numba import njit
 
 from . import ScoreFrames, check_layers, check_shapes
-from .layers import accumulate, convolve
+from .layers import accumulate, aligned, convolve
 
 LOOKAHEAD = 7  # 0.28 s; with the front end's 0.18 s it stays within half a second
 INPUT_TAPS = 5
 DILATIONS = (1, 2, 4, 8)
+_PIECE = 96  # frames scored at once, so that what one layer hands to the next stays in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,18 +26,25 @@ class ConvLstmScorer:
     lookahead = LOOKAHEAD
 
     @cached_property
-    def _layers(self) -> tuple[tuple[np.ndarray, ...], tuple[np.ndarray, ...]]:
-        """The weights, all as convolutions, and the biases."""
+    def _layers(self) -> tuple[tuple[np.ndarray, ...], tuple[np.ndarray, ...], np.ndarray]:
+        """The weights, all as convolutions, the biases, and the LSTM's feedback."""
         names = ("entry", *(f"block{i}" for i in range(len(DILATIONS))), "gates", "hidden", "output")
-        weights = tuple(np.array(self.tensors[f"{name}.weight"], order="C", ndmin=3) for name in names)
-        return weights, tuple(self.tensors[f"{name}.bias"].copy() for name in names)
+        weights = tuple(aligned(np.array(self.tensors[f"{name}.weight"], ndmin=3)) for name in names)
+        biases = tuple(aligned(self.tensors[f"{name}.bias"]) for name in names)
+        return weights, biases, aligned(self.tensors["feedback.weight"])
 
     def stream(self) -> ScoreFrames:
-        (weights, biases), feedback = self._layers, self.tensors["feedback.weight"].copy()
+        weights, biases, feedback = self._layers
         reaches = ((len(weight) - 1) * dilation for weight, dilation in zip(weights, (1, *DILATIONS), strict=False))
         pasts = tuple(np.zeros((reach, w.shape[1]), np.float32) for reach, w in zip(reaches, weights, strict=False))
         state = np.zeros((2, len(feedback)), dtype=np.float32)
-        return lambda frames: _score(np.ascontiguousarray(frames), weights, biases, feedback, pasts, state)
+
+        def score(frames: np.ndarray) -> np.ndarray:
+            if len(frames) > _PIECE:
+                return np.concatenate([score(frames[at : at + _PIECE]) for at in range(0, len(frames), _PIECE)])
+            return _score(np.ascontiguousarray(frames), weights, biases, feedback, pasts, state)
+
+        return score
 
 
 def load(tensors: Mapping[str, np.ndarray], dimension: int, pdfs: int) -> ConvLstmScorer:

@@ -3,13 +3,23 @@
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-_ROWS, _COLUMNS = 4, 16  # of a tile of outputs, whose sums fit in the registers of any processor
+# A tile of outputs. Its sums fit in the registers, and are so many that none has to wait for its own last step.
+_ROWS, _COLUMNS = 6, 32 if binding.get_host_cpu_features().get("avx512f") else 16
+_CACHE_LINE = 64  # bytes
 _kernel = njit(cache=True, fastmath={"contract"}, error_model="numpy")
+
+
+def aligned(weight: np.ndarray) -> np.ndarray:
+    """A float32 copy that starts on a cache line, so that no vector of it takes two reads."""
+    room = np.empty(weight.size + _CACHE_LINE, np.float32)
+    copy = room[-room.ctypes.data % _CACHE_LINE // room.itemsize :][: weight.size].reshape(weight.shape)
+    copy[:] = weight
+    return copy
 
 
 @_kernel
@@ -67,10 +77,10 @@ def _tile(_: Any, *kinds: Any) -> Any:
 def convolve(inputs: np.ndarray, weight: np.ndarray, bias: np.ndarray, dilation: int) -> np.ndarray:
     """(rows, inputs) through (taps, inputs, outputs) weights, all float32 and contiguous, with no padding."""
     count, width = len(inputs) - (len(weight) - 1) * dilation, len(bias)
-    out, tiled = np.empty((count, width), dtype=np.float32), count - count % _ROWS if width >= _COLUMNS else 0
+    out, tiled = np.empty((count, width), dtype=np.float32), count if count >= _ROWS and width >= _COLUMNS else 0
     for row in range(0, tiled, _ROWS):
-        for column in range(0, width, _COLUMNS):
-            _tile(inputs, weight, bias, out, dilation, row, min(column, width - _COLUMNS))
+        for column in range(0, width, _COLUMNS):  # the last tiles overlap their neighbours
+            _tile(inputs, weight, bias, out, dilation, min(row, count - _ROWS), min(column, width - _COLUMNS))
     for row in range(tiled, count):
         for column in range(width):
             out[row, column] = bias[column]
@@ -89,7 +99,7 @@ class Convolution:
     """A causal convolution over time, with (taps, inputs, outputs) weights, that starts from zeros."""
 
     def __init__(self, weight: np.ndarray, bias: np.ndarray, dilation: int = 1) -> None:
-        self._weight, self._bias = (np.ascontiguousarray(array, np.float32) for array in (weight, bias))
+        self._weight, self._bias = aligned(weight), aligned(bias)
         self._dilation = dilation
         self._past = np.zeros(((len(weight) - 1) * dilation, weight.shape[1]), dtype=np.float32)
 
