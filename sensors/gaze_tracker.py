@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..base.errors import InputError
-from .recording import Signal
+from .recording import Signal, watermarked
 
 LOWEST_RATE = 10.0  # Hz; a head pointer's. A look is held for three such samples or more
 LOOK_MICROVOLTS = 200.0
@@ -106,7 +106,8 @@ class GazeConverter:
                 x, y = gaze[seen][0]
                 self._grid = grid_about(x, y, self._look)
             samples[seen] = self._guessed(gaze[seen]) if self._grid is None else on_grid(gaze[seen], self._grid)
-        return self._raise_rate(samples)
+        samples = self._raise_rate(samples)
+        return watermarked(samples) if self.signal == "gaze" else samples
 
     def finish(self) -> np.ndarray:
         """No more samples, since none is held back."""

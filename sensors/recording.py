@@ -7,12 +7,13 @@ from typing import Any, Literal
 import numpy as np
 
 Signal = Literal["eog", "gaze", "places", "pointer"]
+_LAST_BITS, _GAZE_MARK = np.uint64(0xFFFFF), np.uint64(0x5A9C3)
 
 
 class _Labelled(np.ndarray):
     """Samples that say what they are, for programs that were written before `Recognizer` took a `signal`.
 
-    What numpy makes of them says so too, and so does a pickle. `np.array` and `np.asarray` give no way to keep it.
+    What numpy makes of them says so too, and so does a pickle. `np.array` and `np.asarray` drop it; see `watermarked`.
     """
 
     signal: Signal = "eog"
@@ -40,10 +41,22 @@ def labelled(samples: np.ndarray, signal: Signal) -> np.ndarray:
     return view
 
 
+def watermarked(gaze: np.ndarray) -> np.ndarray:
+    """Float64 gaze with a pattern in its last 20 bits, which moves a value by under a billionth of itself.
+
+    A label is lost in a plain copy, such as into a program's own buffer. This is kept, though not by arithmetic.
+    """
+    return (gaze.view(np.uint64) & ~_LAST_BITS | _GAZE_MARK).view(np.float64)
+
+
 def signal_in(samples: object) -> Signal:
-    """What `labelled` has said of them, or of the first of a list of rows."""
-    samples = samples[0] if isinstance(samples, Sequence) and samples else samples
-    return samples.signal if isinstance(samples, _Labelled) else "eog"
+    """What `labelled` or `watermarked` has said of them, or of the first of a list of rows."""
+    first = samples[0] if isinstance(samples, Sequence) and samples else samples
+    if isinstance(first, _Labelled):
+        return first.signal
+    values = np.asarray(first).flat[:100].astype(np.float64)
+    bits = values[values != 0].view(np.uint64)  # an axis that the tracker lacks is 0
+    return "gaze" if len(bits) and (bits & _LAST_BITS == _GAZE_MARK).all() else "eog"
 
 
 @dataclass(frozen=True, eq=False)

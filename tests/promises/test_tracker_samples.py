@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from eyewrite.decoder import Recognizer
 from eyewrite.grammars import load_grammar
-from eyewrite.sensors import open_recording, read_recording, write_recording
+from eyewrite.sensors import Recording, open_recording, read_recording, simulate, write_recording
+from eyewrite.sensors.gaze_tracker import GazeConverter
 from eyewrite.sensors.sources import open_source
 
 
@@ -43,6 +44,13 @@ def saved_again(path):
     return next(open_recording(path.with_stem("again")).chunks())
 
 
+def buffered(path):
+    samples = read_recording(path).samples
+    buffer = np.empty(samples.shape)
+    buffer[:] = samples
+    return buffer
+
+
 WAYS = {
     "concatenated": lambda path: np.concatenate(list(open_recording(path).chunks())),
     "stacked": lambda path: np.vstack([np.empty((0, 2)), *replayed(path)]),
@@ -51,6 +59,11 @@ WAYS = {
     "a list of rows": lambda path: [row for chunk in replayed(path) for row in chunk],
     "through a queue": lambda path: pickle.loads(pickle.dumps(read_recording(path).samples)),
     "saved and opened": saved_again,
+    "as a plain array": lambda path: np.array(read_recording(path).samples),
+    "an array of rows": lambda path: np.array([row for chunk in replayed(path) for row in chunk]),
+    "as plain lists": lambda path: read_recording(path).samples.tolist(),
+    "through a buffer": buffered,
+    "in a new recording": lambda path: Recording(buffered(path), 120).samples / 2,
 }
 
 
@@ -61,3 +74,13 @@ def test_gaze_is_read_as_gaze_whatever_was_done_with_it(way, path):
 
 def test_the_same_samples_would_be_misread_as_eog(path):
     assert read(read_recording(path).samples, signal="eog") != "hi"
+
+
+@pytest.mark.parametrize("first", [(0.5, 0.5), (math.nan, math.nan)], ids=["at the centre", "lost"])
+def test_a_live_trackers_first_sample_is_enough(first):
+    assert Recording(np.array(GazeConverter(60, look=0.3).feed([first])), 120).signal == "gaze"
+
+
+def test_no_sample_of_eog_is_taken_for_gaze():
+    rows = [*simulate("hello").recording.samples, (0, 0), (math.nan, math.nan)]
+    assert {Recording(np.array([row]), 250).signal for row in rows} == {"eog"}
