@@ -30,7 +30,7 @@ from ..outputs import Outputs
 from ..page.opening import PAGE
 from ..person.learning import Learning
 from ..person.person import Person
-from ..profiles import PlacesMap, has_profile, is_simulated, is_sound_model, load_profile
+from ..profiles import PlacesMap, Profile, has_profile, is_simulated, is_sound_model, load_profile
 from .boards import worded
 from .session import Session
 from .settings import settings_open
@@ -137,6 +137,13 @@ def _one_channel(loop: Loop, source: Source, notes: list[str]) -> tuple[GazeMap,
     return GazeMap(np.outer(np.arange(len(source.names)) == column, [1.0, 0.0])), np.concatenate(heard)
 
 
+def _learn_meanwhile(profile: Profile, journals: Path, warn: Report) -> None:
+    advice = f'To see why, run: eyewrite learn --user "{profile.name}" --journal "{journals}"'
+    warning = f"{_('Learning from messages failed, so the model stays as it was.')} {advice}"
+    learning = in_background(lambda: Learning(profile).start(journals))
+    learning.add_done_callback(lambda done: done.exception() and warn(warning))
+
+
 @contextmanager
 def writing(
     loop: Loop, person: Person, options: Options, notes: list[str], recalibrate: Callable[[], None] | None = None
@@ -165,7 +172,7 @@ def writing(
         journal, earlier = _open_journal(options, person, settings, notes)
         stack.callback(sweep, journal.folder.parent)
         if profile and person.preferences.learning == "on" and not person.is_simulated:
-            in_background(lambda: Learning(profile).start(journal.folder.parent))  # it reads up to sixty journals
+            _learn_meanwhile(profile, journal.folder.parent, person.warnings.append)
         try:
             for note in notes:
                 loop.report(note)

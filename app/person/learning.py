@@ -112,17 +112,20 @@ class Learning:
         return runs if looks >= FEWEST_LOOKS else []
 
     def start(self, root: Path) -> None:
-        """Learn in a process of its own, at the lowest priority, if there is anything to learn from."""
+        """Learn in a process of its own, at the lowest priority, if there is anything to learn from.
+
+        Waits for that process, and raises if it fails. It outlives this one if it must.
+        """
         if takes_manifest(self._profile.name).is_file() and self._news(root):
             program = [sys.executable, "-m", "eyewrite.app", "learn", "--quietly"]
-            with suppress(OSError):
-                subprocess.Popen(
-                    [*program, "--user", self._profile.name, "--journal", str(root)],
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                    env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-                )
+            subprocess.run(
+                [*program, "--user", self._profile.name, "--journal", str(root)],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+                check=True,
+            )
 
     def learn(self, root: Path, progress: Progress = None) -> Adaptation | None:
         """From the journals in `root`. None if too little was spoken since the last try."""

@@ -128,8 +128,7 @@ class Person:
         return None
 
     def take_warnings(self) -> list[str]:
-        warnings, self.warnings[:] = self.warnings[:], []
-        return warnings
+        return [self.warnings.pop(0) for _warning in self.warnings[:]]  # another thread may add one meanwhile
 
     def set_simulated(self, wanted: bool) -> None:
         """Nothing that simulated eyes write is the person's, so history, words and lessons are not kept."""

@@ -150,8 +150,9 @@ def test_a_language_model_stays_with_the_alphabet_that_it_was_given_for(ida, rig
     assert live.text == "hi there"
 
 
-def test_a_failure_of_learning_keeps_nobody_from_writing(ida, rig, monkeypatch):
+def test_a_failure_of_learning_is_shown_and_keeps_nobody_from_writing(ida, rig, monkeypatch):
     monkeypatch.setattr(Learning, "start", lambda learning, root: load_grammar("no such grammar"))
-    live = rig(user="ida")
+    live = rig(user="ida", page=True)
     live.write("hi")
     assert live.text == "hi"
+    assert "Learning from messages failed, so the model stays as it was." in live.state["notices"]

@@ -125,14 +125,15 @@ def test_with_no_calibration_to_check_by_nothing_is_learnt(ida, capsys):
 
 
 def test_a_start_learns_in_the_background_only_if_there_is_news(speak, ida, monkeypatch):
-    started, real = [], learning.subprocess.Popen
-    monkeypatch.setattr(learning.subprocess, "Popen", lambda *given, **more: started.append(real(*given, **more)))
+    with monkeypatch.context() as broken:
+        broken.setattr(learning.sys, "executable", str(ida / "no python"))
+        Learning(load_profile("ida")).start(usual_root())
+        for _ in range(8):
+            speak()
+        with pytest.raises(OSError, match="no python"):
+            Learning(load_profile("ida")).start(usual_root())
     Learning(load_profile("ida")).start(usual_root())
-    assert not started
-    for _ in range(8):
-        speak()
-    Learning(load_profile("ida")).start(usual_root())
-    assert started[0].wait(120) == 0 and json.loads((ida / "learnt.json").read_text())["seen"]
+    assert json.loads((ida / "learnt.json").read_text())["seen"]
 
 
 def test_words_that_cannot_be_read_are_never_written_over(ida):
