@@ -87,8 +87,12 @@ class DotFollower:
         look_seconds: float = _PIECE,
         blink_every: float = np.inf,
         rest: float = 2.0,
+        halt: float = 0.0,
     ) -> Simulation:
-        """The glyphs straight on from the centre, joined level to level, with `rest` seconds before and after."""
+        """The glyphs straight on from the centre, joined level to level, with `rest` seconds before and after.
+
+        The writer halts for `halt` seconds after each blink of `blink_every`.
+        """
         parts, place, spans, blinked = self._stillness(rest, rng), Motion.C, [], 0.0
         motions: list[TimedMotion] = []
 
@@ -108,7 +112,7 @@ class DotFollower:
                     parts.append(self.saccade(place, motion, rng, min(seconds, 0.6)))
                 if now() - blinked > blink_every:
                     parts.append(self._piece(rng.choice(self._blinks), -0.2, 1.0))
-                    blinked, seconds = now(), seconds - 1.0
+                    blinked, seconds = now(), seconds - 1.0 + halt
                 parts += self._stillness(seconds - 0.6, rng)
                 place = motion.leaves_gaze_at(place)
             spans.append((motions[min(first, len(motions) - 1)].start, motions[-1].end))

@@ -24,6 +24,7 @@ class Report:
         signal: "real", "spliced" or "simulated"; if the rows differ, a phrase that says how.
         rows: One dictionary a row, from column title (with its unit) to a number or a string.
         origin: The `options` that were not at their defaults, and the fingerprints of the `model` and the `code`.
+        stored_rows: What the JSON holds as `rows`, if that is more than the table shows.
     """
 
     title: str
@@ -32,6 +33,7 @@ class Report:
     seed: int
     notes: Sequence[str] = ()
     origin: Mapping[str, Any] = field(default_factory=dict)
+    stored_rows: Sequence[Mapping[str, Any]] = ()
 
     def table(self) -> str:
         """Markdown that lines up in a terminal too."""
@@ -43,7 +45,9 @@ class Report:
 
     def save(self, out: Path, name: str) -> None:
         """Write NAME.md and NAME.json."""
-        data = json.dumps(asdict(self), indent=2, ensure_ascii=False, default=lambda number: number.item())
+        fields = asdict(self)
+        fields["rows"] = fields.pop("stored_rows") or fields["rows"]
+        data = json.dumps(fields, indent=2, ensure_ascii=False, default=lambda number: number.item())
         for suffix, text in ((".md", self.table()), (".json", data)):
             with replacing(out / f"{name}{suffix}") as path:
                 path.write_text(text + "\n", encoding="utf-8")

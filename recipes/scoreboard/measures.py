@@ -45,6 +45,7 @@ def closed_loop(
                 (grammar, _, picks), (pace, errors) = way.partition("+"), loop_rows(way, correcting)
                 writer = LoopWriter(person, Recognizer(grammar, person.rate, model, settle=True), rng)
                 counts = error_counts([text], [writer.write(text, bool(picks), correcting)])
+                yield Count(f"{pace}: looks", writer.looks, counts.length)
                 yield Count(pace, 60 * counts.length, writer.seconds)
                 yield Count(errors, 100 * counts.errors, counts.length)
 

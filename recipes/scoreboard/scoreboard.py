@@ -15,6 +15,7 @@ from ...base.progress import Progress
 from ...base.storage import replacing
 from ...decoder.scoring.metrics import transfer_rate
 from ...grammars import load_grammar
+from ..runner.job import Job
 from ..runner.report import Report, plotting
 from ..runner.stages import cached, fingerprint, in_parallel
 from .comparison import own_scoreboard
@@ -22,7 +23,7 @@ from .halves import without
 from .measures import MEASURES
 from .own_data import own_trials
 from .rows import ROWS, SOURCES, Row, Source
-from .trials import HALVES, Count, Counts, Share, by_row, read, summary
+from .trials import Count, Counts, Share, by_row, read, summary, with_worst_alarms
 
 RELEASE = Path(__file__).with_name("release.json")
 _CHARACTERS = 27  # in the closed loop's sentences: the letters and the space
@@ -33,6 +34,9 @@ class Measure(NamedTuple):
     """A function like those of `MEASURES`, which reads for itself and yields no trials."""
 
     counts: Callable[[Share, Model], Iterable[Count]]
+
+
+Counted = Source | Measure | str
 
 
 def reader_for(model: Path | None, half: int, held_out: bool = True) -> Model:
@@ -47,9 +51,7 @@ def fitting_note(model: Path | None, held_out: bool = True) -> str:
     return "The costs and the verifier are the model's own, and may have been fitted on the people who are scored."
 
 
-def _count(
-    source: Source | Measure | str, share: Share, model: Path | None, held_out: bool, only: Sequence[str]
-) -> Counts:
+def _count(source: Counted, share: Share, model: Path | None, held_out: bool, only: Sequence[str]) -> Counts:
     reader = reader_for(model, share.half, held_out)
 
     def wanted(words: str) -> bool:
@@ -97,48 +99,44 @@ def _rows(figures: Figures, known: Mapping[str, Row], only: Sequence[str]) -> li
     return rows
 
 
-def view(
-    out: Path,
-    name: str,
-    sources: Iterable[Source | Measure | str],
-    share: Share,
-    model: Path | None,
-    jobs: int,
-    progress: Progress,
-    only: Sequence[str] = (),
-    held_out: bool = True,
-    known: Mapping[str, Row] = ROWS,
-) -> Report:
-    """Some rows of the scoreboard, on both halves of the people. Writes the plot NAME.png.
+def count_rows(job: Job, sources: Iterable[Counted], share: Share, only: Sequence[str], held_out: bool) -> Counts:
+    """The counts of one half of the people and then of the other.
 
     Args:
-        sources: Functions that yield trials of rows in `ROWS`, or keys of `MEASURES`. Only their corpora are opened.
+        sources: Functions that yield trials, or keys of `MEASURES`. Only their corpora are opened.
         share: Either half.
         only: Keeps to these rows.
-        known: Rows in place of `ROWS`. The last release's figures are then left out, as those are of other trials.
     """
     tasks, counts = [], Counts()
     for source in sources:
-        for half in (replace(share, half=half) for half in range(HALVES)):
-            key = source, half, fingerprint(model), held_out, tuple(only)
-            tasks.append(partial(cached, out, "scoreboard", key, partial(_count, source, half, model, held_out, only)))
-    for found in in_parallel("Scoring", tasks, jobs, progress):
+        for half in share.halves:
+            key = source, half, fingerprint(job.model), held_out, tuple(only)
+            work = partial(_count, source, half, job.model, held_out, only)
+            tasks.append(partial(cached, job.out, "scoreboard", key, work))
+    for found in in_parallel("Scoring", tasks, job.jobs, job.progress):
         for row, trials in found.items():
             counts.setdefault(row, []).extend(trials)
+    return with_worst_alarms(counts)
+
+
+def report_rows(
+    job: Job, name: str, counts: Counts, known: Mapping[str, Row], only: Sequence[str] = (), held_out: bool = True
+) -> Report:
+    """Also writes the plot NAME.png. The last release's figures are given only if `known` is `ROWS`."""
     rows = _rows({row: summary(trials, "an hour" in row) for row, trials in counts.items()}, known, only)
     if not rows:
         raise InputError(f"{only[0]!r} is counted along with other rows; name those too, or leave --only out")
 
-    with plotting(out / f"{name}.png", size=(10, 0.24 * len(rows) + 1)) as (axes,):
+    with plotting(job.out / f"{name}.png", size=(10, 0.24 * len(rows) + 1)) as (axes,):
         names = [row["test"] for row in rows]
         if known is ROWS:
             axes.plot([row.get("release", np.nan) for row in rows], names, "x", color="grey", label="last release")
         axes.errorbar([row["now"] for row in rows], names, xerr=[2 * row["±"] for row in rows], fmt="o", label="now")
         axes.set(title=name.capitalize(), xscale="symlog", xlim=(-0.1, 1000), ylim=(len(rows), -1))
         axes.legend()
-    note = f"{fitting_note(model, held_out)} ± is one standard error over trials; a change is named beyond two."
+    note = f"{fitting_note(job.model, held_out)} ± is one standard error over trials; a change is named beyond two."
     signal, *others = {row["signal"] for row in rows}
-    return Report(name.capitalize(), "by row" if others else signal, rows, share.seed, [note])
+    return Report(name.capitalize(), "by row" if others else signal, rows, job.seed, [note])
 
 
 def run(
@@ -181,8 +179,9 @@ def run(
     named = [row for row in ROWS if any(part and part in row for part in only.split(";"))]
     if only and not named:
         raise InputError(f"no row's name holds {only!r}; docs/results.md lists the rows")
-    share = Share(corpora, 0, size=size, seed=seed)
-    report = view(out, "scoreboard", (*MEASURES, *SOURCES), share, model, jobs, progress, named, held_out)
+    job, share = Job(out, model, seed, jobs, progress), Share(corpora, 0, size=size, seed=seed)
+    counts = count_rows(job, (*MEASURES, *SOURCES), share, named, held_out)
+    report = report_rows(job, "scoreboard", counts, ROWS, named, held_out)
     if fingerprint(model) != fingerprint(None) and any("by the guide" in row["test"] for row in report.rows):
         report = replace(report, notes=[*report.notes, "The guide's row is always read with the shipped model."])
     figures = {row["test"]: [round(row["now"], 3), round(row["±"], 3)] for row in report.rows if row["test"] in ROWS}

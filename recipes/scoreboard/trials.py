@@ -1,7 +1,7 @@
 """What a row of the scoreboard is made of, and how it is counted."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,6 +22,7 @@ from ..corpora.work import Clip, workers
 from ..scoring.intent import errors_in, were_meant
 
 HALVES = 2  # into which all people are dealt: what is fitted on one half is scored on the other
+ALARMS = "office work: false speak, call or wake an hour"
 _SURE = (0.8, 0.97)  # confidences that count as near 0.9
 _UNIGRAM_WORDS = 10_000
 _USUAL = {"office": "recordings/office", "dots": "recordings/dots", "katakana": "text/ja-tanaka-dev.txt"}
@@ -142,7 +143,13 @@ def false_events(trial: Trial, reading: Reading) -> Iterator[Count]:
 def false_events_and_alarms(trial: Trial, reading: Reading) -> Iterator[Count]:
     yield from false_events(trial, reading)
     alarms = sum(event.kind == "command" and event.value in ("speak", "call", "wake") for event in reading.events)
-    yield Count("office work: false speak, call or wake an hour", alarms, trial.clip.recording.seconds / 3600)
+    yield Count(f"{ALARMS}: {trial.row}", alarms, trial.clip.recording.seconds / 3600)
+
+
+def with_worst_alarms(counts: Counts) -> Counts:
+    """Several listeners hear the same hours, each with a count of its own. The row `ALARMS` is that of the worst."""
+    listeners = [trials for row, trials in counts.items() if row.startswith(ALARMS)]
+    return counts | {ALARMS: max(listeners, key=lambda trials: summary(trials, True))} if listeners else counts
 
 
 @dataclass(frozen=True)
@@ -171,6 +178,10 @@ class Share:
         if not (path := dict(self.others).get(name, self.folder / name)).exists():
             raise InputError(f"{path}: is missing; give --corpora, the folder that holds recordings/ and text/")
         return path
+
+    @property
+    def halves(self) -> list["Share"]:
+        return [replace(self, half=half) for half in range(HALVES)]
 
     def own(self, everyone: Sequence[Any]) -> list[Any]:
         return list(everyone[self.half :: HALVES])

@@ -9,29 +9,53 @@ from pathlib import Path
 from ...base.errors import InputError
 from ...decoder import SearchSettings
 from ...grammars import load_grammar
+from ..corpora.work import workers
 from ..runner.job import Job
 from ..runner.report import Report
-from . import hard_cases, simulated, spliced, strokes
-from .measures import after_adapting, closed_loop, loop_rows
+from . import earlier_rows, hard_cases, simulated, spliced, strokes
+from .measures import closed_loop, loop_rows
 from .rows import ROWS, Row, Source
-from .scoreboard import Measure, view
-from .trials import Share, Trial, character_errors, false_events
+from .scoreboard import Counted, Measure, count_rows, report_rows
+from .trials import Counts, Share, Trial, character_errors, false_events
 
 _FALSE_IN_QUICK = "office work: false events an hour in quick"
+_ROWS = ROWS | hard_cases.ROWS
 _QUICK = {"quick, tidy: CER %": character_errors, _FALSE_IN_QUICK: false_events}
 
 
-def _view(
-    job: Job,
-    name: str,
-    size: float,
-    sources: Sequence[Source | Measure],
-    rows: Mapping[str, Row] = ROWS | hard_cases.ROWS,
-    **paths: Path | None,
-) -> Report:
+def _share(job: Job, size: float, **paths: Path | None) -> Share:
     """`paths` are those of `Share.in_place_of`."""
-    share = Share(Path(), 0, size=size, seed=job.seed, others=Share.in_place_of(**paths))
-    return view(job.out, name, sources, share, job.model, job.jobs, job.progress, known=rows)
+    return Share(Path(), 0, size=size, seed=job.seed, others=Share.in_place_of(**paths))
+
+
+def _view(
+    job: Job, name: str, share: Share, sources: Sequence[Counted], rows: Mapping[str, Row] = _ROWS
+) -> tuple[Report, Counts]:
+    counts = count_rows(job, sources, share, (), held_out=True)
+    return report_rows(job, name, counts, rows), counts
+
+
+def _people(share: Share, counts: Counts, row: str, writers: int = 0) -> Sequence[object]:
+    """Whose trials the row has, in order. With `writers`, so many made the rows of `random_writers`."""
+    if row.startswith("office work"):
+        everyone = [*workers(share.path("recordings/office")).items()]
+        return [name for half in share.halves for name, recordings in half.own(everyone) for _ in recordings]
+    if row.startswith("gaze that"):
+        files = (hard_cases.gaze_files(share.path("recordings/gaze"), half) for half in share.halves)
+        return [path.name.rpartition("-")[0] for own in files for path in own]
+    if row in hard_cases.WRITERS:
+        return range(writers)
+    if row in _ROWS and _ROWS[row].signal == "simulated":
+        return range(len(counts[row]))
+    if "confidence" in row:  # whose events they were is not kept
+        return ["all"]
+    return [one.name for half in share.halves if "amid work" not in row or half.work for one in half.writers]
+
+
+def _by_test(job: Job, name: str, share: Share, sources: Sequence[Counted], writers: int = 0) -> Report:
+    report, counts = _view(job, name, share, sources)
+    people = partial(_people, share, counts, writers=writers)
+    return replace(report, stored_rows=earlier_rows.by_test(report.rows, counts, people, job.seed, name != "idle"))
 
 
 def _office_in_quick(share: Share) -> Iterator[Trial]:
@@ -50,8 +74,9 @@ def new_user(job: Job, text: Path, data: Path | None = None, sentences: int = 16
         text: Katakana sentences, one a line.
         sentences: How many each person writes.
     """
-    sources: list[Source | Measure] = [strokes.strokes, Measure(after_adapting)]
-    return _view(job, "new-user", sentences / 16, sources, katakana=text, strokes=data)
+    share = _share(job, sentences / 16, katakana=text, strokes=data)
+    report, counts = _view(job, "new-user", share, [strokes.strokes, Measure(hard_cases.before_and_after)])
+    return replace(report, stored_rows=earlier_rows.by_stage(report.rows, counts, job.seed))
 
 
 def english(job: Job, text: Path, writers: int = 40, sentences: int = 5) -> Report:
@@ -59,10 +84,11 @@ def english(job: Job, text: Path, writers: int = 40, sentences: int = 5) -> Repo
 
     Args:
         text: English sentences, one a line.
-        writers: Scales the number of trials, each of which has a writer of its own.
-        sentences: Scales it too.
+        writers: How many write with an unusual trait and with closed eyes. It scales the other rows' trials.
+        sentences: How many each of them writes. It scales those too.
     """
-    return _view(job, "english", writers * sentences / 200, [simulated.writers, hard_cases.unusual_eyes], english=text)
+    sources = [simulated.writers, hard_cases.unusual_eyes, partial(hard_cases.random_writers, writers, sentences)]
+    return _by_test(job, "english", _share(job, writers * sentences / 200, english=text), sources, writers)
 
 
 def dots(job: Job, dots: Path, text: Path, traumschreiber: Path | None = None, sentences: int = 6) -> Report:
@@ -73,16 +99,16 @@ def dots(job: Job, dots: Path, text: Path, traumschreiber: Path | None = None, s
         traumschreiber: One Traumschreiber run with a followed dot in its columns x and y.
         sentences: How many each person writes; half as many slowly.
     """
-    sources: list[Source] = [spliced.dots, spliced.other_manners, hard_cases.unusual_eyes]
+    sources: list[Source] = [spliced.dots, spliced.other_manners, hard_cases.plain_and_halting, hard_cases.unusual_eyes]
     sources += [partial(hard_cases.traumschreiber, traumschreiber)] if traumschreiber else []
-    return _view(job, "dots", sentences / 6, sources, dots=dots, english=text)
+    return _by_test(job, "dots", _share(job, sentences / 6, dots=dots, english=text), sources)
 
 
 def idle(job: Job, recordings: Path | None = None, minutes: float = 3.0, dots: Path | None = None) -> Report:
     """False events an hour, and what is heard amid work and through a failing channel.
 
     Args:
-        minutes: Scales the number of trials. At 3, each grammar hears two hours of simulated idling.
+        minutes: For each of six simulated people at each activity. It scales the other rows' trials.
         dots: A folder of people who follow a dot, from which the messages are spliced; by default `dots` beside the
             recordings.
     """
@@ -90,11 +116,11 @@ def idle(job: Job, recordings: Path | None = None, minutes: float = 3.0, dots: P
         raise InputError("there is nothing to measure; give --minutes above 0")
     if recordings and not dots and (recordings.parent / "dots").is_dir():
         dots = recordings.parent / "dots"
-    sources: list[Source] = [simulated.idlers, simulated.wakes]
+    sources: list[Source] = [simulated.idlers, simulated.wakes, partial(hard_cases.activities, minutes)]
     sources += [spliced.office] if recordings else []
     sources += [hard_cases.failing_channels] if dots else []
     sources += [partial(_given_work, spliced.amid_office_work)] if recordings and dots else []
-    return _view(job, "idle", minutes / 3, sources, office=recordings, dots=dots)
+    return _by_test(job, "idle", _share(job, minutes / 3, office=recordings, dots=dots), sources)
 
 
 def gaze(job: Job, dots: Path, text: Path, recordings: Path | None = None, sentences: int = 6) -> Report:
@@ -109,7 +135,7 @@ def gaze(job: Job, dots: Path, text: Path, recordings: Path | None = None, sente
     """
     sources: list[Source] = [hard_cases.tracker_rates]
     sources += [partial(hard_cases.idle_gaze, recordings)] if recordings else []
-    return _view(job, "gaze", sentences / 6, sources, dots=dots, english=text)
+    return _by_test(job, "gaze", _share(job, sentences / 6, dots=dots, english=text, gaze=recordings), sources)
 
 
 def pace(
@@ -127,16 +153,20 @@ def pace(
         ways: Grammars, each with or without +picks for suggestions. katakana needs a Japanese text.
         sentences: How many each person writes in each way.
     """
-    chosen = [way.strip() for way in ways.split(",")]
+    chosen = [*dict.fromkeys(way.strip() for way in ways.split(","))]
     for way in chosen:
         grammar = load_grammar(way.partition("+")[0])
         if way not in (grammar.name, f"{grammar.name}+picks") or "pick1" not in grammar.commands:
             raise InputError(f"there is no way {way!r}; give latin, katakana, grid or quick, with or without +picks")
     runs = list(product(chosen, (False, True)))
-    sources: list[Source | Measure] = [Measure(partial(closed_loop, ways=(way,), correcting=fix)) for way, fix in runs]
+    sources: list[Counted] = [Measure(partial(closed_loop, ways=(way,), correcting=fix)) for way, fix in runs]
     sources += [_office_in_quick] if recordings else []
     rows = {row: Row("spliced") for run in runs for row in loop_rows(*run)} | {_FALSE_IN_QUICK: ROWS[_FALSE_IN_QUICK]}
-    return _view(job, "pace", sentences / 8, sources, rows, dots=dots, english=text, katakana=text, office=recordings)
+    share = _share(job, sentences / 8, dots=dots, english=text, katakana=text, office=recordings)
+    report, counts = _view(job, "pace", share, sources, rows)
+    return replace(
+        report, stored_rows=earlier_rows.by_way(report.rows, counts, chosen, partial(_people, share, counts))
+    )
 
 
 def _numbers(text: str) -> list[float]:
@@ -175,4 +205,6 @@ def quick_costs(
     }
     sources = [partial(_under_each, choices, source) for source in (spliced.habits, spliced.office)]
     rows = {f"{name}: {row}": Row(ROWS[row].signal) for name in choices for row in _QUICK}
-    return _view(job, "quick-costs", sentences / 12, sources, rows, dots=dots, office=recordings, english=text)
+    share = _share(job, sentences / 12, dots=dots, office=recordings, english=text)
+    report, _ = _view(job, "quick-costs", share, sources, rows)
+    return replace(report, stored_rows=earlier_rows.by_costs(report.rows, choices))

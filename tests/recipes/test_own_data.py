@@ -95,7 +95,8 @@ def test_a_text_is_cut_into_what_the_grammar_writes_at_once(text, grammar, token
 def test_more_caution_trades_false_events_for_misses(recipe, tmp_path):
     *ours, other = recipe("caution", "--manifest takes.csv --idle idle --against other.txt")
     misses, false = ([row[column] for row in ours] for column in ("misses %", "false events an hour"))
-    assert (misses[0], false[0]) == pytest.approx((0, 200)) and misses[-1] > 0 and false[-1] <= 200
+    assert (misses[0], false[0]) == pytest.approx((0, 200)) and misses[-1] > 0 and false[-1] < false[0]
+    assert misses == sorted(misses) and false == sorted(false, reverse=True)
     assert (other["misses %"], other["false events an hour"]) == pytest.approx((25, 500))
     assert (tmp_path / "caution.png").exists()
 

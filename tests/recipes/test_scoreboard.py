@@ -10,13 +10,14 @@ from eyewrite.decoder import Event
 from eyewrite.decoder.verifier import TERMS, TRAITS, expand
 from eyewrite.grammars import load_grammar
 from eyewrite.recipes.corpora.work import Clip, clip_of
-from eyewrite.recipes.scoreboard import scoreboard, strokes
+from eyewrite.recipes.scoreboard import scoreboard, strokes, trials
 from eyewrite.recipes.scoreboard.costs import fit_costs, with_costs
 from eyewrite.recipes.scoreboard.halves import without
 from eyewrite.recipes.scoreboard.intent import Examples, fit_verifier, with_confidence
 from eyewrite.recipes.scoreboard.replay import Replayer, score_all
 from eyewrite.recipes.scoreboard.rows import ROWS
 from eyewrite.recipes.scoreboard.trials import Reading, Share, Trial, character_errors, token_errors
+from eyewrite.sensors import Recording
 from eyewrite.sensors.simulation.simulator import simulate_glyphs
 from scipy.special import expit
 
@@ -33,6 +34,14 @@ def test_a_change_is_named_only_beyond_its_noise():
     assert scoreboard.summary([(2, 1), (2, 1)], True) == pytest.approx((2, 1))  # Poisson
     verdicts = [scoreboard.verdict((now, 3), (50, 4), point) for now, point in ((59, 1), (61, 1), (61, -1), (39, -1))]
     assert verdicts == ["", "WORSE", "better", "WORSE"]
+
+
+def test_alarms_are_those_of_the_worst_listener_in_each_hour_of_recording():
+    half_hour, call = Clip(Recording(np.zeros((1800, 2)), 1), [], []), Event("command", "call", 0, 1, 2)
+    heard = [("latin", 1), ("grid", 0), ("asleep", 2), ("latin", 2), ("grid", 0), ("asleep", 0)]
+    readings = [(Trial(name, half_hour, None, None), Reading("", [call] * calls, [])) for name, calls in heard]
+    counts = trials.by_row(count for pair in readings for count in trials.false_events_and_alarms(*pair))
+    assert trials.summary(trials.with_worst_alarms(counts)[trials.ALARMS], True)[0] == 3
 
 
 def test_the_release_has_a_figure_for_no_row_that_is_gone():
