@@ -202,14 +202,19 @@ class Share:
 
     def sentences(self, count: int, rng: np.random.Generator, most_words: int = 7) -> list[str]:
         """Short held-out English sentences, in plain letters."""
-        lines = _plain(self.path("text/en-aac-dev.txt"))[self.fitting :: 2]
+        lines = self._dealt(_plain(self.path("text/en-aac-dev.txt")))
         if not (lines := [line for line in lines if 3 <= len(line.split()) <= most_words] or lines):
             raise InputError(f"{self.path('text/en-aac-dev.txt')}: has no sentence in plain letters; give one a line")
         return [lines[index] for index in rng.integers(len(lines), size=count)]
 
     def katakana(self, count: int, rng: np.random.Generator) -> list[str]:
-        lines = load_sentences(self.path("text/ja-tanaka-dev.txt"), "katakana", 400)[self.fitting :: 2]
-        return [line[:16] for line in rng.choice(lines, count).tolist()]
+        lines = load_sentences(self.path("text/ja-tanaka-dev.txt"), "katakana", 400)
+        return list(rng.choice(self._dealt([line[:16] for line in lines]), count).tolist())
+
+    def _dealt(self, lines: list[str]) -> list[str]:
+        """Every second line is scored. The others are to fit on, unless the text also has them among the scored."""
+        scored = set(lines[::2])
+        return [line for line in lines[1::2] if line not in scored] if self.fitting else lines[::2]
 
     @property
     def unigrams(self) -> LanguageModel:

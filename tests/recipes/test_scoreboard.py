@@ -62,6 +62,13 @@ def test_nobody_is_in_both_halves_and_no_sentence_is_both_fitted_and_scored(shar
     assert not {*fitted} & {*scored}
 
 
+def test_a_sentence_that_the_text_repeats_is_scored_and_not_fitted_on(tmp_path):
+    (tmp_path / "text").mkdir()
+    (tmp_path / "text/en-aac-dev.txt").write_text("I am hot.\nI am cold\nI am cold!\nI am well\n")
+    fitted, scored = (Share(tmp_path, 0, fitting).sentences(50, np.random.default_rng(0)) for fitting in (True, False))
+    assert ({*fitted}, {*scored}) == ({"i am well"}, {"i am hot", "i am cold"})
+
+
 def test_the_test_participants_are_never_fitted_on(monkeypatch, tmp_path):
     asked = []
 
