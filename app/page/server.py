@@ -21,6 +21,7 @@ from .state import PageState
 DEFAULT_PORT = 8765
 _TRACE_INTERVAL = 0.08  # seconds between pieces of trace; a change of state goes out at once...
 _LEAST_INTERVAL = 0.04  # ...but no more often than this, or a fast replay would leave a slow browser no time for clicks
+_PULSE_INTERVAL = 1.0  # seconds after which a message goes out with nothing new, as the page takes silence for a loss
 _STATIC = Path(__file__).parent / "static"
 _TYPES = {
     ".html": "text/html",
@@ -176,7 +177,7 @@ class PageServer:
     async def _push(self, socket: web.WebSocketResponse, changed: asyncio.Event) -> None:
         """Send the fields that this viewer has not seen yet, and the new points of the trace."""
         seen: dict[str, Any] = {}
-        drawn = 0
+        drawn, sent_at = 0, self._loop.time()
         with suppress(ConnectionError):
             while True:
                 changed.clear()
@@ -184,8 +185,9 @@ class PageServer:
                 news = {name: value for name, value in state.items() if name not in seen or seen[name] != value}
                 seen = state
                 points, drawn = self._page_state.trace_since(drawn)
-                if news or points:
+                if news or points or self._loop.time() > sent_at + _PULSE_INTERVAL:
                     await socket.send_json(news | {"trace": points})
+                    sent_at = self._loop.time()
                     await asyncio.sleep(_LEAST_INTERVAL)
                 timer = self._loop.call_later(_TRACE_INTERVAL, changed.set)
                 await changed.wait()

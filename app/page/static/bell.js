@@ -4,10 +4,11 @@ import { _ } from "./language.js";
 import { byId, send, setText } from "./link.js";
 
 const EVERY_MILLISECONDS = 3000;
+const PAUSE_MILLISECONDS = 120_000; // as in listening/bell.py
 const NOTES = { call: [880, 660], alarm: [988, 988, 988] }; // as in outputs/tone.py
 
 let state = {};
-let audio, timer, ringing, screenLock;
+let audio, timer, pauseTimer, ringing, screenLock;
 let answeredHere = false; // while eyewrite is away, only this page can take the answer
 
 // A browser allows sound only after a press, and Safari only if the context is made within that press.
@@ -65,12 +66,17 @@ export function showBell(now) {
   return obstacle;
 }
 
-for (const id of ["attend", "answer-alarm"]) {
-  byId(id).onclick = () => {
-    answeredHere = !send({ do: "attend" });
-    showBell(state);
-  };
+function answerHere(answered) {
+  answeredHere = answered;
+  clearTimeout(pauseTimer);
+  if (answered) {
+    state.calling = false; // what comes back after the pause is the alarm, and not this call
+    pauseTimer = setTimeout(answerHere, PAUSE_MILLISECONDS, false);
+  }
+  showBell(state);
 }
+
+for (const id of ["attend", "answer-alarm"]) byId(id).onclick = () => answerHere(!send({ do: "attend" }));
 for (const kind of ["click", "keydown"]) addEventListener(kind, allowSound);
 document.addEventListener("visibilitychange", () => showBell(state));
 allowSound(); // a browser that knows the page may allow it unasked

@@ -71,6 +71,7 @@ function screenVerdict() {
 }
 
 function show() {
+  showBell(state);
   // Another page has been started, or eyewrite has gone.
   if (!state.connected || state.ended || (accepted && state.running !== token)) token = null;
   accepted = Boolean(token) && state.running === token;
@@ -85,7 +86,6 @@ function show() {
   const gone = state.connected === false && !state.ended && !state.onDuty ? [_("eyewrite has ended.")] : [];
   setParagraphs("notices", [...(state.notices ?? []), ...gone]);
   Object.assign(byId("progress"), { hidden: !state.total, max: state.total ?? 1, value: state.done ?? 0 });
-  showBell(state);
 }
 
 connect((whole, news) => {

@@ -12,7 +12,8 @@ function row({ time, when, text }) {
 }
 
 export function showHistory({ history }, news) {
-  if (!history || !("history" in news)) return;
+  if (!("history" in news)) return;
+  if (!history) return byId("messages").replaceChildren(); // those of the person before
   const { messages, count, sought } = history;
   byId("messages").replaceChildren(...messages.map(row));
   const none = sought ? _("Nothing was found.") : _("Nothing yet. Each message that is spoken is kept here.");

@@ -55,7 +55,7 @@ for (const [field, button, name] of [["name", "add", "add"], ["address", "use-ad
     send({ do: name, value: byId(field).value });
     byId("name").value = "";
   };
-  byId(field).addEventListener("keydown", ({ key }) => key === "Enter" && byId(button).click());
+  byId(field).addEventListener("keydown", ({ key, isComposing }) => key === "Enter" && !isComposing && byId(button).click());
 }
 byId("use-eeg").onclick = () => send({ do: "eeg", value: byId("amplifier").value });
 for (const list of all(".alphabet")) list.onchange = () => send({ do: "alphabet", value: list.value });

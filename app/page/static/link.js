@@ -3,6 +3,7 @@
 import { _, useLanguage } from "./language.js";
 
 const RETRY_MILLISECONDS = 1000;
+const SILENT_MILLISECONDS = 10_000; // the server sends something every second
 const SECOND_PRESS_MILLISECONDS = [400, 6000]; // a double click is no second thought
 
 export const byId = (id) => document.getElementById(id);
@@ -71,17 +72,29 @@ export function connect(show, draw = () => {}) {
     show(Object.assign(latest, news), news);
     useLanguage(latest.language, () => show(latest, latest));
   };
+  let silence;
+  const lose = () => {
+    clearTimeout(silence);
+    socket.onmessage = socket.onclose = null;
+    socket.close();
+    setTimeout(open, RETRY_MILLISECONDS);
+    update({ connected: false });
+  };
+  // A program that has frozen, or a tunnel that has lost its network, does not close the socket.
+  const awaitNews = () => {
+    clearTimeout(silence);
+    silence = setTimeout(lose, SILENT_MILLISECONDS);
+  };
   const open = () => {
     socket = new WebSocket(new URL("socket", location.href).href.replace("http", "ws"));
+    awaitNews();
     socket.onmessage = ({ data }) => {
+      awaitNews();
       const { trace, ...news } = JSON.parse(data);
       if (Object.keys(news).length) update({ ...news, connected: true });
       if (trace.length) draw(trace, latest.traceRate);
     };
-    socket.onclose = () => {
-      update({ connected: false });
-      setTimeout(open, RETRY_MILLISECONDS);
-    };
+    socket.onclose = lose;
   };
   open();
 }

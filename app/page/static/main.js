@@ -79,6 +79,7 @@ function showBanners(view, obstacle) {
 
 function show(now, news = {}) {
   state = now;
+  const obstacle = showBell(state); // first, so that no fault in showing the rest can silence it
   if ((news !== now && ("screen" in news || "heard" in news)) || !state.canManage) panel = null;
   const view = viewOf(state);
   if (view !== document.body.dataset.view) {
@@ -89,7 +90,6 @@ function show(now, news = {}) {
   }
   document.documentElement.style.setProperty("--size", state.preferences?.size ?? 1);
   byId("chart").hidden = !(["chart", "pointer"].includes(view) && state.alphabet.length);
-  const obstacle = showBell(state);
   showBar(view, obstacle);
   showBanners(view, obstacle);
   if ("alphabet" in news) labelPlaces(state.screen === "session" && state.keyed ? state.alphabet : []);
@@ -124,7 +124,8 @@ for (const [id, value] of [["write", false], ["practise", true]]) {
   };
 }
 byId("restore").onclick = () => send({ do: "restore", value: true });
-byId("decline").onclick = () => send({ do: "restore", value: false });
+// When a call's banner goes, this button moves to where "I am here" was, and would get the rest of a double click.
+byId("decline").onclick = ({ detail }) => detail < 2 && send({ do: "restore", value: false });
 
 addEventListener("click", ({ target, detail }) => {
   const button = target.closest("button");

@@ -28,13 +28,14 @@ function report(kind, { clientX, clientY }) {
 
 const stage = byId("stage");
 stage.onpointerdown = (event) => {
-  if (event.button || event.target.closest("button, select") || byId("hover").checked) return;
+  if (!event.isPrimary || event.button || event.target.closest("button, select") || byId("hover").checked) return;
   stage.setPointerCapture(event.pointerId);
   pressed = true;
   report("down", event);
 };
-stage.onpointermove = (event) => (pressed || byId("hover").checked) && report("move", event);
+stage.onpointermove = (event) => event.isPrimary && (pressed || byId("hover").checked) && report("move", event);
 stage.onpointerup = stage.onpointercancel = (event) => {
+  if (!event.isPrimary) return; // a second finger neither draws nor ends the line
   if (pressed) report("up", event);
   pressed = false;
 };

@@ -26,7 +26,12 @@ export function showSettings(state, news) {
     byId("webhook_text").checked = preferences.webhook_text;
   }
   byId("webhook-tested").hidden = !state.webhookTested;
-  if (!settings) return;
+  byId("save-phrases").hidden = !settings;
+  if (!settings) {
+    // This person's have not come yet, and what was typed for another must not be saved over them.
+    edited = false;
+    return setText("saved", "");
+  }
   setOptions(byId("voice"), [["", _("The usual one")], ...voices.map(({ name, title }) => [name, title])], preferences.voice ?? "");
   setOptions(byId("language"), Object.entries(settings.languages), state.language);
   if (!("settings" in news)) return;
@@ -64,6 +69,7 @@ askingTwice(byId("usual-shapes"), N_("Really forget their shapes?"), () => send(
 askingTwice(byId("remove"), N_("Delete all that is kept of them?"), () => send({ do: "remove" }));
 for (const field of all("[data-upload]")) {
   field.onchange = async () => {
+    if (edited && field.dataset.upload === "boards") byId("save-phrases").click(); // a later Save would drop what is added
     if (field.files.length) await fetch(`upload/${field.dataset.upload}`, { method: "POST", body: field.files[0] }).catch(() => {});
     field.value = "";
   };

@@ -299,3 +299,74 @@ def test_banners_never_cover_the_text_blocked_sound_is_shown_and_a_lost_program_
     live.shut()
     expect(page.locator("#alarm")).to_contain_text("not running")
     assert page.evaluate("notes") >= 3
+
+
+def test_a_silent_program_sounds_the_alarm_and_an_answer_only_pauses_it(page, monkeypatch):
+    (state := PageState()).show(screen="people", onDuty=True, calling=False, alarm=False)
+    with closing(page.context.browser.new_page()) as own:  # its clock cannot be given back
+        own.clock.install(time=0)
+        own.clock.pause_at(1000)
+        alarm, answer = own.locator("#alarm"), own.locator("#answer-alarm")
+        with open_page(state, PAGE, 0, False, print) as url:
+            with own.expect_websocket() as opened:
+                own.goto(url)
+            opened.value.wait_for_event("framereceived", lambda frame: json.loads(frame) == {"trace": []})
+            monkeypatch.setattr(server, "_PULSE_INTERVAL", np.inf)
+            state.show(calling=True)
+            expect(own.locator("#call")).to_be_visible()
+            own.clock.run_for(9_000)
+            expect(alarm).to_be_hidden()
+            own.clock.run_for(1_500)
+            expect(alarm).to_contain_text("not running")
+            own.clock.run_for(1_000)
+            expect(alarm).to_be_hidden()
+        expect(alarm).to_be_visible()
+        own.locator("#attend").click()
+        own.clock.fast_forward(110_000)
+        expect(answer).to_be_hidden()
+        own.clock.fast_forward(20_000)
+        expect(answer).to_be_visible()
+        expect(own.locator("#call")).to_be_hidden()
+
+
+def test_a_double_click_that_answers_a_call_does_not_decline_the_lost_text(page, rig):
+    first = rig(grammar="strokes")
+    first.write("1", "strokes")
+    first.shut()
+    live = visit(page, rig(page=True, grammar="strokes"))
+    page.locator("h1").click()  # allows sound, so that no banner about that lies between the two
+    live.ask("call")
+    page.locator("#attend").click()
+    expect(page.locator("#call")).to_be_hidden()
+    page.evaluate("addEventListener('click', ({ target }) => (window.pressed = target.id))")
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    assert page.evaluate("pressed") == "decline"
+    page.get_by_role("button", name="Go on with it").click()
+    expect(page.locator("#text")).to_have_text("1")
+
+
+def test_unsaved_phrases_join_an_added_list_and_never_reach_the_next_person(page, rig, ida):
+    live = visit(page, rig(page=True, user="ida", private=True))
+    page.get_by_role("button", name="Settings").click()
+    expect(page.locator("#needs input").first).to_be_visible()
+    (phrases := page.locator("#phrases")).fill("Open the window")
+    added = {"name": "more.txt", "mimeType": "text/plain", "buffer": b"Close the door"}
+    page.locator("[data-upload=boards]").set_input_files(added)
+    expect(phrases).to_have_value("Open the window\nClose the door\n")
+
+    phrases.fill("Not saved")
+    settings = live.state["settings"]
+    live.page_state.show(settings=None)  # as when another person is chosen
+    expect(page.locator("#save-phrases")).to_be_hidden()
+    live.page_state.show(settings=settings | {"phrases": "Another person's"})
+    expect(phrases).to_have_value("Another person's")
+
+
+def test_the_enter_that_ends_composing_a_japanese_name_does_not_add_the_person(page):
+    (state := PageState()).show(screen="people")
+    with open_page(state, PAGE, 0, False, print) as url:
+        page.goto(url)
+        page.locator("#name").fill("はな")
+        page.locator("#name").dispatch_event("keydown", {"key": "Enter", "isComposing": True})
+        expect(page.locator("#name")).to_have_value("はな")
