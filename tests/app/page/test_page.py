@@ -370,3 +370,15 @@ def test_the_enter_that_ends_composing_a_japanese_name_does_not_add_the_person(p
         page.locator("#name").fill("はな")
         page.locator("#name").dispatch_event("keydown", {"key": "Enter", "isComposing": True})
         expect(page.locator("#name")).to_have_value("はな")
+
+
+@pytest.mark.parametrize("view", ["chart", "targets"])
+def test_a_call_can_be_answered_without_scrolling_whatever_its_message_and_the_window(page, rig, view):
+    live = visit(page, rig(page=True, grammar="strokes"))
+    live.session.loop.bell.note_need("please fetch my glasses from the kitchen " * 20)
+    live.ask("view", view)
+    live.ask("call")
+    expect(page.locator("#need")).to_contain_text("glasses")
+    for width, height in [(1280, 720), (1024, 600), (640, 720), (390, 760)]:
+        page.set_viewport_size({"width": width, "height": height})
+        expect(page.locator("#attend")).to_be_in_viewport(ratio=0.95, timeout=5000)
