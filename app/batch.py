@@ -23,7 +23,7 @@ from .profiles import PlacesMap, Profile
 
 
 @dataclass(frozen=True)
-class Job:
+class Batch:
     """How to read every file of a batch.
 
     Attributes:
@@ -52,53 +52,53 @@ class Outcome:
     error: str | None = None
 
 
-def decode_files(files: Sequence[str], job: Job, processes: int = 1) -> Iterator[Outcome]:
+def decode_files(files: Sequence[str], batch: Batch, processes: int = 1) -> Iterator[Outcome]:
     """The outcome of each file, in order. A bad file stops no other; a bad option is raised before any is read."""
     # This also loads the kernels, which forked workers then share.
-    trial = Recognizer(**job.options)
+    trial = Recognizer(**batch.options)
     trial.feed(np.zeros((round(trial.rate), 2)))
     trial.finish()
     if processes == 1 or len(files) == 1:
-        yield from map(partial(_decode_file, job), files)
+        yield from map(partial(_decode_file, batch), files)
         return
-    with ProcessPoolExecutor(min(processes, len(files)), initializer=_adopt, initargs=(job,)) as pool:
+    with ProcessPoolExecutor(min(processes, len(files)), initializer=_adopt, initargs=(batch,)) as pool:
         yield from pool.map(_decode_adopted, files, chunksize=1 + len(files) // (16 * processes))
 
 
-_adopted: list[Job] = []  # a worker's job, which is too large to send with every file
+_adopted: list[Batch] = []  # a worker's batch, which is too large to send with every file
 
 
-def _adopt(job: Job) -> None:
-    _adopted.append(job)
+def _adopt(batch: Batch) -> None:
+    _adopted.append(batch)
 
 
 def _decode_adopted(file: str) -> Outcome:
     return _decode_file(_adopted[-1], file)
 
 
-def _decode_file(job: Job, file: str) -> Outcome:
+def _decode_file(batch: Batch, file: str) -> Outcome:
     try:
         if is_journal(file):
-            if job.plot:
+            if batch.plot:
                 raise InputError(f"{file}: is a journal; to plot its signal, copy signal.csv out of its folder")
             transcript = decode_journal(file)
             return Outcome(file, transcript.text, transcript.events, journal_warnings(file))
-        return _decode_recording(job, file)
+        return _decode_recording(batch, file)
     except InputError as error:
         return Outcome(file, error=str(error) if Path(file).name in str(error) else f"{file}: {error}")
     except OSError as error:
         return Outcome(file, error=f"{error.filename or file}: {error.strerror}; check the path")
 
 
-def through_profile(job: Job, file: str) -> tuple[Any, GazeMap] | None:
+def through_profile(batch: Batch, file: str) -> tuple[Any, GazeMap] | None:
     """The file's raw channels and the profile's map for them, if they are those of the calibration."""
-    if job.profile is None or job.gaze or job.grid or _is_mapped(file):
+    if batch.profile is None or batch.gaze or batch.grid or _is_mapped(file):
         return None
     try:
-        raw = open_channels(file, job.rate, job.channels or job.profile.channels)
+        raw = open_channels(file, batch.rate, batch.channels or batch.profile.channels)
     except InputError:  # the plain reader has the last word, and the better message
         return None
-    gaze_map = job.profile.map_for(raw.names)
+    gaze_map = batch.profile.map_for(raw.names)
     fits = raw.signal != "pointer" and (raw.signal == "eog") != isinstance(gaze_map, PlacesMap)
     return (raw, gaze_map) if gaze_map and fits else None
 
@@ -110,25 +110,25 @@ def _is_mapped(file: str) -> bool:
         return MAPPED_MARK.encode() in opened.read(200)
 
 
-def _decode_recording(job: Job, file: str) -> Outcome:
+def _decode_recording(batch: Batch, file: str) -> Outcome:
     chunks: Iterator[np.ndarray]
     look_size: float | None
-    if mapped := through_profile(job, file):
+    if mapped := through_profile(batch, file):
         source, gaze_map = mapped
         chunks, look_size, signal = map(gaze_map.apply, source.chunks()), LOOK_MICROVOLTS, source.signal
         signal = "places" if isinstance(gaze_map, PlacesMap) else signal
     else:
-        source = open_recording(file, job.rate, job.channels, job.gaze, job.grid)
-        chunks, look_size, signal = source.chunks(), source.look_size, getattr(source, "signal", "eog")
-    recognizer = Recognizer(rate=source.rate, look_size=look_size, signal=signal, **job.options)
-    require_certain("" if mapped else getattr(source, "direction_warning", ""), recognizer.grammar, file)
+        source = open_recording(file, batch.rate, batch.channels, batch.gaze, batch.grid)
+        chunks, look_size, signal = source.chunks(), source.look_size, source.signal
+    recognizer = Recognizer(rate=source.rate, look_size=look_size, signal=signal, **batch.options)
+    require_certain("" if mapped else source.direction_warning, recognizer.grammar, file)
     events: list[Event] = []
     drawn = np.empty((0, 2))
     for chunk in chunks:
         events += recognizer.feed(chunk)
-        if job.plot and len(drawn) < PLOT_SECONDS * source.rate:
+        if batch.plot and len(drawn) < PLOT_SECONDS * source.rate:
             drawn = np.concatenate([drawn, chunk])[: round(PLOT_SECONDS * source.rate)]
     events += recognizer.finish()
-    if job.plot:
-        plot_decoding(Recording(drawn, source.rate, signal=signal), events, recognizer, job.plot)
+    if batch.plot:
+        plot_decoding(Recording(drawn, source.rate, signal=signal), events, recognizer, batch.plot)
     return Outcome(file, recognizer.text, events, list(source.warnings), recognizer.hypotheses)

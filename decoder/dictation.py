@@ -82,6 +82,7 @@ class Dictation:
         self.grammar, self._phrases, self._lm = grammar, list(phrases), None if own_lm else self.settings.lm
         assert self._recognizer
         self._recognizer = self._recognizer.switch(grammar, **self._options(text, asleep))
+        self._disowned = "", 0.0
 
     def warm(self, samples: np.ndarray) -> None:
         """As `Recognizer.warm`, before anything is fed."""
@@ -208,7 +209,7 @@ class Dictation:
                 if self._recognizer:
                     self._recognizer.asleep = asleep
             case "text", str(text):
-                self._signals = self._signals.put(text)
+                self._signals, self._disowned = self._signals.put(text), ("", 0.0)
                 if self._recognizer:
                     self._recognizer.text = text
             case "restart", [str(text), bool(asleep)]:

@@ -18,7 +18,7 @@ from ...decoder.text.spelling import Speller
 from ...lm import load_lm
 from ...lm.kenlm import is_kenlm_binary
 from ...sensors.gaze_tracker import parse_grid
-from ..batch import Job, Outcome, decode_files
+from ..batch import Batch, Outcome, decode_files
 from ..cli import BAD_INPUT
 from ..person.learning import Learning
 from ..person.preferences import preferences_of
@@ -121,7 +121,7 @@ def command(
     }
     failed = False
     with announcing_compilation():
-        for outcome in decode_files(files, Job(options, rate, channels, profile, plot, gaze, sides), jobs):
+        for outcome in decode_files(files, Batch(options, rate, channels, profile, plot, gaze, sides), jobs):
             outcome = _spelt(outcome, speller) if speller else outcome
             for warning in outcome.warnings:
                 print(f"eyewrite: {outcome.file}: warning: {warning}", file=sys.stderr)

@@ -28,6 +28,8 @@ def command(
     if undo:
         print("The last learning is undone." if learning.undo() else "Nothing has been learnt, so nothing is undone.")
         return
+    if quietly and learning.is_under_way:  # an earlier start of `live` began it, so nothing has failed
+        return
     if quietly and hasattr(os, "nice"):
         os.nice(19)
     with progress_bar() as progress:

@@ -140,7 +140,7 @@ def _one_channel(loop: Loop, source: Source, notes: list[str]) -> tuple[GazeMap,
 def _learn_meanwhile(profile: Profile, journals: Path, warn: Report) -> None:
     advice = f'For the cause run: eyewrite learn --user "{profile.name}" --journal "{journals}"'
     warning = f"{_('Learning from messages failed, so the model stays as it was.')} {advice}"
-    learning = in_background(lambda: Learning(profile).start(journals))
+    learning = in_background(lambda: Learning(profile).learn_in_a_process(journals))
     learning.add_done_callback(lambda done: done.exception() and warn(warning))
 
 

@@ -35,6 +35,7 @@ from .stored import Stored
 from .takes import kept_takes, takes_manifest
 
 VERSION = 1
+_LOCK = "learning.lock"
 _RUNS = 60  # of the newest, that are looked into
 
 
@@ -111,8 +112,12 @@ class Learning:
         looks = sum(len(run.grammar.places(passage.text)) for run in runs for passage in run.passages)
         return runs if looks >= FEWEST_LOOKS else []
 
-    def start(self, root: Path) -> None:
-        """Learn in a process of its own, at the lowest priority, if there is anything to learn from.
+    @property
+    def is_under_way(self) -> bool:
+        return is_held(self._folder / _LOCK)
+
+    def learn_in_a_process(self, root: Path) -> None:
+        """At the lowest priority, if there is anything to learn from.
 
         Waits for that process, and raises if it fails. It outlives this one if it must.
         """
@@ -132,7 +137,7 @@ class Learning:
         name, seen = self._profile.name, str(self._state.get("seen", ""))
         if not takes_manifest(name).is_file():
             raise InputError(f"{name} has no takes to check learning by; run: eyewrite calibrate --user {name} --full")
-        with closing(Lock(self._folder / "learning.lock")) as lock:
+        with closing(Lock(self._folder / _LOCK)) as lock:
             if lock.refused:
                 raise InputError(f"eyewrite is already learning from the journals of {name}; wait a minute")
             if not (news := self._news(root)):

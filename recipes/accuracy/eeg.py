@@ -14,7 +14,7 @@ from ...acoustic.eeg.recording import EegRecording
 from ...acoustic.eeg.ssvep import SsvepModel
 from ...acoustic.eeg.ssvep_training import SsvepSettings, train_ssvep
 from ...base.errors import require
-from ...base.progress import Progress
+from ...base.progress import Progress, reported
 from ...decoder.scoring.metrics import wilson_interval
 from ..corpora.eeg import Pair, people
 from ..paper.asterics import ssvep_baselines, svm_ensemble
@@ -89,7 +89,7 @@ def _selections(name: str, outcomes: Sequence[tuple[str | None, Choice]]) -> Ite
 def _ssvep(pairs: Mapping[str, Pair], axes: Any, progress: Progress) -> list[dict[str, Any]]:
     right: dict[Any, dict[str, np.ndarray]] = {}
     outcomes, shown, read = [], list[str](), list[str]()
-    for done, (person, (first, second)) in enumerate(pairs.items(), 1):
+    for person, (first, second) in reported("SSVEP", pairs.items(), progress):
         models = {settings: train_ssvep([first], settings) for settings in {*SETTINGS, SsvepSettings()}}
         said: dict[Any, list[str]] = {**ssvep_baselines(first, second)}
         for settings, model in models.items():
@@ -99,8 +99,6 @@ def _ssvep(pairs: Mapping[str, Pair], axes: Any, progress: Progress) -> list[dic
             right.setdefault(method, {})[person] = np.array(choices) == truth
         outcomes += replay_ssvep(models[SsvepSettings()], second)
         shown, read = shown + truth, read + said[SsvepSettings()]
-        if progress:
-            progress("SSVEP", done, len(pairs))
     held_out = {}
     for person in pairs:
         others = [sum(own.sum() for name, own in right[each].items() if name != person) for each in SETTINGS]
@@ -120,7 +118,7 @@ def _p300(pairs: Mapping[str, Pair], axes: Any, rng: np.random.Generator, progre
     from sklearn.metrics import roc_auc_score, roc_curve
 
     areas, outcomes = dict[str, list[float]](), list[tuple[str | None, Choice]]()
-    for done, (person, (first, second)) in enumerate(pairs.items(), 1):
+    for person, (first, second) in reported("P300", pairs.items(), progress):
         truth = [mark.text.lower() == TARGET for mark in second.marks]
         for method, classifier in CLASSIFIERS.items():
             model = train_p300([first], classifier)
@@ -130,8 +128,6 @@ def _p300(pairs: Mapping[str, Pair], axes: Any, rng: np.random.Generator, progre
                 axes.plot(*roc_curve(truth, scores)[:2], label=f"person {person}")
                 for meant in (ITEMS[0], None):
                     outcomes += [(meant, choice) for choice in replay_p300(model, second, bool(meant), rng)]
-        if progress:
-            progress("P300", done, len(pairs))
     axes.set(title="P300, single flashes", xlabel="other flashes taken for targets", ylabel="targets found")
     axes.legend()
     count = sum(len(second.marks) for _, second in pairs.values())

@@ -7,7 +7,7 @@ import numpy as np
 from ...acoustic.frontend.gaze_map import AXES, LOOK_MICROVOLTS, correlation, fit_gaze_map
 from ...acoustic.frontend.target_runs import FEWEST_JUMPS, WIRING, TargetRun, has_target
 from ...base.errors import InputError
-from ...base.progress import Progress
+from ...base.progress import Progress, reported
 from ..runner.report import Report, plotting
 
 
@@ -25,9 +25,7 @@ def run(out: Path, folder: Path, progress: Progress = None) -> Report:
         raise InputError(f"{folder}: holds no CSV with the columns x and y; give the folder of the Traumschreiber runs")
     rows, notes = [], []
     with plotting(out / "gaze-map.png", len(paths), (4.5, 4.5)) as plots:
-        for number, (path, plot) in enumerate(zip(paths, plots, strict=True)):
-            if progress:
-                progress("fitting", number, len(paths))
+        for path, plot in zip(reported("Fitting", paths, progress), plots, strict=True):
             recorded = TargetRun.read(path)
             steps, jumps = recorded.looks()
             half = len(steps) // 2

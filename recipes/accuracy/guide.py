@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...acoustic.frontend.gaze_map import LOOK_MICROVOLTS
-from ...base.progress import Progress
+from ...base.errors import InputError
+from ...base.progress import Progress, reported
 from ...decoder.dictation import Dictation, Settings
 from ...decoder.guide import Guide
 from ...grammars import Motion, load_grammar
@@ -184,11 +185,11 @@ def run(
     """
     rows: list[dict[str, object]] = []
     names, wearers = people.split(","), dot_followers(dots)
+    if unknown := [name for name in names if name not in swipers(swipes)]:
+        raise InputError(f"{swipes}: has nobody called {unknown[0]!r}; choose from {', '.join(swipers(swipes))}")
     for way in ("tracker", "electrodes"):
         results = []
-        for number, name in enumerate(names):
-            if progress:
-                progress(way, number, len(names))
+        for number, name in enumerate(reported(way, names, progress)):
             wearer = wearers[int(name[-1]) % len(wearers)] if way == "electrodes" else None
             results.append(guided_answers(swipes, name, wearer, rounds, seed + number))
         right, asked, _ = np.sum(results, axis=0)

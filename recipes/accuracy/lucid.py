@@ -9,7 +9,7 @@ import numpy as np
 from ...acoustic.detectors import Detection, LucidSettings, LucidSigns, RemPeriods
 from ...acoustic.detectors.weights import Weights
 from ...base.errors import InputError
-from ...base.progress import Progress
+from ...base.progress import Progress, reported
 from ...decoder.scoring.metrics import wilson_interval
 from ...sensors.simulation.simulator import simulate_idle
 from ..build.lucid_weights import NIGHTS, STRETCHES, Material
@@ -107,13 +107,11 @@ def run(
         material = Material.gather(night, rate, awake, nights, seed, progress)
         bench = _Bench([(each.samples, material.fit(at)) for at, each in enumerate(material.stretches)], rate, settings)
     outcomes, rows = [], []
-    for done, (name, amplifier) in enumerate(AMPLIFIERS.items(), 1):
+    for name, amplifier in reported("Adding signs", AMPLIFIERS.items(), progress):
         own = [each for simulator in list(SIMULATORS) * rounds for each in bench.outcomes(name, simulator, rng)]
         false = _false_signs(((through(amplifier, part, rate, rng), rate, w) for part, w in bench.stretches), settings)
         rows.append({"case": name, **_share(own), **false})
         outcomes += own
-        if progress:
-            progress("Adding signs", done, len(AMPLIFIERS))
     rows += [{"case": label, **_share(group)} for label, group in _groups(outcomes).items()]
     controls = {
         "mirrored": bench.false_signs(lambda part: (-part, rate)),

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...acoustic.detectors import Detection, Switch, SwitchExamples, SwitchSettings
 from ...base.errors import InputError
-from ...base.progress import Progress
+from ...base.progress import Progress, reported
 from ...decoder.scoring.metrics import transfer_rate, wilson_interval
 from ...grammars import Motion
 from ...sensors.simulation.amplifier import Amplifier
@@ -82,7 +82,7 @@ def run(
         raise InputError(f"{people} people give no result; ask for one or more")
     rng = np.random.default_rng(seed)
     tally: dict[tuple[str, str], list[tuple[list[float], int, int]]] = {}
-    for person in range(people):
+    for _ in reported("Simulating people", range(people), progress):
         open_eyed = Writer.random(rng)
         for chain, amplifier in (("laboratory", Amplifier()), ("any", Amplifier.random(rng))):
             writer = open_eyed.with_closed_eyes()
@@ -92,8 +92,6 @@ def run(
                 idle = Switch(RATE, examples, settings).feed(blinking.samples[:, 1])
                 outcome = (*score(Switch(RATE, examples, settings).feed(signal)), len(idle))
                 tally.setdefault((chain, method), []).append(outcome)
-        if progress:
-            progress("Simulating people", person + 1, people)
     rows = [_row(*key, outcomes) for key, outcomes in tally.items()]
     with plotting(out / "switch.png", 2) as (trace, rates):
         signal = session(Writer().with_closed_eyes(), Amplifier(), rng)[: round(7 * SECTION * RATE)]

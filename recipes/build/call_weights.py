@@ -8,7 +8,7 @@ import numpy as np
 
 from ...acoustic.detectors.call import Run, Runs, Traits
 from ...acoustic.detectors.weights import Weights
-from ...base.progress import Progress
+from ...base.progress import Progress, reported
 from ...base.storage import replacing
 from ...sensors.files import read_recording
 from ..corpora.calls import RATE, callers, idlers
@@ -40,11 +40,9 @@ class Material:
 
     @classmethod
     def gather(cls, awake: Path, seed: int, progress: Progress = None) -> "Material":
-        people, found = by_person(awake), {}
-        for done, (person, paths) in enumerate(people.items(), 1):
+        found = {}
+        for person, paths in reported("Reading waking eyes", by_person(awake).items(), progress):
             found[person] = [(r.seconds / 3600, runs_in(r.samples, r.rate)) for r in map(read_recording, paths)]
-            if progress:
-                progress("Reading waking eyes", done, len(people))
         rng = np.random.default_rng([seed, 1])  # no seed of `recipe switch` draws these people
         calls = [_traits(Runs(RATE).feed(call.samples)) for _, _, call in callers(CALLERS, rng)]
         return cls(calls, _traits(run for idle in idlers(IDLERS, rng) for run in runs_in(idle, RATE)), found)

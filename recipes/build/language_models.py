@@ -119,7 +119,7 @@ def _build(
 
 
 def english_characters(
-    everyday: Sequence[str], general: Sequence[Sequence[str]], scowl: Path, seed: int, design: Design = CHARACTERS
+    everyday: Sequence[str], general: Sequence[Sequence[str]], scowl: Path, seed: int
 ) -> LanguageModel:
     """Sentences, and for what they lack: the spelling of rare words and names, digits, and any character at all."""
     rng = random.Random(seed)
@@ -129,15 +129,13 @@ def english_characters(
     words = " ".join(everyday).split()
     # Numbers join each corpus too: alone, they could not outweigh what the others guess after a digit.
     corpora = [running(sparing(corpus, _SPARING, rng), " ", rng) + numbers(words, 500, rng) for corpus in general]
-    others = [kneser_ney(corpus, tokens, design.order) for corpus in corpora]
+    others = [kneser_ney(corpus, tokens, CHARACTERS.order) for corpus in corpora]
     others.append(kneser_ney(running(spellings, " ", rng), tokens, 5))
     others.append(kneser_ney(numbers(words, 3000, rng), tokens, 3))
-    return _build(design, tokens, everyday, [*others, uniform(tokens, tokens)], rng)
+    return _build(CHARACTERS, tokens, everyday, [*others, uniform(tokens, tokens)], rng)
 
 
-def english_words(
-    everyday: Sequence[str], general: Sequence[Sequence[str]], scowl: Path, seed: int, design: Design = WORDS
-) -> LanguageModel:
+def english_words(everyday: Sequence[str], general: Sequence[Sequence[str]], scowl: Path, seed: int) -> LanguageModel:
     """The words of the corpora without their typing errors, topped up from SCOWL in three bands of frequency."""
     rng = random.Random(seed)
     counts = Counter(word for line in chain(everyday, *general) for word in tokenise(line, "word"))
@@ -145,14 +143,14 @@ def english_words(
     seen = [word for word, count in counts.items() if (count > 1 or word in real) and re.fullmatch("[a-z']+", word)]
     bands = [_word_list(scowl, "words|upper|contractions", sizes) for sizes in ((10,), (20,), (35,))]
     tokens = vocabulary([seen, *bands])
-    others = [kneser_ney([tokenise(line, "word") for line in corpus], tokens, design.order) for corpus in general]
-    return _build(design, tokens, everyday, [*others, *(uniform(tokens, [UNKNOWN, *band]) for band in bands)], rng)
+    others = [kneser_ney([tokenise(line, "word") for line in corpus], tokens, WORDS.order) for corpus in general]
+    return _build(WORDS, tokens, everyday, [*others, *(uniform(tokens, [UNKNOWN, *band]) for band in bands)], rng)
 
 
-def katakana_characters(sentences: Sequence[str], seed: int, design: Design = KATAKANA) -> LanguageModel:
+def katakana_characters(sentences: Sequence[str], seed: int) -> LanguageModel:
     """Katakana without spaces."""
     tokens = vocabulary([load_grammar("katakana").symbols])
-    return _build(design, tokens, sentences, [uniform(tokens, tokens)], random.Random(seed))
+    return _build(KATAKANA, tokens, sentences, [uniform(tokens, tokens)], random.Random(seed))
 
 
 def english_spelling(lines: Iterable[str], scowl: Path, seed: int) -> SpellingModel:

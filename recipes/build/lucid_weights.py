@@ -10,7 +10,7 @@ from ...acoustic.detectors import LucidSettings, LucidSigns
 from ...acoustic.detectors.sign_shape import Traits
 from ...acoustic.detectors.weights import Weights
 from ...base.errors import InputError
-from ...base.progress import Progress
+from ...base.progress import Progress, reported
 from ...base.storage import replacing
 from ..corpora.dreams import SIMULATORS, SPACING, Added, add_signs, another_night, any_amplifier, horizontal, through
 from ..corpora.work import by_person
@@ -90,10 +90,8 @@ class Material:
             )
         people = by_person(awake) if awake else {}
         rng, stretches = np.random.default_rng([seed, 1]), []  # no seed of `recipe lucid` draws these signs
-        for done, samples in enumerate(np.array_split(night, STRETCHES), 1):
+        for samples in reported("Varying the sleep", np.array_split(night, STRETCHES), progress):
             stretches.append(Stretch.vary(samples, rate, nights, rng))
-            if progress:
-                progress("Varying the sleep", done, STRETCHES)
         found = {name: [_candidates(*horizontal(path))[0] for path in paths] for name, paths in people.items()}
         return cls(stretches, {name: np.concatenate(own) for name, own in found.items()})
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import require
-from ...base.progress import Progress
+from ...base.progress import Progress, reported
 from ...decoder.text.corpus import base_text, read_prose
 from ...decoder.text.editor import Editor
 from ...decoder.text.suggestions import Offer, Situation, WordSuggester
@@ -61,7 +61,7 @@ def _train(
     others = [tensor.requires_grad_() for tensor in (embedding, kinds, bias, gates_bias, projection.bias)]
     optimisers = Muon([inward, backward, projection.weight]), torch.optim.AdamW(others, 0, (0.9, 0.98), 1e-8, 0.02)
     shares = np.array([rows.size for rows in many.values()], dtype=float)
-    for step in range(steps):
+    for step in reported("Training the word model", range(steps), progress):
         length = rng.choice(list(many), p=shares / shares.sum())
         size, own = _BATCH // (length + 1), few.get(length, many[length][:0])
         own = own[rng.permutation(len(own))[: min(int(_EVERYDAY_SHARE * size), len(own) // 4)]]
@@ -74,8 +74,6 @@ def _train(
             optimiser.param_groups[0]["lr"] = rate * min(1, 1.5 * (1 - step / steps))
             optimiser.step()
             optimiser.zero_grad()
-        if progress:
-            progress("Training the word model", step + 1, steps)
     tensors = {"embedding": embedding, "bias": bias, "gates": torch.cat([inward, backward], dim=1)}
     tensors |= {"gates_bias": gates_bias + more_bias + inward @ kinds[0, 1, 0], "projection": projection.weight}
     tensors["projection_bias"] = projection.bias + kinds[1, 1, 0]

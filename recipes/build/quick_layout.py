@@ -13,7 +13,7 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ...acoustic import Model, load_model
-from ...base.progress import Progress
+from ...base.progress import Progress, reported
 from ...decoder import decode
 from ...grammars import Glyph, Grammar, Motion
 from ...lm import load_lm
@@ -85,10 +85,7 @@ def run(
     ranked = [token for token in np.argsort(lm.tables.cost[: len(lm.tokens)]) if lm.tokens[token][0] != "<"][:_WORDS]
     words, chance = [lm.tokens[token] for token in ranked], np.exp(-lm.tables.cost[ranked], dtype=float)
     rows: list[dict[str, Any]] = []
-    layouts = list(product(ORDERS, _sizes()))
-    for done, (order, sizes) in enumerate(layouts):
-        if progress:
-            progress("Trying layouts", done, len(layouts))
+    for order, sizes in reported("Trying layouts", [*product(ORDERS, _sizes())], progress):
         keys = [_PLACES.index(Motion[name]) for name in ORDERS[order].split()]
         alike, misread, repeats = judge(np.repeat(keys, sizes), words, chance / chance.sum(), confused)
         letters = np.split(np.array(list(string.ascii_lowercase)), np.cumsum(sizes)[:-1])

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...acoustic.model import DEFAULT_MODEL, Model, load_model
 from ...base.errors import InputError
-from ...base.progress import Progress
+from ...base.progress import Progress, reported
 from ...base.storage import replacing
 
 _ENGINE = ("grammars", "lm", "sensors", "acoustic", "decoder", "recipes")
@@ -74,11 +74,4 @@ def in_parallel(stage: str, tasks: Sequence[Callable[[], Any]], jobs: int, progr
         import joblib
 
         running = joblib.Parallel(jobs, return_as="generator")(joblib.delayed(task)() for task in tasks)
-    results: list[Any] = []
-    if progress:
-        progress(stage, 0, len(tasks))
-    for result in running:
-        results.append(result)
-        if progress:
-            progress(stage, len(results), len(tasks))
-    return results
+    return [result for _, result in zip(reported(stage, tasks, progress), running, strict=True)]

@@ -9,6 +9,7 @@ from rapidfuzz.distance import LCSseq
 
 from ...acoustic import Model, load_model
 from ...base.errors import InputError
+from ...base.progress import reported
 from ...decoder import SearchSettings
 from ..runner.job import Job
 from ..runner.report import Report, plotting
@@ -88,9 +89,7 @@ def run(
         )
     other = [{"caution": against.name} | operating_point(trials, their_texts(named, against))] if against else []
     rows: list[dict[str, Any]] = []
-    for caution in CAUTIONS:
-        if job.progress:
-            job.progress("Cautions", len(rows), len(CAUTIONS))
+    for caution in reported("Cautions", CAUTIONS, job.progress):
         settings = SearchSettings().wary(caution)
         texts = [text for own, reader in groups for text in our_texts(own, reader, job.jobs, settings=settings)]
         rows.append({"caution": caution} | operating_point(trials, texts))

@@ -105,7 +105,12 @@ def test_through_electrodes_the_search_is_believed_if_the_eyes_then_rest_whereve
     assert not led.disowns(Event("symbol", "I am thirsty", 1.2, 7.3, 9.6))
 
 
-def test_an_answer_that_the_guide_drops_is_set_aside_to_be_claimed(monkeypatch):
+@pytest.mark.parametrize(
+    "go_on",
+    [lambda run: run.act("text", "yes"), lambda run: run.use(load_grammar("latin"), [])],
+    ids=["claimed", "left"],
+)
+def test_an_answer_that_the_guide_drops_is_set_aside_to_be_claimed(monkeypatch, go_on):
     monkeypatch.setattr(Guide, "disowns", lambda self, event: True)
     monkeypatch.setattr(Guide, "feed", lambda self, samples: [])
     dictation = Dictation(Settings(250, "bedside", look_size=200))
@@ -113,3 +118,5 @@ def test_an_answer_that_the_guide_drops_is_set_aside_to_be_claimed(monkeypatch):
     samples = simulate("yes", "bedside").recording.samples
     assert not dictation.feed(np.concatenate([samples, samples[-1] + np.random.default_rng(0).normal(0, 3, (1750, 2))]))
     assert (dictation.text, dictation.set_aside) == ("", "yes")
+    go_on(dictation)
+    assert not dictation.set_aside

@@ -4,6 +4,7 @@ import importlib
 
 import pytest
 from eyewrite.app import cli
+from eyewrite.app.cli import main
 from eyewrite.app.commands import recipe
 from eyewrite.recipes import RECIPES
 from eyewrite.recipes.scoring.participants import error_summary
@@ -41,3 +42,9 @@ def test_a_number_out_of_range_gets_one_line(flag, tmp_path, capsys):
 
 def test_someone_for_whom_no_sentence_was_left_is_not_counted():
     assert error_summary({"a": [(1, 10)], "b": []}, 0)["CER %"] == 10
+
+
+def test_the_guide_names_the_people_that_there_are(dots, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("eyewrite.recipes.accuracy.guide.swipers", lambda folder: {"eyes-1": []})
+    assert main(["recipe", "guide", "-o", str(tmp_path), "--swipes", ".", "--dots", str(dots), "--people", "x"]) == 2
+    assert "choose from eyes-1" in capsys.readouterr().err

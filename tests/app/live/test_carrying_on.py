@@ -151,7 +151,7 @@ def test_a_language_model_stays_with_the_alphabet_that_it_was_given_for(ida, rig
 
 
 def test_a_failure_of_learning_is_shown_and_keeps_nobody_from_writing(ida, rig, monkeypatch):
-    monkeypatch.setattr(Learning, "start", lambda learning, root: load_grammar("no such grammar"))
+    monkeypatch.setattr(Learning, "learn_in_a_process", lambda learning, root: load_grammar("no such grammar"))
     live = rig(user="ida", page=True)
     live.write("hi")
     assert live.text == "hi"

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from eyewrite.acoustic.frontend.gaze_map import GazeMap
-from eyewrite.app.batch import Job, through_profile
+from eyewrite.app.batch import Batch, through_profile
 from eyewrite.app.lessons.scorecard import Scorecard
 from eyewrite.app.person.backup import restore_person
 from eyewrite.app.person.person import Person
@@ -29,7 +29,7 @@ def test_a_version_1_profile_opens_under_any_case_of_its_name(anna):
 def test_a_recording_goes_through_the_map_by_the_names_of_its_channels(anna, tmp_path):
     (tmp_path / "raw.csv").write_text("time,c,a\n" + "".join(f"{n / 100},{n},{10 * n}\n" for n in range(200)))
     (tmp_path / "plain.csv").write_text("time,heog,veog\n" + "".join(f"{n / 100},{n},{10 * n}\n" for n in range(200)))
-    job = Job({}, profile=load_profile("anna"))
+    job = Batch({}, profile=load_profile("anna"))
     raw, gaze_map = through_profile(job, tmp_path / "raw.csv")
     assert gaze_map.apply(np.concatenate(list(raw.chunks())))[3].tolist() == [-3, 60]
     assert through_profile(job, tmp_path / "plain.csv") is None

@@ -14,6 +14,7 @@ from eyewrite.app.journal.location import usual_root
 from eyewrite.app.journal.writing import JournalWriter
 from eyewrite.app.lessons.practice import Practice
 from eyewrite.app.lessons.scorecard import Scorecard
+from eyewrite.app.locks import Lock
 from eyewrite.app.page.alphabet import as_keys
 from eyewrite.app.person import learning
 from eyewrite.app.person.learning import Learning
@@ -127,13 +128,18 @@ def test_with_no_calibration_to_check_by_nothing_is_learnt(ida, capsys):
 def test_a_start_learns_in_the_background_only_if_there_is_news(speak, ida, monkeypatch):
     with monkeypatch.context() as broken:
         broken.setattr(learning.sys, "executable", str(ida / "no python"))
-        Learning(load_profile("ida")).start(usual_root())
+        Learning(load_profile("ida")).learn_in_a_process(usual_root())
         for _ in range(8):
             speak()
         with pytest.raises(OSError, match="no python"):
-            Learning(load_profile("ida")).start(usual_root())
-    Learning(load_profile("ida")).start(usual_root())
+            Learning(load_profile("ida")).learn_in_a_process(usual_root())
+    Learning(load_profile("ida")).learn_in_a_process(usual_root())
     assert json.loads((ida / "learnt.json").read_text())["seen"]
+
+
+def test_learning_that_is_under_way_is_no_failure_of_the_next_start(speak, ida):
+    with closing(Lock(ida / "learning.lock")):
+        assert [main(["learn", "--user", "ida", *flags]) for flags in (["--quietly"], [])] == [0, 2]
 
 
 def test_words_that_cannot_be_read_are_never_written_over(ida):
