@@ -58,7 +58,7 @@ def read_lines(path: str | os.PathLike[str]) -> list[str]:
     return text.removesuffix("\n").split("\n") if text else []
 
 
-def read_phrases(path: str | os.PathLike[str]) -> list[str]:
+def phrase_lines(path: str | os.PathLike[str]) -> list[str]:
     """One name or phrase a line; blank lines and those that begin with # do not count."""
     lines = map(str.strip, read_text(path, MAX_PHRASE_BYTES).split("\n"))
     phrases = [line for line in lines if line and not line.startswith("#")]

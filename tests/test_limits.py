@@ -6,7 +6,7 @@ import pytest
 from eyewrite.base.errors import InputError
 from eyewrite.grammars import load_grammar
 from eyewrite.grammars.checking import check_grammar
-from eyewrite.grammars.text import MAX_PHRASES, read_phrases
+from eyewrite.grammars.text import MAX_PHRASES, phrase_lines
 from eyewrite.lm import load_lm, train_lm
 from eyewrite.lm.arpa import arpa_lines
 from eyewrite.sensors.manifest import read_manifest
@@ -21,8 +21,8 @@ TINY = train_lm([["a cab", "a bab"]], order=3).model
     ("read", "text", "cause"),
     [
         (load_grammar, "[symbols]\n" + "".join(f's{n} = "N"\n' for n in range(30_001)), "the limit is 30,000"),
-        (read_phrases, "ann\n" * (MAX_PHRASES + 1), "50,001 phrases, and the limit is 50,000"),
-        (read_phrases, "a" * 2**21, "limit of 1 MB"),
+        (phrase_lines, "ann\n" * (MAX_PHRASES + 1), "50,001 phrases, and the limit is 50,000"),
+        (phrase_lines, "a" * 2**21, "limit of 1 MB"),
     ],
     ids=range(3),
 )
@@ -34,7 +34,7 @@ def test_a_file_past_a_limit_is_refused_with_the_limit(tmp_path, read, text, cau
 
 def test_a_file_at_a_limit_is_read(tmp_path):
     (tmp_path / "p").write_text("# names\n" + "ann\n" * MAX_PHRASES)
-    assert len(read_phrases(tmp_path / "p")) == MAX_PHRASES
+    assert len(phrase_lines(tmp_path / "p")) == MAX_PHRASES
 
 
 def test_a_program_cannot_favour_too_much_text_either():
@@ -58,7 +58,7 @@ PARSERS = {
     "arpa": (use_lm, "".join(arpa_lines(TINY.to_ngrams())).encode()),
     "compact": (use_lm, (ROOT / "tests/promises/release-1/tiny.lm").read_bytes()),
     "manifest": (read_manifest, b'path,text,user,grammar\na.csv,"hi, ann",ann,latin\n~b\\c.edf,up,,my.toml\n'),
-    "phrases": (read_phrases, "# names\nŁukasz\nźle się czuję\n".encode("cp1250")),
+    "phrases": (phrase_lines, "# names\nŁukasz\nźle się czuję\n".encode("cp1250")),
 }
 PIECES = st.sampled_from(
     [*b'\n|\t| |,|"|[|]|=|\\|\0|\xff|-||nan|-inf|1e999|{}|[]|""|true|\\u0000'.split(b"|"), b"9" * 5000]

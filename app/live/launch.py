@@ -141,7 +141,7 @@ def _learn_meanwhile(profile: Profile, journals: Path, warn: Report) -> None:
     advice = f'For the cause run: eyewrite learn --user "{profile.name}" --journal "{journals}"'
     warning = f"{_('Learning from messages failed, so the model stays as it was.')} {advice}"
     learning = in_background(lambda: Learning(profile).learn_in_a_process(journals))
-    learning.add_done_callback(lambda done: done.exception() and warn(warning))
+    learning.add_done_callback(lambda done: warn(warning) if done.exception() else None)
 
 
 @contextmanager

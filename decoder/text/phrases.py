@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ...base.errors import InputError
-from ...grammars import Grammar, text
-from ...grammars.text import MAX_PHRASES, normalise
+from ...grammars import Grammar
+from ...grammars.text import MAX_PHRASES, normalise, phrase_lines
 from .open_board import is_open_board, read_boards
 
 _GROUP = re.compile(r"\[\s*([^\[\]]*[^\[\]\s])\s*\]")
@@ -45,7 +45,7 @@ def read_groups(path: str | os.PathLike[str]) -> dict[str, list[str]]:
             raise InputError(f"{path}: has more buttons than the limit of {MAX_PHRASES:,} phrases; export fewer boards")
         return groups
     groups, group = {}, ""
-    lines = _without_markers(text.read_phrases(path))
+    lines = _without_markers(phrase_lines(path))
     for number, line in enumerate(lines, 1):
         if number < len(lines) and (heading := _GROUP.fullmatch(line)):
             group = heading[1]

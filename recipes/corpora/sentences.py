@@ -25,13 +25,13 @@ def load_sentences(path: Path, grammar: Grammar | str, count: int, seed: int = 0
 
 
 def splice_sentences(
-    trials: Sequence[Utterance], sentences: Iterable[str], seed: int = 0, **joining: float
+    trials: Sequence[Utterance], sentences: Iterable[str], seed: int = 0, via_centre: float = 0.0, **joining: float
 ) -> list[Utterance]:
     """Katakana sentences out of one participant's trials. `joining` is as for `Splicer.join`."""
     splicer, grammar, rng = Splicer(trials), load_grammar("katakana"), np.random.default_rng(seed)
 
     def spliced(text: str) -> Utterance:
-        made = splicer.join([glyph.strokes for glyph in grammar.glyphs(text)], rng, **joining)
+        made = splicer.join([glyph.strokes for glyph in grammar.glyphs(text)], rng, via_centre, **joining)
         return Utterance(made.recording, text, trials[0].user, grammar, text)
 
     return [spliced(text) for text in sentences]

@@ -95,7 +95,7 @@ def by_stage(rows: Rows, counts: Counts, seed: int) -> Rows:
     """Those of `new-user`."""
 
     def stages(*tests: str) -> dict[str, Any]:
-        found, rates = {}, []
+        found, rates = dict[str, Any](), []
         for stage in ("before", "after"):
             own = {user: np.concatenate([counts[f"{test}, {stage}, {user}"] for test in tests]) for user in TEST}
             errors = _errors(own, seed)

@@ -87,7 +87,8 @@ def english(job: Job, text: Path, writers: int = 40, sentences: int = 5) -> Repo
         writers: How many write with an unusual trait and with closed eyes. It scales the other rows' trials.
         sentences: How many each of them writes. It scales those too.
     """
-    sources = [simulated.writers, hard_cases.unusual_eyes, partial(hard_cases.random_writers, writers, sentences)]
+    sources: list[Source] = [simulated.writers, hard_cases.unusual_eyes]
+    sources += [partial(hard_cases.random_writers, writers, sentences)]
     return _by_test(job, "english", _share(job, writers * sentences / 200, english=text), sources, writers)
 
 
