@@ -16,10 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...acoustic.hmm.topology import StateGraph
 from ...base.storage import replacing
 from ...lm import LanguageModel
 from ...lm.tokens import END_INDEX
-from ..search.beam import SCATTER
+from ..search.beam import SCATTER, kernel, record
 from ..search.prices import words_below
 from ..search.space import Limits
 from .lexicon import IDLE, SearchGraph
@@ -27,10 +28,10 @@ from .vocabulary import GIVE_UP, KEEP, ROOT, SILENT, SPELLING, Transducer
 
 # OpenFst's ConstFst on disk. Written directly, since kaldifst takes minutes to add ten million arcs one by one.
 _MAGIC, _FILE_VERSION, _EXPANDED = 2125659606, 2, 1
-_STATE = np.dtype([("final", "f4"), ("first", "u4"), ("arcs", "u4"), ("no_input", "u4"), ("no_output", "u4")])
-_ARC = np.dtype([("input", "i4"), ("output", "i4"), ("cost", "f4"), ("target", "i4")])
+_STATE = record(final="f4", first="u4", arcs="u4", no_input="u4", no_output="u4")
+_ARC = record(input="i4", output="i4", cost="f4", target="i4")
 _SAME_COST = 1e-4  # finer than the 1/1024 at which OpenFst's own minimisation merges
-_BLOCK = 1024  # contexts expanded at once
+_BLOCK = 64  # contexts expanded at once
 
 
 class _Text(NamedTuple):
@@ -167,55 +168,76 @@ def _may_break_off(graph: SearchGraph, source: np.ndarray) -> np.ndarray:
     return found
 
 
-class _Expansion:
-    """Puts the graph's states into each context. Those of one context are numbered together, to be near in memory."""
+class _Layout(NamedTuple):
+    """Where the graph's states lie in each context. Those of one context are numbered together, to be near in memory.
 
-    def __init__(self, graph: SearchGraph, text: _Text) -> None:
-        self._graph, self._text = graph.states, text
-        source = np.repeat(np.arange(len(self._graph.pdf)), np.diff(self._graph.first))
-        idle = self._graph.node == IDLE
-        self._label = np.where(idle[self._graph.target] & ~idle[source], text.labels - 1, self._graph.label)
-        # A glyph that is broken off returns to its own context, so such states get groups in which none are merged.
-        groups, self._group = np.unique(2 * graph.outlook.group + _may_break_off(graph, source), return_inverse=True)
-        self._ahead, alike = (table[:, groups // 2] for table in _look_ahead(graph, text))
-        alike[:, groups % 2 == 1] = np.arange(len(alike))[:, None]
-        self._kept = (alike == np.arange(len(alike))[:, None]) & np.isfinite(self._ahead)
-        sizes = np.bincount(self._group, minlength=alike.shape[1])
-        counts = self._kept * sizes
-        self._base = np.take_along_axis(np.cumsum(counts).reshape(counts.shape) - counts, alike, axis=0)
-        self._by_group = np.argsort(self._group, kind="stable")
-        self._rank = np.argsort(self._by_group) - (np.cumsum(sizes) - sizes)[self._group]
-        self.states = int(counts.sum())
+    State s in context c has the number `base[c, group[s]] + rank[s]`, and is written if `kept[c, group[s]]`.
+    """
 
-    def blocks(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """The states and their arcs, in order; `first` counts from the block's own start."""
-        for start in range(0, len(self._kept), _BLOCK):
-            context, column = np.nonzero(self._kept[start : start + _BLOCK, self._group[self._by_group]])
-            context, state = context + start, self._by_group[column]
-            source, arcs = self._arcs(context, state)
-            states = np.zeros(len(state), _STATE)
-            states["final"] = self._graph.final[state] + self._text.final[context]
-            states["arcs"] = np.bincount(source, minlength=len(state))
-            states["first"] = np.cumsum(states["arcs"]) - states["arcs"]
-            states["no_output"] = np.bincount(source[arcs["output"] == 0], minlength=len(state))
-            yield states, arcs
+    label: np.ndarray  # (arcs,): the text's, or -1
+    group: np.ndarray  # (states,)
+    rank: np.ndarray  # (states,)
+    by_group: np.ndarray  # (states,): in the order in which they are written
+    ahead: np.ndarray  # (contexts, groups)
+    kept: np.ndarray  # (contexts, groups)
+    base: np.ndarray  # (contexts, groups)
 
-    def _arcs(self, contexts: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        graph, text = self._graph, self._text
-        source, arc = _spans(graph.first, states)
-        writes, row = self._label[arc] >= 0, contexts[source] * text.labels + self._label[arc]
-        copies = np.where(writes, text.first[row + 1] - text.first[row], 1)  # one for each thing that is written
-        source, arc, writes, written = *(c.repeat(copies) for c in (source, arc, writes)), row[writes]
-        context, target, (_, written) = contexts[source], graph.target[arc], _spans(text.first, written)
 
-        arcs = np.zeros(len(arc), _ARC)
-        cost = graph.cost[arc] + text.linger[context] - self._ahead[context, self._group[states[source]]]
-        cost[writes] += text.cost[written]
-        context[writes], arcs["output"][writes] = text.target[written], text.output[written] + 1
-        arcs["input"], arcs["cost"] = graph.pdf[target] + 1, cost + self._ahead[context, self._group[target]]
-        arcs["target"] = self._base[context, self._group[target]] + self._rank[target]
-        alive = np.isfinite(arcs["cost"])
-        return source[alive], arcs[alive]
+def _lay_out(graph: SearchGraph, text: _Text) -> tuple[_Layout, int]:
+    """With the number of states."""
+    states = graph.states
+    source, idle = np.repeat(np.arange(len(states.pdf)), np.diff(states.first)), states.node == IDLE
+    label = np.where(idle[states.target] & ~idle[source], text.labels - 1, states.label)
+    # A glyph that is broken off returns to its own context, so such states get groups in which none are merged.
+    groups, group = np.unique(2 * graph.outlook.group + _may_break_off(graph, source), return_inverse=True)
+    ahead, alike = (table.take(groups // 2, axis=1) for table in _look_ahead(graph, text))
+    alike[:, groups % 2 == 1] = np.arange(len(alike))[:, None]
+    kept, sizes = (alike == np.arange(len(alike))[:, None]) & np.isfinite(ahead), np.bincount(group)
+    counts, by_group = kept * sizes, np.argsort(group, kind="stable")
+    base = np.take_along_axis(np.cumsum(counts).reshape(counts.shape) - counts, alike, axis=0)
+    rank = np.argsort(by_group) - (np.cumsum(sizes) - sizes)[group]
+    return _Layout(label, group, rank, by_group, ahead, kept, base), int(counts.sum())
+
+
+@kernel
+def _expand(
+    graph: StateGraph, text: _Text, layout: _Layout, start: int, states: np.ndarray, arcs: np.ndarray
+) -> tuple[int, int]:
+    """Put the graph into a block of contexts. Returns how many states and arcs that takes, even if `arcs` is too short.
+
+    A state's `first` counts from the block's own start.
+    """
+    made = count = 0
+    for context in range(start, min(start + _BLOCK, len(text.final))):
+        for state in layout.by_group:
+            if not layout.kept[context, layout.group[state]]:
+                continue
+            own, owed = states[made], text.linger[context] - layout.ahead[context, layout.group[state]]
+            own.final, own.first, own.no_output = graph.final[state] + text.final[context], count, 0
+            for arc in range(graph.first[state], graph.first[state + 1]):
+                target, row = graph.target[arc], context * text.labels + layout.label[arc]
+                low, high = (text.first[row], text.first[row + 1]) if layout.label[arc] >= 0 else (-1, 0)
+                for way in range(low, high):  # one for each thing that is written, or just -1
+                    after, output, price = context, SILENT, 0.0
+                    if way >= 0:
+                        after, output, price = text.target[way], text.output[way], text.cost[way]
+                    cost = graph.cost[arc] + owed + price + layout.ahead[after, layout.group[target]]
+                    if cost < np.inf:
+                        out = arcs[min(count, len(arcs) - 1)]
+                        out.input, out.output, out.cost = graph.pdf[target] + 1, output + 1, cost
+                        out.target = layout.base[after, layout.group[target]] + layout.rank[target]
+                        count, own.no_output = count + 1, own.no_output + (output == SILENT)
+            own.arcs, made = count - own.first, made + 1
+    return made, count
+
+
+def _blocks(graph: StateGraph, text: _Text, layout: _Layout) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The states and their arcs, in order. Each block overwrites the last."""
+    states, arcs = np.zeros(_BLOCK * len(graph.pdf), _STATE), np.zeros(1, _ARC)
+    for start in range(0, len(text.final), _BLOCK):
+        while (made := _expand(graph, text, layout, start, states, arcs))[1] > len(arcs):
+            arcs = np.zeros(2 * made[1], _ARC)
+        yield states[: made[0]], arcs[: made[1]]
 
 
 def _header(states: int, arcs: int) -> bytes:
@@ -231,17 +253,17 @@ def write_fst(
     Paths start a sentence, and must end it between symbols or words. Reckon with 1,000 states for each history of
     an alphabet, and 250 for each node of a word tree, so prune a large model first.
     """
-    expansion = _Expansion(graph, _compose_text(words, lm, limits))
-    states_at = len(_header(0, 0))
-    arcs_at, count = states_at + expansion.states * _STATE.itemsize, 0
+    text = _compose_text(words, lm, limits)
+    (layout, total), states_at = _lay_out(graph, text), len(_header(0, 0))
+    arcs_at, count = states_at + total * _STATE.itemsize, 0
     with replacing(path) as scratch, open(scratch, "wb") as file:
-        for states, arcs in expansion.blocks():
+        for states, arcs in _blocks(graph.states, text, layout):
             states["first"] += count
             file.seek(states_at)
-            states_at += file.write(states.tobytes())
+            states_at += file.write(states.data)
             file.seek(arcs_at)
-            arcs_at += file.write(arcs.tobytes())
+            arcs_at += file.write(arcs.data)
             count += len(arcs)
         file.seek(0)
-        file.write(_header(expansion.states, count))
-    return expansion.states, count
+        file.write(_header(total, count))
+    return total, count
