@@ -1,9 +1,8 @@
 """Our search against Kaldi's FasterDecoder: the same graph, language model and scores, at the same error rate."""
 
 import math
-import statistics
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice, takewhile
@@ -39,6 +38,7 @@ OURS = "eyewrite"
 # Kaldi's default keeps 20 paths whatever the beam. That helps or harms, so it is tried both ways.
 _PEERS = {"FasterDecoder": 20, "FasterDecoder, min_active 0": 0}
 _NARROWEST = 5  # beam
+_TURN = 10  # sentences that one decoder reads before it is the next one's turn
 SAME_RATE = 0.2  # points of CER, within which two error rates count as the same
 _NEVER = 1e4  # a cost; if no path can end properly, float32 must still tell the best of them
 
@@ -46,6 +46,10 @@ _NEVER = 1e4  # a cost; if no path can end properly, float32 must still tell the
 class Reading(NamedTuple):
     outputs: list[int]  # positions in `Vocabulary.outputs`
     cost: float
+
+
+# From each sentence's scores and a beam to their readings. The search is done as they are asked for.
+Decoder = Callable[[Sequence[np.ndarray], float], Iterator[Reading]]
 
 
 class Rivals:
@@ -65,8 +69,8 @@ class Rivals:
         self.states, self.arcs = write_fst(fst, self._graph, self.vocabulary.arcs, lm, self._limits)
         self.fst = self._kaldifst.StdConstFst.read(str(fst))  # a decoder does not keep it alive
 
-    def ours(self, scores: Sequence[np.ndarray], beam: float) -> Callable[[], list[Reading]]:
-        """The work to time. It commits as it goes and works out confidences, as `Recognizer` does."""
+    def ours(self, scores: Sequence[np.ndarray], beam: float) -> Iterator[Reading]:
+        """Our `Decoder`. It commits as it goes and works out confidences, as `Recognizer` does."""
         limits = self._limits._replace(beam=beam, onset_beam=self._onset_share * beam)
         search = Search(self._graph, self.vocabulary.arcs, self._lm.tables, limits)
 
@@ -79,9 +83,9 @@ class Rivals:
             ((token, cost),) = search.distinct(1)
             return Reading([entry.output for entry in written + search.pending(token)], cost)
 
-        return lambda: [read(frames) for frames in scores]
+        return map(read, scores)
 
-    def theirs(self, scores: Sequence[np.ndarray], beam: float, min_active: int = 0) -> Callable[[], list[Reading]]:
+    def theirs(self, scores: Sequence[np.ndarray], beam: float, min_active: int = 0) -> Iterator[Reading]:
         """The same for FasterDecoder. Its copy of the scores is made beforehand, and is not timed."""
         options = self._kaldi.FasterDecoderOptions(beam, self._limits.max_active, min_active)
         decoder, decodables = self._kaldi.FasterDecoder(self.fst, options), list(map(self._kaldi.DecodableCtc, scores))
@@ -91,7 +95,7 @@ class Rivals:
             _, _, labels, weight = self._kaldifst.get_linear_symbol_sequence(decoder.get_best_path()[1])
             return Reading([label - 1 for label in labels], weight.value1 + weight.value2)
 
-        return lambda: [read(decodable) for decodable in decodables]
+        return map(read, decodables)
 
 
 def searched_scores(model: Model, costs: Costs, recording: Recording) -> np.ndarray:
@@ -113,21 +117,66 @@ def narrowest_beam(error_rates: dict[float, float], bound: float) -> float:
     return good - (good - bad) * (bound - error_rates[good]) / (error_rates[bad] - error_rates[good])
 
 
+class Widening:
+    """One decoder's error rates at ever wider beams.
+
+    A sentence that it has once read as in `final`, which a wide beam gave, is not searched again. Most soon are.
+    """
+
+    def __init__(
+        self,
+        decoder: Decoder,
+        scores: Sequence[np.ndarray],
+        final: Sequence[Reading],
+        error_rate: Callable[[Sequence[Reading]], float],
+    ) -> None:
+        self._decoder, self._scores, self._final, self._error_rate = decoder, scores, final, error_rate
+        self._unsettled = list(range(len(scores)))
+
+    def rate_at(self, beam: float) -> float:
+        readings = list(self._final)
+        searched = self._decoder([self._scores[number] for number in self._unsettled], beam)
+        for number, reading in zip(self._unsettled, searched, strict=True):
+            readings[number] = reading
+        self._unsettled = [n for n in self._unsettled if readings[n].outputs != self._final[n].outputs]
+        return self._error_rate(readings)
+
+    def curve(self, widest: float) -> dict[float, float]:
+        """By beam: step by step until two in a row are as good as `final`, and then the `widest`."""
+        rates, enough = dict[float, float](), self._error_rate(self._final) + SAME_RATE
+        for beam in range(_NARROWEST, math.ceil(widest)):
+            rates[beam] = self.rate_at(float(beam))
+            if max(rates[beam], rates.get(beam - 1, math.inf)) <= enough:
+                break
+        return rates | {widest: self.rate_at(widest)}
+
+
+def _in_turns(searches: Mapping[str, Iterator[Reading]], count: int) -> dict[str, tuple[list[Reading], float]]:
+    """What each reads, and its CPU seconds. Whatever else the computer does falls on all alike."""
+    found: dict[str, tuple[list[Reading], float]] = {name: ([], 0.0) for name in searches}
+    for _ in range(0, count, _TURN):
+        for name, search in searches.items():
+            (readings, seconds), start = found[name], time.process_time()
+            readings += islice(search, _TURN)
+            found[name] = readings, seconds + time.process_time() - start
+    return found
+
+
 def compare_searches(
     name: str,
     model: Model,
     text: Path | None,
     sentences: int,
-    repeats: int,
     seed: int,
     scratch: Path,
     progress: Progress = None,
 ) -> dict[str, Any]:
     """Widen each decoder's beam until it is as good as the worst of them is at our default beam, and time it there.
 
-    Times are CPU microseconds a frame.
+    `matched` has each one's beam, and its error rate and CPU microseconds a frame when it reads all sentences there.
     """
-    grammar = load_grammar(name)
+    grammar, report = load_grammar(name), progress or (lambda stage, done, total: None)
+    report(f"{name}: building the static graph", 0, 4)
     settings = listening(grammar, model, SearchSettings()).awake
     shipped = load_lm(grammar.lm or name)
     lm = LanguageModel.from_ngrams(prune(shipped.to_ngrams(), _PRUNING), shipped.unit)
@@ -138,36 +187,27 @@ def compare_searches(
     building = time.process_time() - start
     (scratch / f"{name}.fst").unlink()
 
+    report(f"{name}: scoring the sentences", 1, 4)
     held_out = load_sentences(text / HELD_OUT[name], grammar, sentences, seed) if text else ()
     texts, signals = zip(*islice(written_sentences(name, seed, texts=held_out), sentences), strict=True)
     scores = [searched_scores(model, settings, signal) for signal in signals]
     scale, separator = 1e6 / sum(map(len, scores)), " " if grammar.words else grammar.separator
-    decoders: dict[str, Callable[..., Callable[[], list[Reading]]]] = {OURS: rivals.ours}
+    decoders: dict[str, Decoder] = {OURS: rivals.ours}
     decoders |= {peer: partial(rivals.theirs, min_active=least) for peer, least in _PEERS.items()}
-    rivals.ours(scores[:1], 1.0)()  # loads the kernels
 
-    def measure(decoder: str, beam: float) -> tuple[float, float, float]:
-        if progress:
-            progress(f"{name}: {decoder} at a beam of {beam:.3g}", 0, 1)
-        work, start = decoders[decoder](scores, beam), time.process_time()
-        readings = work()
-        seconds = time.process_time() - start
+    def error_rate(readings: Sequence[Reading]) -> float:
         read = [separator.join(filter(None, (rivals.vocabulary.outputs[o] for o in r.outputs))) for r in readings]
-        return beam, 100 * error_counts(texts, read).rate, seconds * scale
+        return 100 * error_counts(texts, read).rate
 
-    widest = {decoder: measure(decoder, float(settings.beam)) for decoder in decoders}
-    bound = max(rate for _, rate, _ in widest.values()) + SAME_RATE
-    curves: dict[str, list[tuple[float, float, float]]] = {decoder: [] for decoder in decoders}
-    for decoder, curve in curves.items():
-        for beam in range(_NARROWEST, math.ceil(settings.beam)):
-            curve.append(measure(decoder, float(beam)))
-            if sum(rate <= bound for _, rate, _ in curve[-2:]) == 2:
-                break
-        curve.append(widest[decoder])
-    chosen = {d: narrowest_beam({beam: rate for beam, rate, _ in curve}, bound) for d, curve in curves.items()}
-    # In turns, so that whatever else the computer does falls on all alike.
-    turns = [{decoder: measure(decoder, beam) for decoder, beam in chosen.items()} for _ in range(repeats)]
-    matched = {d: (*turns[0][d][:2], statistics.median(turn[d][2] for turn in turns)) for d in chosen}
+    report(f"{name}: finding the beams", 2, 4)
+    widest = float(settings.beam)
+    final = list(rivals.ours(scores, widest))
+    curves = {who: Widening(decoder, scores, final, error_rate).curve(widest) for who, decoder in decoders.items()}
+    bound = max(curve[widest] for curve in curves.values()) + SAME_RATE
+    beams = {who: narrowest_beam(curve, bound) for who, curve in curves.items()}
+    report(f"{name}: timing", 3, 4)
+    timed = _in_turns({who: decoders[who](scores, beam) for who, beam in beams.items()}, len(scores))
+    matched = {who: (beams[who], error_rate(read), seconds * scale) for who, (read, seconds) in timed.items()}
     graph = {"lm": repr(lm), "states": rivals.states, "arcs": rivals.arcs, "building": building}
     graph["characters"] = sum(map(len, texts))
-    return {"curves": curves, "matched": matched, **graph}
+    return {"curves": {who: list(curve.items()) for who, curve in curves.items()}, "matched": matched, **graph}

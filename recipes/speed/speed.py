@@ -97,13 +97,10 @@ def _plot(path: Path, searches: dict[str, dict[str, Any]]) -> None:
     with plotting(path, len(searches)) as row:
         for axes, (name, found) in zip(row, searches.items(), strict=True):
             for decoder, curve in found["curves"].items():
-                _, rates, times = zip(*curve, strict=True)
-                (line,) = axes.semilogx(times, rates, ".-", label=decoder)
-                _, rate, spent = found["matched"][decoder]
-                axes.plot(spent, rate, "o", color=line.get_color(), fillstyle="none", markersize=12)
-            axes.set(title=f"{name}: beams, with the compared ones ringed", xlabel="CPU µs a frame", ylabel="CER %")
-            axes.minorticks_off()
-            axes.xaxis.set_major_formatter("{x:g}")
+                beam, rate, spent = found["matched"][decoder]
+                (line,) = axes.plot(*zip(*curve, strict=True), ".-", label=f"{decoder}: {spent:.1f} µs a frame")
+                axes.plot(beam, rate, "o", color=line.get_color(), fillstyle="none", markersize=12)
+            axes.set(title=f"{name}: the beams that are timed are ringed", xlabel="beam", ylabel="CER %")
             axes.legend()
 
 
@@ -125,7 +122,7 @@ def run(
     Args:
         parts: Any of search (against Kaldi; needs 4 GB of memory), stream (samples to text), start (a short file), long
             (a long one), jobs (many files) and train.
-        repeats: The runs of which each figure is the median.
+        repeats: The runs of which each figure is the median. The search is timed once, over all its sentences.
         sentences: How many the search decodes in each grammar.
         hours: The signal of the long file; the many files hold half as much.
         training_hours: The signal to train on.
@@ -150,7 +147,7 @@ def run(
         commands = cache(lambda: Commands(Path(folder), model, repeats, seed))
 
         def search(name: str) -> Rows:
-            arguments = (name, loaded, text, sentences, repeats, seed, Path(folder), progress)
+            arguments = (name, loaded, text, sentences, seed, Path(folder), progress)
             searches[name] = cached(unfinished, name, key, lambda: compare_searches(*arguments))
             return _search_rows(name, searches[name])
 

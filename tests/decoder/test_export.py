@@ -59,7 +59,7 @@ def test_openfst_reads_the_graph_as_it_was_written(tmp_path):
 
 
 def agreed_outputs(rivals, scores, our_beam, their_beam):
-    found = zip(rivals.ours(scores, our_beam)(), rivals.theirs(scores, their_beam)(), strict=True)
+    found = zip(rivals.ours(scores, our_beam), rivals.theirs(scores, their_beam), strict=True)
     for ours, theirs in found:
         assert ours.cost == pytest.approx(theirs.cost, abs=0.02)
         assert ours.outputs == theirs.outputs

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from eyewrite.app.cli import main
 from eyewrite.lm import train_lm
-from eyewrite.recipes.speed.search import narrowest_beam
+from eyewrite.recipes.speed.search import Reading, Widening, narrowest_beam
 from eyewrite.recipes.speed.signal import unbroken_writing
 
 
@@ -16,6 +16,18 @@ def test_one_error_at_the_bound_hardly_moves_the_beam():
     assert narrowest_beam({6: 9.0, 7: 3.0, 8: 1.99, 9: 1.0}, bound=2.0) == pytest.approx(8 - 0.01 / 1.01)
     assert narrowest_beam({6: 9.0, 7: 3.0, 8: 2.01, 9: 1.0}, bound=2.0) == pytest.approx(8 + 0.01 / 1.01)
     assert narrowest_beam({6: 1.0, 7: 1.0}, bound=2.0) == 6
+
+
+def test_widening_gives_the_rates_of_all_sentences_and_searches_none_again_once_it_is_right():
+    needs, searched = [5, 5, 6, 8], []  # each sentence is the narrowest beam that reads it
+
+    def decoder(sentences, beam):
+        searched.extend(sentences)
+        return (Reading([beam >= need], 0.0) for need in sentences)
+
+    widening = Widening(decoder, needs, [Reading([True], 0.0)] * 4, lambda read: sum(r.outputs != [True] for r in read))
+    assert widening.curve(16.0) == {5: 2, 6: 1, 7: 1, 8: 0, 9: 0, 16: 0}
+    assert sorted(searched) == [5, 5, 6, 6, 8, 8, 8, 8]
 
 
 def test_the_chances_that_sentences_are_drawn_by_are_those_of_single_steps():
