@@ -1,6 +1,6 @@
 """One stream's beam search: owns the kernel's arrays and reads results out of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,6 +21,14 @@ _TRACE_CAPACITY = 1 << 14
 _LOOKAHEADS = 1 << 15
 _OTHER_HISTORY_COST = 1.0
 _NO_LM = NgramTables(*(np.zeros(3, dtype) for dtype in ("i4", "i4", "f4", "i4", "i4", "f4")))
+_COMPILED: dict[Hashable, Callable[..., tuple[int, int]]] = {}  # `kernel.advance`, by the `_kind` of a space
+
+
+def _kind(value: object) -> Hashable:
+    """All that numba's type for a value depends on. That type takes it as long to find as a short take to search."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.num
+    return tuple(map(_kind, value)) if isinstance(value, tuple) else type(value)
 
 
 class Written(NamedTuple):
@@ -192,7 +200,10 @@ class Search:
     @cached_property
     def _advance(self) -> Callable[..., tuple[int, int]]:
         """The kernel for just these types. At each call numba would take longer to find them than to search a frame."""
-        return kernel.advance.compile((typeof(self._beam), typeof(self._space), float32[:, ::1]))  # type: ignore[attr-defined]
+        if (kind := _kind(self._space)) not in _COMPILED:
+            types = typeof(self._beam), typeof(self._space), float32[:, ::1]
+            _COMPILED[kind] = kernel.advance.compile(types)  # type: ignore[attr-defined]
+        return _COMPILED[kind]
 
     @property
     def _tokens(self) -> np.ndarray:
