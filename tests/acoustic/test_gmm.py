@@ -82,6 +82,20 @@ def test_saccades_that_no_take_holds_are_still_read(model):
     assert (model.topology.tying[:, Motion.WANDER] == -1).all()
 
 
+def test_a_gmm_hears_picks_and_takes_fewer_strokes_for_them_than_at_the_plain_cost(model, monkeypatch):
+    def picks(text, seed, writer=None):
+        recording = simulate(text, "katakana", seed=seed, rate=64, writer=writer).recording
+        return [event.value for event in decode(recording, "katakana", model=model).events if "pick" in event.value]
+
+    def false_picks():
+        return sum(len(picks("アリガトウゴザイマス", n, Writer.random(np.random.default_rng(n)))) for n in range(8))
+
+    assert [picks(f"アリ<pick{n + 1}>", seed=n) for n in range(3)] == [["pick1"], ["pick2"], ["pick3"]]
+    now = false_picks()
+    monkeypatch.setattr("eyewrite.decoder.settings._DOUBTFUL_PICK", 0.0)
+    assert now < false_picks()
+
+
 def test_a_mono_motion_ignores_its_context_and_a_tri_motion_does_not(model):
     mono = train(list(trials(1, seed=0)), context="mono").topology.tying
     assert (mono == mono[:1, :, :1]).all()
