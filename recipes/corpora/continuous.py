@@ -4,12 +4,13 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from ...base.errors import InputError
-from ...grammars import load_grammar
+from ...grammars import Grammar, load_grammar
 from ...sensors.manifest import Utterance, load_utterances
 from .sentences import load_sentences, splice_sentences, split_trials
 from .strokes import DEVELOPMENT, TEST, by_participant
@@ -38,9 +39,9 @@ class Split:
 
 def digest(takes: Sequence[Utterance]) -> str:
     """Names takes by their content, for the key of a stage."""
-    total = hashlib.sha256()
+    total, as_json = hashlib.sha256(), cache(Grammar.as_json)
     for take in takes:
-        total.update(repr((take.text, take.grammar.as_json(), take.recording.rate)).encode())
+        total.update(repr((take.text, as_json(take.grammar), take.recording.rate)).encode())
         total.update(take.recording.samples.tobytes())
     return total.hexdigest()[:16]
 
@@ -72,8 +73,8 @@ def _spliced(
 
     halves = {user: split_trials(trials, _TRAINING_TRIALS, seed) for user, trials in participants.items()}
     note = (
-        f"Participants {tested[0]}-{tested[-1]} write {len(sentences)} sentences each, in turn straight on and by "
-        "way of the centre. "
+        f"Participants {tested[0]}-{tested[-1]} write {len(sentences)} sentence{'s' * (len(sentences) > 1)} each, in "
+        "turn straight on and by way of the centre. "
         f"Training takes are {_WORDS} words each, spliced from other trials; user-independent models use 001-003."
     )
     training = {user: both_ways(halves[user][0], words) for user in {*DEVELOPMENT, *tested}}

@@ -115,7 +115,7 @@ def run(job: Job, looks: Path | None = None, writers: int = 48, runs: int = 40, 
 
     Args:
         looks: A manifest of real gestures, to test on too.
-        writers: Simulated people to train on.
+        writers: Simulated people to train on; two or more.
         runs: Other simulated people, each of whom makes every gesture once in each test.
         epochs: Of the window CNN.
     """
