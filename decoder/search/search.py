@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import float32, typeof
+from numba import typeof
 
 from ...grammars import Motion
 from ...lm.tables import NgramTables
@@ -21,7 +21,7 @@ _TRACE_CAPACITY = 1 << 14
 _LOOKAHEADS = 1 << 15
 _OTHER_HISTORY_COST = 1.0
 _NO_LM = NgramTables(*(np.zeros(3, dtype) for dtype in ("i4", "i4", "f4", "i4", "i4", "f4")))
-_COMPILED: dict[Hashable, Callable[..., tuple[int, int]]] = {}  # `kernel.advance`, by the `_kind` of a space
+_COMPILED: dict[Hashable, Callable[..., Any]] = {}
 
 
 def _kind(value: object) -> Hashable:
@@ -29,6 +29,13 @@ def _kind(value: object) -> Hashable:
     if isinstance(value, np.ndarray):
         return value.dtype, value.ndim, value.flags.num
     return tuple(map(_kind, value)) if isinstance(value, tuple) else type(value)
+
+
+def _compiled(function: Any, *examples: object) -> Callable[..., Any]:
+    """A kernel for just these types. At each call numba would take longer to find them than to search a frame."""
+    if (key := (function, _kind(examples))) not in _COMPILED:
+        _COMPILED[key] = function.compile(tuple(map(typeof, examples)))
+    return _COMPILED[key]
 
 
 class Written(NamedTuple):
@@ -161,7 +168,7 @@ class Search:
         """Make a token's oldest pending output final; see `traces.commit`. Returns it with its margin."""
         traces = self._beam.traces
         written = Written(*traces.item(traces["first"][self._tokens["trace"][token]])[: len(Written._fields)])
-        return written, commit(self._beam, self._space.words.is_command, token, alone)
+        return written, self._commit(self._beam, self._space.words.is_command, token, alone)
 
     def pending(self, token: int) -> list[Written]:
         """What a token has written since the last commit."""
@@ -199,11 +206,11 @@ class Search:
 
     @cached_property
     def _advance(self) -> Callable[..., tuple[int, int]]:
-        """The kernel for just these types. At each call numba would take longer to find them than to search a frame."""
-        if (kind := _kind(self._space)) not in _COMPILED:
-            types = typeof(self._beam), typeof(self._space), float32[:, ::1]
-            _COMPILED[kind] = kernel.advance.compile(types)  # type: ignore[attr-defined]
-        return _COMPILED[kind]
+        return _compiled(kernel.advance, self._beam, self._space, np.empty((0, 0), np.float32))
+
+    @cached_property
+    def _commit(self) -> Callable[..., float]:
+        return _compiled(commit, self._beam, self._space.words.is_command, 0, False)
 
     @property
     def _tokens(self) -> np.ndarray:
