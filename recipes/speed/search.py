@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice, takewhile
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -106,15 +106,17 @@ def searched_scores(model: Model, costs: Costs, recording: Recording) -> np.ndar
 
 
 def narrowest_beam(error_rates: dict[float, float], bound: float) -> float:
-    """The beam from which on the error rate keeps within `bound`, so that luck does not choose it.
+    """The beam at which the error rate comes within `bound`, as if all beams that miss it were the narrowest.
 
-    It is interpolated between two that were tried, so one more error moves it by a fraction of a step.
+    The rate is interpolated between those that were tried. So a beam that is good by luck is not chosen, and one
+    more error moves the result by a fraction of a step, even where the rate wavers about the bound.
     """
-    good = min(takewhile(lambda beam: error_rates[beam] <= bound, sorted(error_rates, reverse=True)))
-    bad = max((beam for beam in error_rates if beam < good), default=None)
-    if bad is None:
-        return good
-    return good - (good - bad) * (bound - error_rates[good]) / (error_rates[bad] - error_rates[good])
+    beam = min(error_rates)
+    for narrow, wide in pairwise(sorted(error_rates)):
+        low, high = sorted((error_rates[narrow], error_rates[wide]))
+        if high > bound:
+            beam += (wide - narrow) * (high - max(low, bound)) / (high - low) if low < high else wide - narrow
+    return beam
 
 
 class Widening:

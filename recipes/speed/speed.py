@@ -181,7 +181,7 @@ def run(
         notes.append(
             f"Search: CPU time on {sentences} {source}, with the model's own costs and its arcs for a writer's errors. "
             "Word keys have no commands, marks or digits, and no provisional text is shown. Each decoder has the beam "
-            f"from which on its CER is at most {SAME_RATE} points above the highest at the default beam. The faster of "
+            f"at which its CER comes to {SAME_RATE} points above the highest at the default beam. The faster of "
             "FasterDecoder's two settings counts."
         )
     shutil.rmtree(unfinished)

@@ -9,13 +9,17 @@ from eyewrite.recipes.speed.signal import unbroken_writing
 
 
 def test_a_beam_that_is_good_by_luck_is_not_chosen():
-    assert narrowest_beam({4: 9.0, 6: 1.0, 8: 2.5, 10: 2.0, 12: 1.9}, bound=2.0) == 10
+    rates = {4: 9.0, 6: 1.0, 8: 2.5, 10: 2.0, 12: 1.9}
+    missing = np.interp(np.linspace(4, 12, 100_000), list(rates), list(rates.values())) > 2.0
+    assert 8 < narrowest_beam(rates, bound=2.0) == pytest.approx(4 + 8 * missing.mean(), abs=1e-3)
 
 
 def test_one_error_at_the_bound_hardly_moves_the_beam():
     assert narrowest_beam({6: 9.0, 7: 3.0, 8: 1.99, 9: 1.0}, bound=2.0) == pytest.approx(8 - 0.01 / 1.01)
     assert narrowest_beam({6: 9.0, 7: 3.0, 8: 2.01, 9: 1.0}, bound=2.0) == pytest.approx(8 + 0.01 / 1.01)
     assert narrowest_beam({6: 1.0, 7: 1.0}, bound=2.0) == 6
+    wavering = [narrowest_beam({8: 4.6, 9: 4.13, 10: rate, 11: 4.0}, bound=4.24) for rate in (4.22, 4.25)]
+    assert 0 < wavering[1] - wavering[0] < 0.2
 
 
 def test_widening_gives_the_rates_of_all_sentences_and_searches_none_again_once_it_is_right():
