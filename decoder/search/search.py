@@ -28,7 +28,7 @@ def _kind(value: object) -> Hashable:
     """All that numba's type for a value depends on. That type takes it as long to find as a short take to search."""
     if isinstance(value, np.ndarray):
         return value.dtype, value.ndim, value.flags.num
-    return tuple(map(_kind, value)) if isinstance(value, tuple) else type(value)
+    return tuple(map(_kind, value)) if isinstance(value, tuple) else type(value).__name__
 
 
 def _compiled(function: Any, *examples: object) -> Callable[..., Any]:
