@@ -11,14 +11,8 @@ import numpy as np
 
 from ...acoustic import Model, load_model
 from ...acoustic.training.network.mmi import MARGIN
-from ...acoustic.training.network.scenarios import (
-    everyday_mix,
-    everyday_session,
-    hesitant_session,
-    hobby_session,
-    hunting_session,
-)
-from ...acoustic.training.network.sessions import SessionMaker, simulated_session
+from ...acoustic.training.network.scenarios import everyday_mix
+from ...acoustic.training.network.sessions import SessionMaker
 from ...acoustic.training.network.takes import OTHER_PEOPLE, TakeSessions
 from ...base.errors import require
 from ...base.progress import Progress
@@ -34,18 +28,8 @@ REAL_STEPS = 14_000
 _LEG = 2000  # steps between two saved stages
 _RATES = (3.2e-3, 1.0e-3)  # at the start of each stage; the rate falls along a line, and at the very end is zero
 _AGAIN = 0.75
-# What is added to the everyday sessions once there are real trials, in 24ths.
-_REAL_SHARE = 4.2
-_EXTRAS: dict[SessionMaker, float] = {
-    partial(simulated_session, subject="strokes"): 1.8,
-    partial(simulated_session, subject="gestures", unsighted=True): 0.8,
-    partial(simulated_session, subject="grid", unsighted=True): 1.3,
-    hobby_session: 1.1,
-    everyday_session: 3.2,
-    hunting_session: 1.1,
-    hesitant_session: 2.4,
-}
-REVISING_STEPS, _REVISING_RATE = 40_000, 1.8e-3
+_REAL_SHARE = 0.14  # of the frames, once there are real trials
+REVISING_STEPS, _REVISING_RATE = 52_000, 1.7e-3
 _ALIGNING_SCALE = 0.55  # during training
 _ACOUSTIC_SCALE = 0.45  # with the released costs, which hold until `recipe tune` fits its own
 _CREDIT = (
@@ -71,9 +55,7 @@ def _makers(model: Model | None, trials: Sequence[Utterance]) -> list[tuple[Sess
     """Where sessions come from, with their shares. `model` aligns the trials."""
     if not (model and trials):
         return everyday_mix(1)
-    real: SessionMaker = TakeSessions(model, trials, OTHER_PEOPLE)
-    extras = {real: _REAL_SHARE, **_EXTRAS}
-    return [*everyday_mix(1 - sum(extras.values()) / 24), *((maker, part / 24) for maker, part in extras.items())]
+    return [*everyday_mix(1 - _REAL_SHARE), (TakeSessions(model, trials, OTHER_PEOPLE), _REAL_SHARE)]
 
 
 def _stage(

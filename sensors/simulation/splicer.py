@@ -1,5 +1,6 @@
 """Sentences made by joining one person's real, isolated strokes. The strokes are real; the saccades between are not."""
 
+import copy
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -116,6 +117,16 @@ class Splicer:
     def strokes(self) -> list[Path]:
         """The strokes of which there is a trial."""
         return list(self._pieces)
+
+    def slanted(self, rng: np.random.Generator, deviation: float) -> "Splicer":
+        """The same person in another hand: each stroke is sheared and stretched in a way of its own."""
+        other = copy.copy(self)
+        slants = {path: np.eye(2) + rng.normal(0, deviation, (2, 2)) for path in self._pieces}
+        other._pieces = {
+            path: [_Piece(piece.samples @ slants[path], piece.motions) for piece in pieces]
+            for path, pieces in self._pieces.items()
+        }
+        return other
 
     def splice(
         self,

@@ -1,6 +1,7 @@
 """Simulated sessions of everyday use: writing amid life and at speed, slack aim, and electrodes that fail."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -249,6 +250,28 @@ def hesitant_session(rng: np.random.Generator, seconds: float) -> Simulation:
     return Simulation(_recorded(gaze, _steady_amplifier(rng), None), gaze.motions, [])
 
 
+def refitted_session(rng: np.random.Generator, seconds: float) -> Simulation:
+    """Idling, and then writing with other gains and noise, as after the electrodes were refitted or handed on."""
+    rate, parts = float(rng.choice(RATES)), [np.zeros((1, 2))]
+    motions: list[TimedMotion] = []
+    now, writing = 0.0, False
+    while now < seconds:
+        gaze = Gaze(_stepper(rng) if rng.random() < 0.7 else Writer.random(rng).with_everyday_eyes(rng), rng)
+        if writing:
+            gaze.rest(log_uniform(rng, 0.2, 2))
+            _write(gaze, _choose(_SUBJECTS, rng), gaze.now + log_uniform(rng, 2, 20))
+            if gaze.place is not Motion.C:
+                gaze.look(Motion.C)
+            gaze.rest(log_uniform(rng, 0.2, 2))
+        else:
+            _idle(gaze, min(0.6 * seconds, log_uniform(rng, 3, 30)))
+        samples = record(gaze, rate, replace(_steady_amplifier(rng), hum=2.0)).samples * log_uniform(rng, 0.6, 1.6)
+        parts.append(samples - samples[:3].mean(axis=0) + parts[-1][-3:].mean(axis=0))
+        motions += [TimedMotion(motion, now + start, now + end) for motion, start, end in gaze.motions]
+        now, writing = now + len(samples) / rate, not writing
+    return Simulation(Recording(np.concatenate(parts[1:]), rate), motions, [])
+
+
 def high_passed(maker: SessionMaker) -> SessionMaker:
     """The same sessions behind a two-pole high-pass, which leaves little of a look but its saccade."""
 
@@ -263,7 +286,21 @@ def high_passed(maker: SessionMaker) -> SessionMaker:
 
 def everyday_mix(share: float) -> list[tuple[SessionMaker, float]]:
     """All kinds of simulated session, which together have this share of the frames."""
-    mix: dict[SessionMaker, float] = {everyday_session: 4.5, simulated_session: 3.5, hesitant_session: 3.3}
-    mix |= {hunting_session: 2.7, fluent_session: 2, quiet_session: 1.5, hobby_session: 1.5, slack_session: 1.8}
-    mix |= {high_passed(fluent_session): 0.6, high_passed(everyday_session): 0.7}
+    mix: dict[SessionMaker, float] = {
+        everyday_session: 18,
+        hesitant_session: 13,
+        hunting_session: 9,
+        hobby_session: 7,
+        simulated_session: 6,
+        partial(simulated_session, subject="strokes"): 8,
+        partial(simulated_session, subject="latin"): 4,
+        partial(simulated_session, subject="grid", unsighted=True): 6,
+        partial(simulated_session, subject="gestures", unsighted=True): 3,
+        refitted_session: 5,
+        fluent_session: 3,
+        quiet_session: 3,
+        slack_session: 3.5,
+        high_passed(fluent_session): 0.9,
+        high_passed(everyday_session): 0.9,
+    }
     return [(maker, part / sum(mix.values()) * share) for maker, part in mix.items()]

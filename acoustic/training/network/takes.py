@@ -26,17 +26,22 @@ class Variation:
         crosstalk: Deviation of the share of each channel that is added to the other.
         strangers: Chance of a mirror image, of another person's leak through the eyelid, and of their aim.
         amplifiers: Chance of passing it through a random amplifier.
+        slant: The most by which each stroke is sheared and stretched in a way of its own, as a deviation.
+        rhythm: The most by which the pace varies from moment to moment, as the deviation of its logarithm.
     """
 
     gain: float
     crosstalk: float
     strangers: float
     amplifiers: float
+    slant: float = 0.0
+    rhythm: float = 0.0
 
 
-OTHER_PEOPLE = Variation(gain=0.3, crosstalk=0.13, strangers=0.35, amplifiers=0.6)
+OTHER_PEOPLE = Variation(gain=0.3, crosstalk=0.13, strangers=0.35, amplifiers=0.6, slant=0.3, rhythm=0.45)
 SAME_PERSON = Variation(gain=0.12, crosstalk=0.04, strangers=0.0, amplifiers=0.2)
 _SPLICED_SHARE = 0.75
+_BEAT = 0.35  # seconds over which the pace of a take stays the same
 
 
 class TakeSessions:
@@ -63,14 +68,21 @@ class TakeSessions:
         self._spliced_share = _SPLICED_SHARE * sum(map(len, single.values())) / len(self._takes)
 
     def __call__(self, rng: np.random.Generator, seconds: float) -> Simulation:
+        variation = self._variation
+        slant = variation.slant and variation.slant * rng.random()
         if self._splicers and seconds > 10 and rng.random() < self._spliced_share:
-            session = self._sentence(rng, seconds)
+            session = self._sentence(rng, seconds, slant)
         else:
             session = _trimmed(self._takes[rng.integers(len(self._takes))], rng)
-        return _varied(_hurried(session, log_uniform(rng, 0.75, 1.55)), self._variation, rng)
+            variation = replace(variation, crosstalk=float(np.hypot(variation.crosstalk, 0.6 * slant)))
+        session = _hurried(session, log_uniform(rng, 0.75, 1.55))
+        if variation.rhythm:
+            session = _uneven(session, variation.rhythm * rng.random(), rng)
+        return _varied(session, variation, rng)
 
-    def _sentence(self, rng: np.random.Generator, seconds: float) -> Simulation:
+    def _sentence(self, rng: np.random.Generator, seconds: float, slant: float) -> Simulation:
         splicer = self._splicers[rng.integers(len(self._splicers))]
+        splicer = splicer.slanted(rng, slant) if slant else splicer
         glyphs = [[splicer.strokes[index]] for index in rng.integers(len(splicer.strokes), size=int(0.8 * seconds))]
         via_centre = float(rng.choice([0, 1, rng.random()]))
         cut = float(rng.choice([0, 1, rng.random()]))
@@ -105,6 +117,17 @@ def _hurried(session: Simulation, pace: float) -> Simulation:
     pace = max(pace, 50 / rate)
     motions = [TimedMotion(motion, start / pace, end / pace) for motion, start, end in session.motions]
     return Simulation(Recording(samples, rate * pace), motions, [])
+
+
+def _uneven(session: Simulation, deviation: float, rng: np.random.Generator) -> Simulation:
+    """The same samples at a pace that changes with every beat."""
+    samples, rate = session.recording.samples, session.recording.rate
+    before = np.linspace(0, len(samples) / rate, 2 + int(len(samples) / rate / _BEAT))
+    after = np.append(0, np.cumsum(np.diff(before) * np.exp(rng.normal(0, deviation, len(before) - 1))))
+    moments = np.interp(np.arange(0, after[-1], 1 / rate), after, before) * rate
+    warped = np.column_stack([np.interp(moments, np.arange(len(samples)), channel) for channel in samples.T])
+    motions = [TimedMotion(motion, *np.interp(span, before, after).tolist()) for motion, *span in session.motions]
+    return Simulation(Recording(warped, rate), motions, [])
 
 
 def _varied(session: Simulation, variation: Variation, rng: np.random.Generator) -> Simulation:

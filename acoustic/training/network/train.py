@@ -56,7 +56,7 @@ class Schedule:
 class Muon(torch.optim.Optimizer):
     """Momentum made orthogonal (Jordan et al. 2024), which needs far fewer steps than Adam on these matrices.
 
-    torch's own works in bfloat16, which is very slow on a CPU without instructions for it.
+    torch's own always works in bfloat16, which is very slow on a CPU without instructions for it.
     """
 
     def __init__(self, matrices: Iterable[Tensor]) -> None:
@@ -70,9 +70,12 @@ class Muon(torch.optim.Optimizer):
             tall = matrix.shape[0] > matrix.shape[1]
             update = matrix.grad.lerp(momentum, 0.92)
             update = (update.T if tall else update) / (update.norm() + 1e-12)
+            update = update.bfloat16().contiguous() if _BFLOAT else update
             for _ in range(5):
                 gram = update @ update.T
-                update = 3.4445 * update + (-4.775 * gram + 2.0315 * gram @ gram) @ update
+                update = torch.addmm(
+                    update, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), update, beta=3.4445
+                )
             matrix.mul_(1 - 0.04 * group["lr"])
             matrix.sub_(update.T if tall else update, alpha=0.2 * group["lr"] * max(matrix.shape) ** 0.5)
 
