@@ -41,6 +41,7 @@ class Trust(NamedTuple):
     jump_weight: float
     stay_weight: float
     place_weight: float
+    level_weight: float = 0.0
 
 
 def fresh_clock() -> np.ndarray:

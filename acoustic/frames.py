@@ -1,4 +1,4 @@
-"""One stream's scores as the search gets them: the model's own, sharpened by the jumps, from a warm start if it can."""
+"""One stream's scores as the search gets them: sharpened by levels and jumps, and from a warm start if it can."""
 
 from collections.abc import Iterator
 
@@ -85,6 +85,7 @@ class Frames:
 
     def _sharpened(self, scores: np.ndarray, gaps: np.ndarray) -> Scored:
         if self._jumps:
+            self._stream.sharpen(scores, float(self.trust.level_weight))
             self._jumps.sharpen(scores, float(self.trust.jump_weight))
             if self._model.costs:
                 soften(scores, self.trust, self._clock)

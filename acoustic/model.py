@@ -20,7 +20,8 @@ from .hmm.topology import Topology
 from .scorers import Scorer, load_scorer
 from .tensor_file import read_tensors, write_tensors
 
-FORMAT, VERSION = "eyewrite-model", 5  # 2 added the feature `steady`, 3 `axes`, 4 `warm` and the costs, 5 `levels`
+# Version 2 added the feature `steady`, 3 `axes`, 4 `warm` and the costs, 5 `levels`, and 6 more for the verifier.
+FORMAT, VERSION = "eyewrite-model", 6
 _PROMPTED = 1.0  # nats a frame against wandering
 DEFAULT_MODEL = Path(__file__).parent / "data" / "default.safetensors"
 
@@ -80,7 +81,11 @@ class Model:
     def scores(self, recording: Recording) -> np.ndarray:
         """The (frames, pdfs) log scores of a whole recording, times the acoustic scale."""
         stream = self.stream(recording.rate)
-        return np.concatenate([stream.feed(recording.samples)[0], stream.finish()[0]])
+        scores = stream.feed(recording.samples)[0]
+        stream.sharpen(scores, levels.WEIGHT)
+        last = stream.finish()[0]
+        stream.sharpen(last, levels.WEIGHT)
+        return np.concatenate([scores, last])
 
     def prompted_scores(self, recording: Recording) -> np.ndarray:
         """The same for a take that was asked for, where a drifting or untidy stroke must not pass for wandering."""
@@ -116,15 +121,14 @@ class ScoreStream:
     def __init__(self, model: Model, rate: float) -> None:
         self._model, self._rate = model, rate
         self._front_end = FrontEnd(model.features, rate)
-        self._score = model.scorer.stream()
-        self._steadiness = levels.fresh_state() if model.features.levels and model.scorer.kind == "tcn" else None
+        self._score, self._steadiness = model.scorer.stream(), levels.fresh_state()
         self.rewind()
 
     def rewind(self) -> None:
         """Start again at frame 0 with the gaze at the centre, and keep what is known of the writer."""
         self._front_end.rewind()
         self._gaps = np.zeros(0, dtype=bool)  # of the frames that the scorer has seen but not yet scored
-        self._levels = np.zeros((0, 2), dtype=np.float32)  # of the same
+        self._levels = self._scored_levels = np.zeros((0, 2), dtype=np.float32)  # of the same, and of the last scored
         self._frames = 0
         self.samples = 0
 
@@ -138,17 +142,21 @@ class ScoreStream:
         total = frame_count(self._model.features, self.samples, self._rate) + self._model.scorer.lookahead
         return self._scores(*self._front_end.coast(max(0, total - self._frames)))
 
+    def sharpen(self, scores: np.ndarray, weight: float) -> None:
+        """Change the scores that were last returned, in place, by the level of the signal; see `levels`."""
+        if self._model.features.levels and self._model.scorer.kind == "tcn":
+            levels.sharpen(scores, self._scored_levels, float(self._model.acoustic_scale), weight, self._steadiness)
+
     def _scores(self, frames: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not len(frames):
             return np.empty((0, self._model.topology.pdfs), dtype=np.float32), gaps
         early = max(0, self._model.scorer.lookahead - self._frames)
         self._frames += len(frames)
         scores = self._score(frames)[early:]
-        if self._steadiness is not None:
+        if self._model.features.levels:
             first = frames.shape[1] // self._model.features.stack - envelope.FEATURES
-            self._levels = np.concatenate([self._levels, frames[:, first : first + 2]])
-            levels.sharpen(scores, self._levels, self._steadiness)
-            self._levels = self._levels[len(scores) :]
+            known = np.concatenate([self._levels, frames[:, first : first + 2]])
+            self._scored_levels, self._levels = known[: len(scores)], known[len(scores) :]
         scores = scores * np.float32(self._model.acoustic_scale)
         gaps = np.concatenate([self._gaps, gaps])
         self._gaps = gaps[len(scores) :]

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ..acoustic import levels
 from ..acoustic.displacements import Trust
 
 
@@ -20,6 +21,7 @@ class Costs:
         jump_weight: Weight of how far each saccade jumps, against the gains that the stream has shown so far.
         stay_weight: Weight of the place that the network names during a stay, and...
         place_weight: ...of where a saccade starts, beyond its displacement. Both fade as the gaze rests.
+        level_weight: Weight of where the level of the signal lies during a stay, while the baseline is steady.
         variants: How many of the common paths of each capital and digit are read besides the grammar's own.
         symbol_cost: Added for each symbol...
         word_cost: ...or for each word of word keys.
@@ -67,6 +69,7 @@ class Costs:
     jump_weight: float = 0.7
     stay_weight: float = 0.48
     place_weight: float = 0.75
+    level_weight: float = levels.WEIGHT
     variants: int = 0
     symbol_cost: float = -0.5
     word_cost: float = 0.5
@@ -109,7 +112,7 @@ class Costs:
     @property
     def trust(self) -> Trust:
         """The weights that act on the scores themselves."""
-        return Trust(self.jump_weight, self.stay_weight, self.place_weight)
+        return Trust(self.jump_weight, self.stay_weight, self.place_weight, self.level_weight)
 
 
 NO_WRITER_ERRORS: dict[str, Any] = {

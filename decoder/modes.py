@@ -29,6 +29,7 @@ _ONE_GLYPH: dict[str, Any] = {
     "stay_weight": 1.0,
     "place_weight": 1.0,
     "jump_weight": 0.0,
+    "level_weight": 0.0,
     "stray_cost": 11.0,
 } | NO_WRITER_ERRORS
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -34,6 +35,11 @@ _WAIT, _PATIENCE, _IDLE_PATIENCE = 15, 375, 50  # frames: between two judgements
 
 def _as_output(written: Written) -> Output:
     return Output(written.began, written.end, written.looks, written.fit, written.price, written.unrest)
+
+
+@cache
+def _kind_of(command: str | None, usual: Kind, asleep: bool) -> Kind:
+    return usual._replace(command=is_long(command), pick=command in PICKS, asleep=asleep)
 
 
 class Transcriber:
@@ -304,9 +310,7 @@ class Transcriber:
         """What the verifier makes of each output of a path. Under zero, it was not meant."""
         if not (self._verifier and line):
             return [math.inf] * len(line)
-        commands = [self._vocabulary.commands[written.label] for written in line]
-        kind = self._kind._replace(asleep=self.asleep)
-        kinds = [kind._replace(command=is_long(name), pick=name in PICKS) for name in commands]
+        kinds = [_kind_of(self._vocabulary.commands[written.label], self._kind, self.asleep) for written in line]
         return self._verifier.judge([*map(_as_output, line)], kinds, self._search.frame).tolist()
 
     def _in_doubt(self, enough: float) -> bool:

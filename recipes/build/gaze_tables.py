@@ -137,7 +137,7 @@ def with_verifier(model: PositionModel, share: Share) -> PositionModel:
     trials = (trial for half in halves for source in sources for trial in source(half))
     own = (trial for trial in trials if trial.clip.recording.signal == model.signal)
     scored = score_all((trial for trial in own if "isolated" not in trial.options), model)
-    for _ in range(2):  # some of its traits are its own earlier verdicts
+    for _ in range(2):  # some of its features are its own earlier verdicts
         model = replace(model, verifier=fit_verifier(examples(scored, model)))
     return replace(model, verifier=fit_confidence(scored, model))
 

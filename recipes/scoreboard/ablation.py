@@ -48,6 +48,7 @@ WHOLE = "the default system"
 ABLATIONS = {
     WHOLE: Ablation(),
     "no sizes of jumps": Ablation({"jump_weight": 0.0}),
+    "no level": Ablation({"level_weight": 0.0}),
     "places at full weight": Ablation({"stay_weight": 1.0, "place_weight": 1.0}),
     "no warm start": Ablation(reread=False),
     "no error arcs": Ablation(dict.fromkeys(_ERROR_ARCS, _BARRED)),

@@ -22,7 +22,7 @@ _SHARED = {
     **{"blink_cost": 0.5, "stray_cost": 0.7, "stray_linger_cost": 1.0, "reading_discount": 0.4, "wander_cost": 0.5},
     **{"start_cost": 0.7, "idle_look_cost": 0.4, "wandering_cost": 0.6, "broken_off_cost": 1.2, "pick_cost": 0.7},
 }
-_SHARED |= {"idle_blink_cost": 0.4}
+_SHARED |= {"idle_blink_cost": 0.4, "level_weight": 0.1}
 _WORDS = {"word_lm_weight": 0.1, "word_cost": 0.6, "hunting_cost": 0.5, "repeated_key_cost": 0.4, "mark_cost": 0.8}
 _WORDS |= {"missed_key_cost": 1.2, "word_linger_cost": 0.06}
 _ALPHABETS = {"lm_weight": 0.12, "symbol_cost": 0.6, "idle_pick_cost": 0.8, "wake_cost": 1.0, "held_blink_cost": 0.8}

@@ -8,14 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...acoustic import Model
-from ...decoder.verifier import IN_FLOW, KINDS, TERMS, TRAITS, Kind, Output, Verifier, confidence_traits, expand
+from ...decoder.verifier import Kind, Output, Verifier, confidence_features
+from ...decoder.verifier_features import BASES, FEATURES, IN_FLOW, KINDS, TERMS, expand
 from ...grammars.grammar import PICKS
 from ..scoring.intent import were_meant
 from .replay import CachedScores, Replayer, in_pieces
 from .rows import ROWS
 from .trials import Trial
 
-_SHRINKAGE = 4.0  # the cost of squared weights
+# The cost of squared weights. The terms that level off cost less than the plain ones, as they suit new people better.
+_SHRINKAGE, _PLAIN_SHRINKAGE = 6.0, 40.0
 _OVERLAP = 0.55  # the share of an output that must lie within writing
 _DRAFT_WEIGHT = 0.15  # of a judgement that is made before the commit
 # What a false output costs, against one that was meant and is lost: amid writing, and where there is none. One glance
@@ -26,11 +28,11 @@ _AMID_LOST = 3.0  # an output that is lost amid writing also takes the context f
 _USUAL_LOSS = 0.03  # points of the scoreboard for one error. Where it is more, an output counts for up to `_LONE` times
 _SHORT = 16.0  # a trial with fewer tokens than this counts each of them for more, up to `_LONE` times
 _LONE = 4.0
-BLANK = {"scaling": np.ones((2, TRAITS - KINDS)), "terms": np.zeros(TERMS), "confidence": np.zeros(6)}
+BLANK = {"scaling": np.ones((2, FEATURES - KINDS)), "terms": np.zeros(TERMS), "confidence": np.zeros(6)}
 
 
 class Examples(NamedTuple):
-    traits: np.ndarray  # (n, TRAITS)
+    features: np.ndarray  # (n, FEATURES)
     meant: np.ndarray
     weights: np.ndarray
 
@@ -59,9 +61,9 @@ class _Oracle(Verifier):
         meant, kind = list(map(self._was_meant, outputs, kinds)), kinds[0]
         idle = _IDLE * (_ASLEEP if kind.asleep else _WORD if kind.words else 1)
         cost = _GLANCES if kind.glances else (_AMID if self._is_near(outputs[0]) else idle)
-        (traits, *_), (self._odds, *_) = self.assess(outputs, kinds, now)
-        weight = self._worth * (_AMID_LOST if traits[IN_FLOW] > 0.3 else 1) if meant[0] else cost
-        self._asked.append((traits, meant[0], weight * (_COMMAND if kind.command else 1)))
+        (features, *_), (self._odds, *_) = self.assess(outputs, kinds, now)
+        weight = self._worth * (_AMID_LOST if features[IN_FLOW] > 0.3 else 1) if meant[0] else cost
+        self._asked.append((features, meant[0], weight * (_COMMAND if kind.command else 1)))
         return np.where(meant, 1.0, -3.0)  # so that either is asked again until the writer stops, and no longer
 
     def _is_near(self, output: Output) -> bool:
@@ -70,14 +72,14 @@ class _Oracle(Verifier):
     def remember(self, output: Output, odds: float) -> None:
         super().remember(output, self._odds)
         *earlier, last = self._asked
-        self.rows += [last, *((traits, meant, _DRAFT_WEIGHT * weight) for traits, meant, weight in earlier[:1])]
+        self.rows += [last, *((features, meant, _DRAFT_WEIGHT * weight) for features, meant, weight in earlier[:1])]
         self._asked = []
 
 
 def examples(scored: Sequence[tuple[Trial, CachedScores]], model: Model) -> Examples:
     """All that the search reads in these trials with the model's costs.
 
-    Some traits are the verifier's own earlier verdicts, so fit twice: first from a model that has none.
+    Some features are the verifier's own earlier verdicts, so fit twice: first from a model that has none.
     """
     model = replace(model, verifier=model.verifier or BLANK)
     replayer, rows = Replayer(model), []
@@ -91,7 +93,7 @@ def examples(scored: Sequence[tuple[Trial, CachedScores]], model: Model) -> Exam
     return Examples(*map(np.array, zip(*rows, strict=True)))
 
 
-def _regress(terms: np.ndarray, truths: np.ndarray, weights: np.ndarray, shrinkage: float) -> np.ndarray:
+def _regress(terms: np.ndarray, truths: np.ndarray, weights: np.ndarray, shrinkage: float | np.ndarray) -> np.ndarray:
     """Weighted logistic regression."""
     from scipy.optimize import minimize
     from scipy.special import expit
@@ -100,7 +102,7 @@ def _regress(terms: np.ndarray, truths: np.ndarray, weights: np.ndarray, shrinka
 
     def loss(line: np.ndarray) -> tuple[float, np.ndarray]:
         against = signed @ line
-        value = weights @ np.logaddexp(0, against) + shrinkage / 2 * line @ line
+        value = weights @ np.logaddexp(0, against) + (shrinkage * line) @ line / 2
         return value, (weights * expit(against)) @ signed + shrinkage * line
 
     return minimize(loss, np.zeros(terms.shape[1]), jac=True, method="L-BFGS-B", options={"maxiter": 400}).x
@@ -108,12 +110,14 @@ def _regress(terms: np.ndarray, truths: np.ndarray, weights: np.ndarray, shrinka
 
 def fit_verifier(*parts: Examples) -> dict[str, np.ndarray]:
     """Its confidence is still to be fitted."""
-    traits, meant, weights = map(np.concatenate, zip(*parts, strict=True))
-    scaling = np.array([traits.mean(axis=0), np.maximum(traits.std(axis=0), 0.3)])[:, :-KINDS].copy()
-    terms = np.empty((len(traits), TERMS))
-    for own, row in zip(traits, terms, strict=True):
+    features, meant, weights = map(np.concatenate, zip(*parts, strict=True))
+    scaling = np.array([features.mean(axis=0), np.maximum(features.std(axis=0), 0.3)])[:, :-KINDS].copy()
+    terms = np.empty((len(features), TERMS))
+    for own, row in zip(features, terms, strict=True):
         expand(own, scaling, row)
-    line = _regress(terms, meant, weights, _SHRINKAGE)
+    shrinkage = np.full(TERMS, _SHRINKAGE)
+    shrinkage[: -KINDS - 1 : BASES] = _PLAIN_SHRINKAGE
+    line = _regress(terms, meant, weights, shrinkage)
     return {"scaling": scaling, "terms": line, "confidence": np.array([0.0, 0.0, 1.0, 0.0, 0.0, 0.0])}
 
 
@@ -125,12 +129,12 @@ class _ConfidenceRecorder(Verifier):
         self.seen: dict[float, np.ndarray] = {}
 
     def confidence(self, odds: float, lead: float, words: bool) -> float:
-        self.seen[len(self.seen)] = confidence_traits(odds, lead, words)
+        self.seen[len(self.seen)] = confidence_features(odds, lead, words)
         return len(self.seen) - 1
 
 
 def confidence_examples(scored: Sequence[tuple[Trial, CachedScores]], model: Model) -> np.ndarray:
-    """A row for each event that the model's verifier lets through: its traits, and last whether it was right."""
+    """A row for each event that the model's verifier lets through: its features, and last whether it was right."""
     replayer, rows = Replayer(model), []
     for trial, scores in scored:
         if trial.clip.tokens and not trial.options.get("isolated"):

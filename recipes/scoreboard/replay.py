@@ -8,6 +8,7 @@ import numpy as np
 from ...acoustic import Model, jumps
 from ...acoustic.displacements import fresh_clock, soften
 from ...acoustic.frames import Frames
+from ...acoustic.hmm.loop import IS_SACCADE
 from ...decoder import OwnWords
 from ...decoder.costs import Costs
 from ...decoder.modes import Modes
@@ -17,12 +18,13 @@ from ...decoder.transcriber import Transcriber
 from ...decoder.verifier import Verifier
 from .trials import Reading, Trial
 
+_CACHED = Costs().trust  # the weights at which the changes are kept
 _PIECE = 3000  # frames; a false word can gather its keys over a minute
 _FIRST_COMMIT = 1.5  # seconds after the first token, by when a stream that began cold has about been read again
 
 
 class _BothWays(Frames):
-    """Gives (2, frames, pdfs): the plain scores, and what the jumps add."""
+    """Gives (2, frames, pdfs): the plain scores, and what the levels and the jumps add."""
 
     def _sharpened(self, scores: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return np.stack([scores, super()._sharpened(scores.copy(), gaps)[0] - scores]), gaps
@@ -30,31 +32,35 @@ class _BothWays(Frames):
 
 @dataclass(frozen=True, eq=False)
 class CachedScores:
-    """A trial's (frames, pdfs) scores at an acoustic scale of one, and what the jumps add at a weight of one."""
+    """A trial's (frames, pdfs) scores at an acoustic scale of one, and what the levels and the jumps add to them.
+
+    The jumps act on saccades alone and the levels on stays, so each can be given another weight afterwards.
+    """
 
     scores: np.ndarray
     gaps: np.ndarray
-    jumped: tuple[np.ndarray, ...]  # indices
-    jumps: np.ndarray
+    changed: tuple[np.ndarray, ...]  # indices
+    changes: np.ndarray
+    scale: float  # the acoustic scale at which they were found
 
     @classmethod
     def of(cls, trial: Trial, model: Model) -> "CachedScores":
         recording, spans = trial.clip.recording, trial.clip.spans
-        frames = _BothWays(replace(model, costs={}), recording.rate, Costs(jump_weight=1.0).trust)
+        frames = _BothWays(replace(model, costs={}), recording.rate, _CACHED)
         known = recording.seconds if trial.options.get("isolated") or not spans else spans[0][1] + _FIRST_COMMIT
         if known < frames.reread_frames * model.features.frame_seconds and not trial.options.get("asleep"):
             frames.warm(recording.samples[: int(known * recording.rate)])
         parts = zip(frames.feed(recording.samples), frames.finish(), strict=True)
         (plain, added), gaps = (np.concatenate(part, axis=-2 * (part[0].ndim > 1)) for part in parts)
-        return cls(plain / np.float32(model.acoustic_scale), gaps, np.nonzero(added), added[np.nonzero(added)])
+        changed = tuple(index.astype(np.int32) for index in np.nonzero(added))
+        return cls(plain / np.float32(model.acoustic_scale), gaps, changed, added[changed], model.acoustic_scale)
 
     def cut(self, start: int, end: int) -> "CachedScores":
         """These frames alone."""
-        frames, pdfs = self.jumped
+        frames, pdfs = self.changed
         within = (start <= frames) & (frames < end)
-        return CachedScores(
-            self.scores[start:end], self.gaps[start:end], (frames[within] - start, pdfs[within]), self.jumps[within]
-        )
+        changed, changes = (frames[within] - start, pdfs[within]), self.changes[within]
+        return CachedScores(self.scores[start:end], self.gaps[start:end], changed, changes, self.scale)
 
 
 def score_all(trials: Iterable[Trial], model: Model) -> list[tuple[Trial, CachedScores]]:
@@ -86,9 +92,12 @@ class Replayer:
         """`verifier` stands in for the model's."""
         modes, model = self._modes_for(trial, trial.options), self._model
         scores, seconds = scored.scores * np.float32(model.acoustic_scale), model.features.frame_seconds
-        scores[scored.jumped] += modes.how.awake.jump_weight * scored.jumps
+        trust = modes.how.awake.trust
+        level = trust.level_weight / _CACHED.level_weight
+        shares = trust.jump_weight / _CACHED.jump_weight, level * model.acoustic_scale / scored.scale
+        scores[scored.changed] += np.where(IS_SACCADE[scored.changed[1]], *shares) * scored.changes
         if model.costs and jumps.suits(model):
-            soften(scores, modes.how.awake.trust, fresh_clock())
+            soften(scores, trust, fresh_clock())
         builder = TextBuilder(modes.language, "", OwnWords(), seconds, model.delay / seconds - 1)
         verifier = None if modes.how.threshold is None else verifier or Verifier(model.verifier)
         transcriber = Transcriber(modes, builder, None, verifier, trial.options.get("asleep", False))

@@ -14,7 +14,7 @@ def marked_down(level, looks):
     scores[:, STAYS], scores[:, 10 * Motion.E], scores[::12, 9 * Motion.C + Motion.E] = -1, 0, 3
     before, cells = scores.copy(), np.array(level) / 1.1
     features = np.tile(cells / np.sqrt(1 + cells**2 / 16), (len(scores), 1)).astype(np.float32)
-    levels.sharpen(scores, features, levels.fresh_state())
+    levels.sharpen(scores, features, 1.0, 0.5, levels.fresh_state())
     assert np.array_equal(np.delete(scores, STAYS, axis=1), np.delete(before, STAYS, axis=1))
     return (before - scores)[-6, STAYS]
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
 from eyewrite.decoder import Recognizer, SearchSettings, decode
-from eyewrite.decoder.verifier import TERMS, TRAITS, Kind, Output, Verifier, stricter
+from eyewrite.decoder.verifier import Kind, Output, Verifier, stricter
+from eyewrite.decoder.verifier_features import FEATURES, MEASURED, TERMS
 from eyewrite.grammars import InputError, Motion, load_grammar
 from eyewrite.sensors import Recording, Writer, read_recording, simulate
 from eyewrite.sensors.simulation.amplifier import Amplifier
@@ -130,12 +131,12 @@ def test_the_verifier_is_the_regression_that_its_weights_describe_however_the_sc
         for piece in np.array_split(scores, pieces):
             verifier.follow(piece)
         found.append(verifier.assess(outputs, [Kind(*[False] * 7)] * 2, 320))
-    (traits, odds), (again, _) = found
-    value = (traits[:, :41] - weights["scaling"][0]) / weights["scaling"][1]
-    flow = np.tanh(2 * traits[:, 34:35]) * value / 2
-    table = weights["terms"][:328].reshape(41, 8)
+    (features, odds), (again, _) = found
+    value = (features[:, :MEASURED] - weights["scaling"][0]) / weights["scaling"][1]
+    flow = np.tanh(2 * features[:, 34:35]) * value / 2
+    table = weights["terms"][:-8].reshape(MEASURED, 8)
     bent = np.tanh(value - 1) @ table[:, 1] + np.tanh(value + 1) @ table[:, 2]
-    assert traits.shape == (2, TRAITS) and np.array_equal(traits, again)
+    assert features.shape == (2, FEATURES) and np.array_equal(features, again)
     assert odds == pytest.approx(value @ table[:, 0] + bent + flow @ table[:, 7] + 4 * weights["terms"][-1])
 
 
@@ -181,16 +182,34 @@ def judged(weights, outputs):
     return verifier.assess(outputs, [Kind(*[False] * 7)] * len(outputs), 700)
 
 
-def test_a_verifier_of_version_4_ignores_the_traits_that_it_lacks():
+@pytest.mark.parametrize("count", [36, 41], ids=["version 4", "version 5"])
+def test_an_older_verifier_ignores_the_features_that_it_lacks(count):
     rng = np.random.default_rng(1)
-    old = {"scaling": np.ones((2, 36)), "terms": np.zeros(296), "confidence": np.zeros(6)}
-    old["terms"][:288:8], old["terms"][-1] = (slopes := rng.normal(size=36)), 0.5
-    traits, odds = judged(old, [Output(50, 120, 4, 200.0, 3.0, 0.5), Output(130, 300, 6, 420.0, 1.0, 0.0)])
-    assert odds == pytest.approx((traits[:, :36] - 1) @ slopes + 2)
+    old = {"scaling": np.ones((2, count)), "terms": np.zeros(8 * count + 8), "confidence": np.zeros(6)}
+    old["terms"][:-8:8], old["terms"][-1] = (slopes := rng.normal(size=count)), 0.5
+    features, odds = judged(old, [Output(50, 120, 4, 200.0, 3.0, 0.5), Output(130, 300, 6, 420.0, 1.0, 0.0)])
+    assert odds == pytest.approx((features[:, :count] - 1) @ slopes + 2)
+
+
+def test_the_support_for_a_text_does_not_depend_on_how_much_the_network_likes_wandering():
+    """One saccade, which costs 2.1 in the loop of any writing. The output fits it as well, at a price of 0.6."""
+    weights, supports = {"scaling": np.ones((2, MEASURED)), "terms": np.zeros(TERMS)}, []
+    for wandering in (-20, 2):
+        scores = np.full((30, 91), -20, dtype=np.float32)
+        scores[:10, 10 * Motion.C], scores[10:13, 9 * Motion.C + Motion.N], scores[13:, 10 * Motion.N] = 0, 0, 0
+        scores[:, 90] = wandering
+        (verifier := Verifier(weights)).follow(scores)
+        features, _ = verifier.assess([Output(10, 13, 1, 0.0, 0.6, 0.0)], [Kind(*[False] * 7)], 30)
+        supports.append(5 * np.sinh(features[0, 45]))
+    assert supports == pytest.approx([1.5, 1.5], abs=1e-3)
 
 
 def test_what_is_meant_later_counts_for_an_output_and_caution_against_it():
-    weights = {"scaling": np.array([[0.0] * 41, [1.0] * 41]), "terms": np.zeros(TERMS), "confidence": np.zeros(6)}
+    weights = {
+        "scaling": np.array([[0.0] * MEASURED, [1.0] * MEASURED]),
+        "terms": np.zeros(TERMS),
+        "confidence": np.zeros(6),
+    }
     weights["terms"][[0, 8 * 39, -1]] = 10, 5, -3  # the logarithm of its looks; later looks that seem meant; -12
     short, long, glance = Output(50, 70, 3, 0, 0, 0), Output(100, 200, 9, 0, 0, 0), Output(100, 200, 1, 0, 0, 0)
     alone, borne_out, not_so = (judged(weights, [short, *later])[1][0] for later in ([], [long], [glance]))

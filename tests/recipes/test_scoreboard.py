@@ -7,7 +7,7 @@ import pytest
 from eyewrite.acoustic import load_model
 from eyewrite.app.cli import main
 from eyewrite.decoder import Event
-from eyewrite.decoder.verifier import TERMS, TRAITS, expand
+from eyewrite.decoder.verifier_features import FEATURES, TERMS, expand
 from eyewrite.grammars import load_grammar
 from eyewrite.recipes.corpora.work import Clip, clip_of
 from eyewrite.recipes.scoreboard import scoreboard, strokes, trials
@@ -86,12 +86,12 @@ def test_the_test_participants_are_never_fitted_on(monkeypatch, tmp_path):
 
 def test_the_fitted_verifier_finds_odds_that_no_straight_line_gives():
     rng = np.random.default_rng(0)
-    traits = np.zeros((6000, TRAITS))
-    traits[:, :2] = rng.normal([5, -3], [2, 1], (6000, 2))
-    truth = 3 - 2 * np.abs(traits[:, 0] - 5) + (traits[:, 1] + 3)
-    weights = fit_verifier(Examples(traits, rng.random(6000) < expit(truth), np.full(6000, 10.0)))
+    features = np.zeros((6000, FEATURES))
+    features[:, :2] = rng.normal([5, -3], [2, 1], (6000, 2))
+    truth = 3 - 2 * np.abs(features[:, 0] - 5) + (features[:, 1] + 3)
+    weights = fit_verifier(Examples(features, rng.random(6000) < expit(truth), np.full(6000, 10.0)))
     terms = np.empty((6000, TERMS))
-    for own, row in zip(traits, terms, strict=True):
+    for own, row in zip(features, terms, strict=True):
         expand(own, weights["scaling"], row)
     odds = terms @ weights["terms"]
     assert np.abs(expit(odds) - expit(truth)).mean() < 0.05
@@ -99,8 +99,8 @@ def test_the_fitted_verifier_finds_odds_that_no_straight_line_gives():
 
 def test_the_confidence_is_a_logistic_regression():
     rng, line = np.random.default_rng(0), np.array([0.5, -1, 2])
-    traits = rng.normal(size=(20_000, 3))
-    events = np.column_stack([traits, rng.random(20_000) < expit(traits @ line)])
+    features = rng.normal(size=(20_000, 3))
+    events = np.column_stack([features, rng.random(20_000) < expit(features @ line)])
     assert with_confidence({}, events)["confidence"] == pytest.approx(line, abs=0.08)
 
 
