@@ -25,7 +25,7 @@ def model_without(
     real_steps: int = REAL_STEPS,
     seed: int = 0,
 ) -> Model:
-    """The default network, taught by everyone but `user`."""
+    """The default network, trained on everyone but `user`."""
     others = [trial for name, trials in participants.items() if name != user for trial in trials]
     return finetuned_model(out, simulated_model(out, simulated_steps, seed), simulated_steps, others, real_steps, seed)
 

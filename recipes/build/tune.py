@@ -15,6 +15,7 @@ import numpy as np
 from ...acoustic import Model, load_model
 from ...base.progress import Progress
 from ...decoder.costs import Costs
+from ..runner.job import Job
 from ..runner.report import Report, draw_pairs, plotting
 from ..runner.stages import in_parallel
 from ..scoreboard.costs import STEPS, fit_costs, with_costs
@@ -55,16 +56,12 @@ def _joined(halves: Sequence[_Half]) -> Model:
 
 
 def run(
-    out: Path,
+    job: Job,
     recordings: Path | None = None,
     dots: Path | None = None,
     text: Path | None = None,
     data: Path | None = None,
-    model: Path | None = None,
     steps: bool = True,
-    seed: int = 0,
-    jobs: int = 2,
-    progress: Progress = None,
     corpora: Path = Path("../shared"),
     updates: int = 50,
     size: float = 1.0,
@@ -78,22 +75,24 @@ def run(
         steps: With --no-steps the costs stay at their starting values.
         updates: Of the costs, for each half of the people.
     """
-    start, others = load_model(model), Share.in_place_of(office=recordings, dots=dots, katakana=text, strokes=data)
+    start, others = load_model(job.model), Share.in_place_of(office=recordings, dots=dots, katakana=text, strokes=data)
     # What the model has was fitted on everybody, and would carry each half into the other's fit.
     start = replace(start, costs=asdict(Costs()), verifier={}, acoustic_scale=_STARTING_SCALE)
-    shares = [Share(corpora, half, True, size, seed, others) for half in range(HALVES)]
-    tasks = [partial(_fit_half, share, start, updates * steps, progress if jobs == 1 else None) for share in shares]
-    halves = in_parallel("Halves of the people", tasks, jobs, progress)
-    (tuned := _joined(halves)).save(out / "tuned.safetensors")
-    save_halves(out / "halves.json", tuned, [half.model for half in halves])
+    shares = [Share(corpora, half, True, size, job.seed, others) for half in range(HALVES)]
+    tasks = [
+        partial(_fit_half, share, start, updates * steps, job.progress if job.jobs == 1 else None) for share in shares
+    ]
+    halves = in_parallel("Halves of the people", tasks, job.jobs, job.progress)
+    (tuned := _joined(halves)).save(job.out / "tuned.safetensors")
+    save_halves(job.out / "halves.json", tuned, [half.model for half in halves])
 
     columns = {"start": start, "first half": halves[0].model, "second half": halves[1].model, "mean": tuned}
     rows = [{"cost": name} | {title: _values(each)[name] for title, each in columns.items()} for name in STEPS]
-    with plotting(out / "tune.png", size=(14, 5)) as (axes,):
+    with plotting(job.out / "tune.png", size=(14, 5)) as (axes,):
         draw_pairs(axes, rows, "cost", ("first half", "second half"))
         axes.tick_params(axis="x", rotation=90)
     meant = np.concatenate([half.examples.meant for half in halves])
     note = (
         f"The verifier was fitted on {meant.sum()} judgements of what was meant, and {(~meant).sum()} of what was not."
     )
-    return Report("Tuning the search", "real idling; spliced, simulated and real writing", rows, seed, [note])
+    return Report("Tuning the search", "real idling; spliced, simulated and real writing", rows, job.seed, [note])

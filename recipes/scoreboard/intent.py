@@ -86,8 +86,8 @@ def examples(scored: Sequence[tuple[Trial, CachedScores]], model: Model) -> Exam
     tokens = Counter(trial.row for trial, _ in scored for _ in trial.clip.tokens)
     for trial, scores in in_pieces(scored):
         if not trial.options.get("isolated"):
-            point = ROWS[trial.row].point if trial.row in ROWS and trial.clip.tokens else 0.0
-            worth = 100 / (tokens[trial.row] * point) / _USUAL_LOSS if point > 0 else 1.0
+            point = abs(ROWS[trial.row].point) if trial.row in ROWS and trial.clip.tokens else 0.0
+            worth = 100 / (tokens[trial.row] * point) / _USUAL_LOSS if point else 1.0
             replayer.read(trial, scores, oracle := _Oracle(trial, model, worth))
             rows += oracle.rows
     return Examples(*map(np.array, zip(*rows, strict=True)))
@@ -105,7 +105,13 @@ def _regress(terms: np.ndarray, truths: np.ndarray, weights: np.ndarray, shrinka
         value = weights @ np.logaddexp(0, against) + (shrinkage * line) @ line / 2
         return value, (weights * expit(against)) @ signed + shrinkage * line
 
-    return minimize(loss, np.zeros(terms.shape[1]), jac=True, method="L-BFGS-B", options={"maxiter": 400}).x
+    def curvature(line: np.ndarray) -> np.ndarray:
+        chances = expit(signed @ line)
+        rooted = signed * np.sqrt(weights * chances * (1 - chances))[:, None]
+        return rooted.T @ rooted + shrinkage * np.eye(len(line))
+
+    start, options = np.zeros(terms.shape[1]), {"gtol": 0.1}
+    return minimize(loss, start, jac=True, hess=curvature, method="trust-exact", options=options).x
 
 
 def fit_verifier(*parts: Examples) -> dict[str, np.ndarray]:
