@@ -52,7 +52,7 @@ class Recognizer:
         look_size: This person's look from the centre to an edge, in the samples' unit. Far smaller ones write nothing.
         words: This person's own words, to favour and to add to. Without it they are learnt for this stream alone.
         signal: What the samples are; see `Recording.signal`. If None, "eog", unless the first chunk is a tracker's
-            or a pointer's, straight from a recording or a source.
+            or a pointer's, straight from a recording or a source, or a plain copy of a tracker's gaze.
     """
 
     def __init__(
