@@ -27,6 +27,7 @@ class Costs:
         word_cost: ...or for each word of word keys.
         command_cost: What a command costs, in place of a language model's cost.
         clear_cost: Added to that for `clear`, which is seldom meant and takes the whole text.
+        call_discount: Taken off it for `call`, which must not be lost to a shorter path that begins alike.
         pick_cost: In its place for picking a suggestion...
         mark_cost: ...and for a mark that ends a word of word keys.
         no_word_cost: Word keys that match no word.
@@ -75,6 +76,7 @@ class Costs:
     word_cost: float = 0.5
     command_cost: float = 5.5
     clear_cost: float = 3.0
+    call_discount: float = 6.0
     pick_cost: float = 2.5
     mark_cost: float = 4.0
     no_word_cost: float = 12.0
@@ -120,4 +122,5 @@ NO_WRITER_ERRORS: dict[str, Any] = {
     "asleep_wandering_cost": 0.0,
     "in_place_cost": 0.0,
     "clear_cost": 0.0,
+    "call_discount": 0.0,
 } | dict.fromkeys(("missed_key_cost", "repeated_key_cost", "broken_off_cost", "no_return_cost"), math.inf)

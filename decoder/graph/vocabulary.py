@@ -137,7 +137,7 @@ def tolls(commands: Sequence[str | None], settings: Costs) -> np.ndarray:
             return settings.pick_cost
         if len(command) == 1:
             return settings.mark_cost
-        return settings.command_cost + settings.clear_cost * (command == "clear")
+        return settings.command_cost + {"clear": settings.clear_cost, "call": -settings.call_discount}.get(command, 0.0)
 
     return np.array([toll(command) if command else 0.0 for command in commands], np.float32)
 
