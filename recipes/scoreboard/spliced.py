@@ -118,7 +118,8 @@ def amid_office_work(share: Share) -> Iterator[Trial]:
         bedside, latin = load_grammar("bedside"), load_grammar("latin")
         for need in rng.choice(list(bedside.symbols), share.many(30 + 30 * share.fitting)).tolist():
             yield Trial("bedside answers amid work: right %", clip(need, "bedside"), bedside, all_right)
-        for text, asleep in [("<speak>", False), ("<call>", False), ("<call>", True), ("<wake>", True)] * share.many(5):
+        commands = [("<speak>", False), ("<call>", False), ("<call>", True), ("<wake>", True)]
+        for text, asleep in commands * share.many(5 + 5 * share.fitting):
             row = f"{'call or wake amid work, asleep' if asleep else 'call or speak amid work'}: heard %"
             yield Trial(row, clip(text, "latin"), latin, all_right, {"asleep": asleep})
 
