@@ -62,9 +62,9 @@ class Costs:
     The last four serve models with no verifier, whose search alone tells writing from idling. See `SearchSettings`.
     """
 
-    beam: float = 16.0
+    beam: float = 13.0
     max_active: int = 250
-    onset_share: float = 0.3
+    onset_share: float = 0.37
     lm_weight: float = 1.25
     word_lm_weight: float = 0.95
     jump_weight: float = 0.7
