@@ -75,7 +75,8 @@ def _spliced(
     note = (
         f"Participants {tested[0]}-{tested[-1]} write {len(sentences)} sentence{'s' * (len(sentences) > 1)} each, in "
         "turn straight on and by way of the centre. "
-        f"Any model that is trained gets {_WORDS} words of each person, from other trials; of 001-003 if user-independent."
+        f"Any model that is trained gets {_WORDS} words of each person, from other trials; "
+        "of 001-003 if user-independent."
     )
     training = {user: both_ways(halves[user][0], words) for user in {*DEVELOPMENT, *tested}}
     test = {user: both_ways(halves[user][1], sentences) for user in tested}
