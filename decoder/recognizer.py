@@ -220,7 +220,8 @@ class Recognizer:
         first = self._transcriber
         first.heard, events = self._frames.samples / self.rate, []
         if first.cold:
-            early = max(0, self._frames.reread_frames - first.frame)
+            # Any later, a symbol that only the second reading finds could be past its `max_delay`.
+            early = max(0, min(self._frames.reread_frames, self._modes.limits.symbol_delay) - first.frame)
             events, scores, gaps = first.take(scores[:early], gaps[:early]), scores[early:], gaps[early:]
             first.cold &= first.stopped or not len(scores)
         if first.cold and (first.stopped or ended):

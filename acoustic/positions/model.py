@@ -62,6 +62,9 @@ class _Stream(ScoreStream):
             self._movements.feed(None)
         return self._scores(*self.last_frames())
 
+    def sharpen(self, scores: np.ndarray, weight: float) -> None:
+        """These scores come from the level already."""
+
     def frames(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         self.samples += len(samples)
         samples = self._raised.feed(samples) if self._raised else samples
