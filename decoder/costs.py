@@ -67,7 +67,7 @@ class Costs:
     onset_share: float = 0.37
     lm_weight: float = 1.25
     word_lm_weight: float = 0.95
-    jump_weight: float = 0.7
+    jump_weight: float = 0.6
     stay_weight: float = 0.48
     place_weight: float = 0.75
     level_weight: float = levels.WEIGHT
@@ -99,7 +99,7 @@ class Costs:
     start_cost: float = 3.0
     command_discount: float = 2.0
     idle_pick_cost: float = 3.0
-    idle_look_cost: float = 4.8
+    idle_look_cost: float = 4.3
     idle_wander_cost: float = 0.5
     wandering_cost: float = 4.0
     idle_blink_cost: float = 2.4

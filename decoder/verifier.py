@@ -14,7 +14,7 @@ import numpy as np
 from ..acoustic.hmm.loop import ARCS, IS_SACCADE
 from .verifier_features import BASES, CONSTANT, FEATURES, FLAG, KINDS, MEASURED, SUMS, assess, chance, follow
 
-_RELEASED = (36, 41)  # measured features in versions 4 and 5 of the model file
+_RELEASED = (36, 8), (41, 8)  # measured features, and terms for each, in versions 4 and 5 of the model file
 _REMEMBERED = 1 << 14  # frames
 _NEIGHBOURS = 24  # earlier outputs that still count
 
@@ -104,14 +104,15 @@ def check_weights(weights: Mapping[str, np.ndarray]) -> bool:
     """Whether a model's weights have the shapes that this verifier takes."""
     shapes = {name: array.shape for name, array in weights.items()}
     return any(
-        shapes == {"scaling": (2, features), "terms": (BASES * features + KINDS + 1,), "confidence": (6,)}
-        for features in (MEASURED, *_RELEASED)
+        shapes == {"scaling": (2, features), "terms": (bases * features + KINDS + 1,), "confidence": (6,)}
+        for features, bases in ((MEASURED, BASES), *_RELEASED)
     )
 
 
 def _with_all_features(weights: Mapping[str, np.ndarray]) -> Mapping[str, np.ndarray]:
-    """The features that were added since these weights were fitted count for nothing."""
+    """The features and terms that were added since these weights were fitted count for nothing."""
     if not (lacking := MEASURED - weights["scaling"].shape[1]):
         return weights
-    scaling = np.pad(weights["scaling"], [(0, 0), (0, lacking)], constant_values=1)
-    return {**weights, "scaling": scaling, "terms": np.insert(weights["terms"], -KINDS - 1, [0] * BASES * lacking)}
+    table = weights["terms"][: -KINDS - 1].reshape(MEASURED - lacking, -1)
+    terms = np.append(np.pad(table, [(0, lacking), (0, BASES - table.shape[1])]), weights["terms"][-KINDS - 1 :])
+    return {**weights, "scaling": np.pad(weights["scaling"], [(0, 0), (0, lacking)], constant_values=1), "terms": terms}

@@ -14,7 +14,7 @@ from ..acoustic.hmm.loop import IS_SACCADE
 from ..acoustic.hmm.topology import saccade_topology
 
 MEASURED, KINDS = 50, 7  # features of an output: what is measured of it, and then its `Kind`
-FEATURES, BASES = MEASURED + KINDS, 8
+FEATURES, BASES = MEASURED + KINDS, 9
 TERMS = BASES * MEASURED + KINDS + 1  # of the regression; see `expand`
 FLAG, CONSTANT = 2.0, 4.0  # the terms of a kind, and the last; large, so that shrinkage acts less on their weights
 # Where the features of the neighbours start; the looks just before that were meant; how far writing is expected; and
@@ -179,13 +179,16 @@ def _best_run(facts: np.ndarray, row: int, step: int) -> float:
 @_kernel
 def expand(features: np.ndarray, scaling: np.ndarray, terms: np.ndarray) -> None:
     """The terms of the regression: each feature, two tanh of it, and its slopes for a command, for words, for glances,
-    asleep, and in the flow of writing. Then the kinds and a constant. `scaling` has means and deviations.
+    asleep, in the flow of writing, and for gestures that no language model links. Then the kinds and a constant.
+    `scaling` has means and deviations.
     """
-    command, _, words, _, _, glances, asleep = features[MEASURED:]
+    command, _, words, _, has_lm, glances, asleep = features[MEASURED:]
+    unlinked = (1 - has_lm) * (1 - glances) * (1 - asleep)
+    gates = command, words, glances, asleep, math.tanh(2 * features[IN_FLOW]), unlinked
     for feature in range(MEASURED):
         value, at = (features[feature] - scaling[0, feature]) / scaling[1, feature], BASES * feature
         terms[at], terms[at + 1], terms[at + 2] = value, math.tanh(value - 1), math.tanh(value + 1)
-        for number, gate in enumerate((command, words, glances, asleep, math.tanh(2 * features[IN_FLOW]))):
+        for number, gate in enumerate(gates):
             terms[at + 3 + number] = 0.5 * gate * value
     terms[-KINDS - 1 : -1], terms[-1] = FLAG * features[MEASURED:], CONSTANT
 

@@ -67,6 +67,19 @@ class HabitWriter:
                 self._after_word()
         return self
 
+    def glance_about(self, seconds: float) -> "HabitWriter":
+        """Write nothing, but look to and fro between two or three things, as someone does who copies or converses."""
+        rng, end = self._rng, self.now + seconds
+        things = np.vstack([(0, 0), rng.uniform(-1, 1, (rng.choice([1, 1, 2]), 2)) * (1.6, rng.choice([0.1, 0.3, 1]))])
+        stays, at = np.exp(rng.uniform(-0.4, 1, len(things))), 0
+        while self.now < end:
+            at = (at + int(rng.integers(1, len(things)))) % len(things)
+            self._shift(things[at] + rng.normal(0, 0.12, 2), max(0.3, stays[at] * rng.lognormal(0, 0.6)))
+            if rng.random() < 0.3:
+                self._add(self._person.blink(rng))
+        self._shift((0, 0), rng.uniform(0.7, 2))
+        return self
+
     def clip(self, rest: float = 3.0) -> Clip:
         self.rest(rest)
         return Clip(Recording(joined(self._changes), self._person.rate), self._tokens, self._spans)

@@ -13,11 +13,13 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...grammars import Glyph, Motion
-from ...sensors.gaze_tracker import LOOK_MICROVOLTS, GazeConverter, Grid, at_times, look_in
+from ...sensors.gaze_tracker import LOOK_MICROVOLTS, SCREEN, GazeConverter, Grid, at_times, look_in, on_grid
 from ...sensors.recording import Recording
 from ...sensors.simulation.amplifier import log_uniform
 from ...sensors.simulation.simulator import Simulation, simulate_glyphs
 from ...sensors.simulation.writer import Writer
+from .dots import DotFollower
+from .habits import HabitWriter
 from .swipes import Swipe
 
 RATE = 100.0
@@ -52,6 +54,16 @@ def as_read(shares: np.ndarray, grid: Grid | None) -> Recording:
     """What a file of such gaze becomes, with or without `--grid`."""
     converter = GazeConverter(RATE, look_in(shares), grid)
     return Recording(converter.feed(shares), RATE, signal=converter.signal)
+
+
+def as_eog(shares: np.ndarray, wearer: DotFollower, rng: np.random.Generator) -> Recording:
+    """Real gaze on a screen, times a dot-follower's gains, with their real noise and a blink about every 5 s."""
+    seen = np.flatnonzero(np.isfinite(shares).all(axis=1))
+    cells, times = on_grid(shares[seen], SCREEN) / LOOK_MICROVOLTS, np.arange(0, len(shares) / RATE, 1 / wearer.rate)
+    eyes = np.column_stack([np.interp(times, seen / RATE, axis) for axis in cells.clip(-1.5, 1.5).T]) @ wearer.gains
+    blinking = HabitWriter(wearer, rng)
+    blinking.rest(len(times) / wearer.rate, blinking=True)
+    return Recording(eyes + blinking.clip().recording.samples[: len(eyes)], wearer.rate)
 
 
 def swiped(swipe: Swipe) -> np.ndarray:

@@ -11,6 +11,8 @@ Source = Callable[[Share], Iterator[Trial]]
 ELECTRODES: tuple[Source, ...] = (
     *(spliced.office, spliced.habits, spliced.lone_words, spliced.after_rest, spliced.amid_office_work),
     *(
+        spliced.films,
+        spliced.glancing,
         spliced.other_manners,
         spliced.writing_overheard,
         spliced.corrections,
@@ -58,6 +60,7 @@ ROWS = {
     "messages amid work in latin: CER %": Row("spliced", "", 5),
     "messages amid work in quick: CER %": Row("spliced", "", 20),
     "messages amid work in grid: CER %": Row("spliced", "", 15),
+    "messages amid glancing: symbol errors %": Row("spliced", "", 15),
     "latin behind a two-pole high-pass at 1 Hz: CER %": Row("spliced", "5", 5),
     "latin, a look every 2 s and a blink every 4 s: CER %": Row("spliced", "", 4),
     "latin with picks: symbol errors %": Row("spliced", "", 3),
@@ -86,6 +89,11 @@ ROWS = {
     "office work: false events an hour in answers": Row("real", "", 100),
     "office work: false events an hour asleep": Row("real", "0", 1),
     "office work: false speak, call or wake an hour": Row("real", "0", 0.3),
+    "watching films, through electrodes: false events an hour in latin": Row("real gaze", "", 6),
+    "watching films, through electrodes: false events an hour in quick": Row("real gaze", "", 12),
+    "watching films, through electrodes: false events an hour in bedside": Row("real gaze", "", 6),
+    "watching films, through electrodes: false events an hour asleep": Row("real gaze", "", 2),
+    "glancing to and fro: false events an hour": Row("spliced", "", 15),
     "writing, overheard asleep: false events an hour": Row("spliced", "0", 2),
     "simulated idling: false events an hour in latin": Row("simulated", "", 20),
     "simulated idling: false events an hour in quick": Row("simulated", "", 30),

@@ -12,6 +12,7 @@ from ...sensors.simulation.amplifier import high_passed
 from ..corpora.dots import DotFollower
 from ..corpora.habits import HABITS, HabitWriter
 from ..corpora.swipes import swipers, through_electrodes
+from ..corpora.tracked import RATE, as_eog, watchers
 from ..corpora.work import MESSAGES, Clip, amid_work, written
 from .trials import (
     Share,
@@ -30,6 +31,7 @@ _TEXT_GRAMMARS = ("latin", "quick", "grid")
 _AFTER_REST = ("<delete>", "<delete-word>", "<undo>", "<speak>", "<next>", "<clear>", "i", "ok", "no", "a", "hi", "up")
 _ENDINGS = ("<delete>", "<delete>", "<delete-word>", "<speak>", "<speak>", "<pick1>", "<pick2>", "<pick3>", ".", "?")
 _MENDING = ("<delete>", "<delete>", "<delete>", "<delete-word>", "<delete-word>", "<undo>", "<next>", "<clear>")
+_FILM = 200  # seconds of each viewer
 _LOOKS = 6  # in each symbol of the made-up alphabet
 
 
@@ -45,6 +47,34 @@ def office(share: Share) -> Iterator[Trial]:
         yield Trial("office work: false events an hour in answers", clip, load_grammar("answers"), false_events)
         row = "office work: false events an hour asleep"
         yield Trial(row, clip, load_grammar("latin"), false_events_and_alarms, {"asleep": True})
+
+
+def films(share: Share) -> Iterator[Trial]:
+    """Eyes that wander while the head keeps still, as it does in bed. Each viewer wears a dot-follower's electrodes."""
+    rng, latin = share.rng(10), load_grammar("latin")
+    for turn, (shares, *_) in enumerate(share.own([*watchers(share.path("recordings/films")).values()])):
+        recording = as_eog(shares[: round(share.many(_FILM) * RATE)], share.writers[turn % len(share.writers)], rng)
+        clip, row = Clip(recording, [], []), "watching films, through electrodes: false events an hour"
+        for name in ("latin", "quick", "bedside"):
+            yield Trial(f"{row} in {name}", clip, load_grammar(name), false_events)
+        yield Trial(f"{row} asleep", clip, latin, false_events, {"asleep": True})
+
+
+def glancing(share: Share) -> Iterator[Trial]:
+    """Only to fit on. The network takes such clean looks for writing, so the verifier must go by what they spell."""
+    for number, person in enumerate(share.writers * share.fitting):
+        rng = share.rng(14, number)
+        for turn in range(share.many(24)):
+            clip = HabitWriter(person, rng).glance_about(40).clip()
+            for name in ("bedside", "latin", ("quick", "grid", "katakana")[turn % 3]):
+                yield Trial("glancing to and fro: false events an hour", clip, load_grammar(name), false_events)
+            grammar = load_grammar(("bedside", "latin", "bedside", "quick", "bedside", "grid")[turn % 6])
+            text = str(rng.choice(MESSAGES if grammar.lm else list(grammar.symbols)))
+            writer = HabitWriter(person, rng).glance_about(20).write(text, grammar)
+            writer.rest(rng.uniform(0.7, 2))
+            yield Trial(
+                "messages amid glancing: symbol errors %", writer.glance_about(12).clip(), grammar, token_errors
+            )
 
 
 def habits(share: Share) -> Iterator[Trial]:

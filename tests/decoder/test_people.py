@@ -7,7 +7,7 @@ import pytest
 from eyewrite.acoustic import load_model
 from eyewrite.decoder import Recognizer, SearchSettings, decode
 from eyewrite.decoder.verifier import Kind, Output, Verifier, stricter
-from eyewrite.decoder.verifier_features import FEATURES, MEASURED, TERMS
+from eyewrite.decoder.verifier_features import BASES, FEATURES, MEASURED, TERMS
 from eyewrite.grammars import InputError, Motion, load_grammar
 from eyewrite.sensors import Recording, Writer, read_recording, simulate
 from eyewrite.sensors.simulation.amplifier import Amplifier
@@ -134,10 +134,11 @@ def test_the_verifier_is_the_regression_that_its_weights_describe_however_the_sc
     (features, odds), (again, _) = found
     value = (features[:, :MEASURED] - weights["scaling"][0]) / weights["scaling"][1]
     flow = np.tanh(2 * features[:, 34:35]) * value / 2
-    table = weights["terms"][:-8].reshape(MEASURED, 8)
+    table = weights["terms"][:-8].reshape(MEASURED, BASES)
     bent = np.tanh(value - 1) @ table[:, 1] + np.tanh(value + 1) @ table[:, 2]
+    unlinked = value @ table[:, 8] / 2
     assert features.shape == (2, FEATURES) and np.array_equal(features, again)
-    assert odds == pytest.approx(value @ table[:, 0] + bent + flow @ table[:, 7] + 4 * weights["terms"][-1])
+    assert odds == pytest.approx(value @ table[:, 0] + bent + flow @ table[:, 7] + unlinked + 4 * weights["terms"][-1])
 
 
 def with_odds(always, command=0.0):
@@ -210,7 +211,7 @@ def test_what_is_meant_later_counts_for_an_output_and_caution_against_it():
         "terms": np.zeros(TERMS),
         "confidence": np.zeros(6),
     }
-    weights["terms"][[0, 8 * 39, -1]] = 10, 5, -3  # the logarithm of its looks; later looks that seem meant; -12
+    weights["terms"][[0, BASES * 39, -1]] = 10, 5, -3  # the logarithm of its looks; later looks that seem meant; -12
     short, long, glance = Output(50, 70, 3, 0, 0, 0), Output(100, 200, 9, 0, 0, 0), Output(100, 200, 1, 0, 0, 0)
     alone, borne_out, not_so = (judged(weights, [short, *later])[1][0] for later in ([], [long], [glance]))
     assert alone == pytest.approx(10 * np.log(3) - 12) == pytest.approx(not_so, abs=1e-3) and borne_out > 3
