@@ -17,7 +17,7 @@ from .rows import ROWS
 from .trials import Trial
 
 # The cost of squared weights. The terms that level off cost less than the plain ones, as they suit new people better.
-_SHRINKAGE, _PLAIN_SHRINKAGE = 6.0, 40.0
+_SHRINKAGE, _PLAIN_SHRINKAGE = 20.0, 100.0
 _OVERLAP = 0.55  # the share of an output that must lie within writing
 _DRAFT_WEIGHT = 0.15  # of a judgement that is made before the commit
 # What a false output costs, against one that was meant and is lost: amid writing, and where there is none. One glance
