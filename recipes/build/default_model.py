@@ -69,9 +69,12 @@ def _stage(
     seed: int,
     progress: Progress,
 ) -> Model:
-    """Train in legs, each of which is kept. The description of a model is the code that each of its legs ran."""
+    """Train in legs, each of which is kept. A stage whose rate falls to zero gives the mean of its later legs.
+
+    The description of a model is the code that each of its legs ran.
+    """
     require("torch", "train", "Training a network")
-    from ...acoustic.training.network.train import Schedule, train_network
+    from ...acoustic.training.network.train import Schedule, averaged, train_network
 
     legs = -(-steps // _LEG)
     edges = np.linspace(*rates, legs + 1).tolist()
@@ -85,10 +88,10 @@ def _stage(
         code = [*trained.description.split(" and "), _commit()]
         return replace(trained, description=" and ".join(dict.fromkeys(filter(None, code))))
 
+    trained = []
     for leg in range(legs):
-        model = cached_model(out, f"{name}-{leg}", (key, steps, seed), partial(train, leg, model))
-    assert model is not None
-    return model
+        trained.append(model := cached_model(out, f"{name}-{leg}", (key, steps, seed), partial(train, leg, model)))
+    return trained[-1] if rates[1] else averaged(trained[legs // 2 :])
 
 
 def simulated_model(out: Path, steps: int, seed: int, progress: Progress = None) -> Model:

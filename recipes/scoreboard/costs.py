@@ -30,7 +30,7 @@ _ALPHABETS |= {"wake_odds": 0.2}
 STEPS = _SHARED | _WORDS | _ALPHABETS
 _SIGNED = ("symbol_cost", "word_cost")
 _BATCH = 70_000  # frames that are read in a step, each way
-_RATE, _PULL = 0.12, 0.01  # in perturbations a step; and the share of its change that a cost gives back
+_RATE, _PULL = 0.07, 0.01  # in perturbations a step; and the share of its change that a cost gives back
 
 
 class _ExpectedFalseAlarms(Verifier):

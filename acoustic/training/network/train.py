@@ -127,6 +127,16 @@ def grown(model: Model, seed: int = 0) -> Model:
     return replace(model, features=features, scorer=ConvLstmScorer(new))
 
 
+def averaged(models: Sequence[Model]) -> Model:
+    """The last of one run's checkpoints, with the mean of their weights (Izmailov et al. 2018).
+
+    The last alone fits the simulator a little better, and real eyes far worse.
+    """
+    names = models[-1].scorer.tensors
+    means = {name: np.mean([model.scorer.tensors[name] for model in models], axis=0) for name in names}
+    return replace(models[-1], scorer=ConvLstmScorer(means))
+
+
 def train_network(
     makers: Sequence[tuple[SessionMaker, float]],
     schedule: Schedule,
