@@ -76,7 +76,7 @@ class Costs:
     word_cost: float = 0.5
     command_cost: float = 5.5
     clear_cost: float = 3.0
-    call_discount: float = 6.0
+    call_discount: float = 4.0
     pick_cost: float = 2.5
     mark_cost: float = 4.0
     no_word_cost: float = 12.0

@@ -2,6 +2,7 @@
 
 It reads gaze that keeps to no grid, as when the origin slips with every look. But it is less silent than the tables,
 so it is trusted only at the start of a stream, and for as long as it sees writing far more than wandering.
+It knows only saccades, so it also loses the trust where the gaze glides, as a head pointer does.
 """
 
 import math
@@ -9,11 +10,13 @@ import math
 import numpy as np
 from numba import njit
 
+from .. import levels
 from ..hmm.loop import ARCS, IS_SACCADE
 from ..model import Model
 from .tables import PDFS, WANDER
 
 _LOST, _WON = 1 / 50, 1 / 14  # of the trust: with each frame of wandering, and with each look
+_SACCADE, _GLIDING = 7, 1 / 2  # the frames that a look may take, and the trust that is lost with each further one
 _TABLES = 0.25  # the weight that the tables keep when the network has all the trust
 
 
@@ -21,7 +24,9 @@ _TABLES = 0.25  # the weight that the tables keep when the network has all the t
 def _blend(
     tables: np.ndarray, network: np.ndarray, seen: np.ndarray, arcs: tuple[np.ndarray, ...], state: np.ndarray
 ) -> None:
-    """Change the scores of `tables`. `state` is the network's forward pass through all motions, and then the trust."""
+    """Change the scores of `tables`. `state` is the network's forward pass through all motions, the trust, and
+    the frames of the present movement.
+    """
     (source, target, weight), entering = arcs, np.empty(PDFS)
     for t in range(len(tables)):
         entering[:] = 0.0
@@ -32,9 +37,13 @@ def _blend(
             likelihood = math.exp(network[t, pdf] - best)
             state[pdf] = (state[pdf] + entering[pdf] + 1e-7) * likelihood
             total, looks = total + state[pdf], looks + entering[pdf] * likelihood * IS_SACCADE[pdf]
+        moving = 0.0
         for pdf in range(PDFS):
             state[pdf] /= total
-        state[PDFS] = min(max(state[PDFS] + _WON * looks / total - _LOST * state[WANDER], 0.0), 1.0)
+            moving += state[pdf] * IS_SACCADE[pdf]
+        state[PDFS + 1] = state[PDFS + 1] + 1 if moving > 0.5 else 0
+        lost = _LOST * state[WANDER] + _GLIDING * (state[PDFS + 1] > _SACCADE)
+        state[PDFS] = min(max(state[PDFS] + _WON * looks / total - lost, 0.0), 1.0)
         share = min(max(3 * state[PDFS] - 1.5, 0.0), 1.0) * seen[t]
         for pdf in range(PDFS):
             tables[t, pdf] += share * (network[t, pdf] - best - (1 - _TABLES) * tables[t, pdf])
@@ -45,7 +54,7 @@ class Movements:
 
     def __init__(self, network: Model, rate: float) -> None:
         self._stream, self._last = network.stream(rate), np.full((1, 2), np.nan)
-        self._state = np.ones(PDFS + 1)
+        self._state = np.append(np.ones(PDFS + 1), 0)
         self._own = self._tables = np.empty((0, PDFS), dtype=np.float32)
         self._seen, self._gaps = np.empty(0), np.empty(0, dtype=bool)
 
@@ -56,6 +65,7 @@ class Movements:
             latest = np.maximum.accumulate((np.abs(joined) < 1e8).all(axis=1) * np.arange(len(joined)))
             samples, self._last = joined[latest[1:]], joined[latest[-1:]]
         scores, _ = self._stream.finish() if samples is None else self._stream.feed(samples)
+        self._stream.sharpen(scores, levels.WEIGHT)
         self._own = np.concatenate([self._own, scores])
 
     def join(self, scores: np.ndarray, seen: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -17,13 +17,14 @@ from .rows import ROWS
 from .trials import Trial
 
 # The cost of squared weights. The terms that level off cost less than the plain ones, as they suit new people better.
-_SHRINKAGE, _PLAIN_SHRINKAGE = 20.0, 100.0
+_SHRINKAGE, _PLAIN_SHRINKAGE = 12.0, 70.0
 _OVERLAP = 0.55  # the share of an output that must lie within writing
 _DRAFT_WEIGHT = 0.15  # of a judgement that is made before the commit
 # What a false output costs, against one that was meant and is lost: amid writing, and where there is none. One glance
 # cannot be told from another, so a grammar of glances is only asked to lose little.
 _AMID, _IDLE, _GLANCES, _COMMAND = 0.6, 2.7, 0.02, 2.0
-_WORD, _ASLEEP = 2.2, 4.0  # times that in idling, for a whole word and for a `call` or `wake`
+_WORD, _ASLEEP = 1.6, 4.0  # times that in idling, for a whole word and for a `call` or `wake`
+_NOT_REAL = 0.5  # times that where the idling is not real EOG
 _AMID_LOST = 3.0  # an output that is lost amid writing also takes the context from those after it
 _USUAL_LOSS = 0.03  # points of the scoreboard for one error. Where it is more, an output counts for up to `_LONE` times
 _SHORT = 16.0  # a trial with fewer tokens than this counts each of them for more, up to `_LONE` times
@@ -43,6 +44,8 @@ class _Oracle(Verifier):
     def __init__(self, trial: Trial, model: Model, worth: float = 1.0) -> None:
         super().__init__(model.verifier)
         self._worth = min(max(_SHORT / max(len(trial.clip.tokens), 1), worth, 1.0), _LONE)
+        is_made_up = trial.is_idling and trial.row in ROWS and ROWS[trial.row].signal != "real"
+        self._idle = _IDLE * (_NOT_REAL if is_made_up else 1)
         self._odds, frame_seconds = 0.0, model.features.frame_seconds
         self._spans = np.reshape(trial.clip.spans, (-1, 2)) / frame_seconds
         self._commands = np.array([t.startswith("<") and t[1:-1] not in PICKS for t in trial.clip.tokens], dtype=bool)
@@ -59,7 +62,7 @@ class _Oracle(Verifier):
 
     def judge(self, outputs: Sequence[Output], kinds: Sequence[Kind], now: int) -> np.ndarray:
         meant, kind = list(map(self._was_meant, outputs, kinds)), kinds[0]
-        idle = _IDLE * (_ASLEEP if kind.asleep else _WORD if kind.words else 1)
+        idle = self._idle * (_ASLEEP if kind.asleep else _WORD if kind.words else 1)
         cost = _GLANCES if kind.glances else (_AMID if self._is_near(outputs[0]) else idle)
         (features, *_), (self._odds, *_) = self.assess(outputs, kinds, now)
         weight = self._worth * (_AMID_LOST if features[IN_FLOW] > 0.3 else 1) if meant[0] else cost
