@@ -80,7 +80,7 @@ class Costs:
     pick_cost: float = 2.5
     mark_cost: float = 4.0
     no_word_cost: float = 12.0
-    lone_look_cost: float = 0.8
+    lone_look_cost: float = 0.0
     blink_cost: float = 2.4
     held_blink_cost: float = 3.0
     in_place_cost: float = 0.2

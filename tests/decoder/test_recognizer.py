@@ -104,13 +104,7 @@ def test_any_rate_is_read(rate):
 
 @pytest.mark.parametrize(
     "amplifier",
-    [
-        Amplifier(coupling=1.4, step=15, rail=300),
-        pytest.param(
-            Amplifier(hum=400, mains_hz=60, drift=60),
-            marks=pytest.mark.xfail(reason="an o drawn as one sweep passes for wandering", strict=True),
-        ),
-    ],
+    [Amplifier(coupling=1.4, step=15, rail=300), Amplifier(hum=400, mains_hz=60, drift=60)],
 )
 def test_a_poor_amplifier_needs_no_settings(amplifier):
     assert read("good night", made={"amplifier": amplifier}).text == "good night"
