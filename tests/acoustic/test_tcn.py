@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -6,10 +7,12 @@ import pytest
 import torch
 from eyewrite.acoustic import load_model
 from eyewrite.acoustic.training.network import mmi
-from eyewrite.acoustic.training.network.sessions import simulated_session
+from eyewrite.acoustic.training.network.sessions import Simulation, simulated_session
+from eyewrite.acoustic.training.network.takes import _uneven
 from eyewrite.acoustic.training.network.torch_model import ConvLstm
-from eyewrite.acoustic.training.network.train import Schedule, grown, train_network
+from eyewrite.acoustic.training.network.train import Schedule, averaged, grown, train_network
 from eyewrite.grammars import Motion
+from eyewrite.sensors import Recording
 from eyewrite.sensors.simulation.gaze import TimedMotion
 from eyewrite.sensors.simulation.simulator import simulate
 
@@ -31,6 +34,25 @@ def test_a_grown_network_scores_as_it_did(version):
     assert new.scorer.tensors["feedback.weight"].shape == (160, 640) and new.features.levels
     before, after = (model.scorer.stream()(model.frames(recording)) for model in (old, new))
     assert after == pytest.approx(before, abs=1e-4)
+
+
+def test_averaging_takes_the_mean_of_each_weight_and_the_rest_from_the_last_model():
+    model = load_model()
+
+    def times(factor):
+        scorer = replace(model.scorer, tensors={name: factor * one for name, one in model.scorer.tensors.items()})
+        return replace(model, scorer=scorer, description=str(factor))
+
+    mean, recording = averaged([times(0), times(0.5), times(2.5)]), simulate("hi").recording
+    assert mean.description == "2.5" and mean.scores(recording) == pytest.approx(model.scores(recording), abs=1e-2)
+
+
+def test_an_uneven_take_keeps_its_labels_on_its_saccades():
+    step = np.repeat([[0.0, 0], [100, 0], [100, 100]], 200, axis=0)
+    take = Simulation(Recording(step, 100), [TimedMotion(Motion.E, 1.99, 2), TimedMotion(Motion.NE, 3.99, 4)], [])
+    uneven = _uneven(take, 0.45, np.random.default_rng(0))
+    reached = (uneven.recording.samples > 50).argmax(axis=0) / 100
+    assert reached == pytest.approx([end for *_, end in uneven.motions], abs=0.02) and abs(reached[1] - 4) > 0.1
 
 
 def test_labels_give_every_movement_and_stay_a_frame():

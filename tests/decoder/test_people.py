@@ -45,6 +45,11 @@ def test_a_word_survives(slip, path, text):
     assert looks(f"{PLEASE} {path}").text == text
 
 
+@pytest.mark.parametrize(("path", "command"), [("W N E C SW N E C", "call"), ("W N E N W C", "speak")])
+def test_a_call_with_shallow_looks_down_is_still_a_call_and_speak_is_none(path, command):
+    assert [event.value for event in looks(path, "latin").events] == [command]
+
+
 def test_a_letter_that_is_broken_off_and_begun_again_is_written_once():
     assert looks("NW SW W E NE SE  NE NW SW SE  N S SE  SW NW NE C  SW NW NE E W", "latin").text == "help"
 
