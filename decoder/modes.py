@@ -58,7 +58,9 @@ def listening(grammar: Grammar, model: Model, settings: SearchSettings, isolated
         raise InputError("the model's costs are not those of this eyewrite; restore it from a copy, or adapt it again")
     settings = for_running_keys(settings) if grammar.runs_on else settings
     one_glyph = _ONE_GLYPH if isolated and model.electrodes and not grammar.words else {}
-    costs = asleep = applied_to(settings, Costs(**{**model.costs, **one_glyph}))
+    if "level_weight" not in model.costs:  # before version 6 of the model file, it was the same everywhere
+        one_glyph = {name: value for name, value in one_glyph.items() if name != "level_weight"}
+    costs = asleep = applied_to(settings, Costs(**{"call_discount": 0.0, **model.costs, **one_glyph}))
     if grammar.words:
         costs = replace(costs, lm_weight=costs.word_lm_weight, symbol_cost=costs.word_cost)
     if grammar.runs_on:  # every look opens seven more words, so fewer paths are kept

@@ -32,6 +32,7 @@ Paths = dict[str, dict[Glyph, float]]  # for each symbol, the chance of each
 COSTS = {"variants": 20, "start_cost": 0.0, "idle_pick_cost": 0.0, "blink_cost": 4.0, "held_blink_cost": 0.0}
 COSTS |= {"beam": 20.0, "max_active": 700, "onset_share": 1.0, "lm_weight": 1.25, "stray_linger_cost": 0.0}
 COSTS |= {"stray_cost": 7.0, "broken_off_cost": 10.0, "wander_cost": 3.0, "idle_look_cost": 5.5, "lone_look_cost": 0.0}
+COSTS |= {"call_discount": 0.0}
 _LOOK, _WANDER, _BROKEN = 2.1, 5.0, 4.0  # what a look costs where any may follow; idling; a lift within a stroke
 _COARSENESS = (1.0, 2.1, 4.0)  # costs of a look at which each take proposes a path
 _CANDIDATES, _MOST_PATHS = 80, 20

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
 from eyewrite.decoder import Recognizer, SearchSettings, decode
+from eyewrite.decoder.modes import listening
 from eyewrite.decoder.verifier import Kind, Output, Verifier, stricter
 from eyewrite.decoder.verifier_features import BASES, FEATURES, MEASURED, TERMS
 from eyewrite.grammars import InputError, Motion, load_grammar
@@ -48,6 +49,12 @@ def test_a_word_survives(slip, path, text):
 @pytest.mark.parametrize(("path", "command"), [("W N E C SW N E C", "call"), ("W N E N W C", "speak")])
 def test_a_call_with_shallow_looks_down_is_still_a_call_and_speak_is_none(path, command):
     assert [event.value for event in looks(path, "latin").events] == [command]
+
+
+def test_a_model_that_stores_no_discount_for_call_gets_none():
+    older = replace(load_model(), costs={"command_cost": 5.5})
+    costs = listening(load_grammar("strokes"), older, SearchSettings(), isolated=True).awake
+    assert (costs.call_discount, costs.level_weight) == (0, 0.5)
 
 
 def test_a_letter_that_is_broken_off_and_begun_again_is_written_once():
