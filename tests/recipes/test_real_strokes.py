@@ -7,7 +7,7 @@ from eyewrite.recipes.accuracy.strokes import read_strokes
 from eyewrite.recipes.corpora.strokes import TEST, by_participant
 
 
-@pytest.mark.xfail(reason="this network reads 88 % of them, and that of commit ede2e5c read 92 %", strict=True)
+@pytest.mark.xfail(reason="this network reads 89.5 % of them, and that of commit ede2e5c read 92 %", strict=True)
 def test_strangers_real_strokes_are_read():
     try:
         participants = by_participant()
