@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from ...base.memory import aligned
 from . import ScoreFrames, check_layers, check_shapes
-from .layers import accumulate, aligned, convolve
+from .layers import accumulate, convolve
 
 LOOKAHEAD = 7  # 0.28 s; with the front end's 0.18 s it stays within half a second
 INPUT_TAPS = 5

@@ -8,18 +8,11 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from ...base.memory import aligned
+
 # A tile of outputs. Its sums fit in the registers, and are so many that none has to wait for its own last step.
 _ROWS, _COLUMNS = 6, 32 if binding.get_host_cpu_features().get("avx512f") else 16
-_CACHE_LINE = 64  # bytes
 _kernel = njit(cache=True, fastmath={"contract"}, error_model="numpy")
-
-
-def aligned(weight: np.ndarray) -> np.ndarray:
-    """A float32 copy that starts on a cache line, so that no vector of it takes two reads."""
-    room = np.empty(weight.size + _CACHE_LINE, np.float32)
-    copy = room[-room.ctypes.data % _CACHE_LINE // room.itemsize :][: weight.size].reshape(weight.shape)
-    copy[:] = weight
-    return copy
 
 
 @_kernel
@@ -99,7 +92,7 @@ class Convolution:
     """A causal convolution over time, with (taps, inputs, outputs) weights, that starts from zeros."""
 
     def __init__(self, weight: np.ndarray, bias: np.ndarray, dilation: int = 1) -> None:
-        self._weight, self._bias = aligned(weight), aligned(bias)
+        self._weight, self._bias = aligned(weight.astype(np.float32)), aligned(bias.astype(np.float32))
         self._dilation = dilation
         self._past = np.zeros(((len(weight) - 1) * dilation, weight.shape[1]), dtype=np.float32)
 

@@ -27,6 +27,8 @@ SILENT, BARE, ABANDON = -1, 0, 1
 NO_WORD = "[?]"  # written for keys that match no word
 HEARD_ASLEEP = ("wake", "call")
 SKIP_COST = 2.0
+# The words below a node, with their chance after no history.
+RANGE = np.dtype((np.record, [("low", "i4"), ("high", "i4"), ("mass", "f8")]), align=True)
 
 
 class Ranges(NamedTuple):
@@ -35,8 +37,7 @@ class Ranges(NamedTuple):
     The chance of them all is then a difference of running sums, whatever their number.
     """
 
-    low: np.ndarray  # int32 (nodes,)
-    high: np.ndarray  # int32 (nodes,)
+    nodes: np.ndarray  # RANGE (nodes,)
     rank: np.ndarray  # int32 (n-grams,): of the words that each history lists, rising within it
     mass: np.ndarray  # float64 (n-grams + 1,): the running sum of their probabilities
     of_output: np.ndarray  # int32 (outputs,): its rank, or -1
@@ -118,8 +119,8 @@ class Arcs:
         np.cumsum(first, out=first)
         arcs = first, joined(2)[order], joined(3)[order], joined(4)[order], joined(5, "f4")[order]
         is_command, toll = np.array([command is not None for command in commands]), np.zeros(len(commands), "f4")
-        none = np.zeros(nodes, np.int32)
-        ranges = Ranges(none, none, none[:0], np.zeros(1), none[:0], np.zeros(1))
+        none = np.zeros(0, np.int32)
+        ranges = Ranges(np.zeros(nodes, RANGE), none, np.zeros(1), none, np.zeros(1))
         return Transducer(*arcs, np.isin(np.arange(nodes), final), is_command, of_label, toll, columns, -1, ranges)
 
 

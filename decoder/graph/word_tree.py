@@ -22,6 +22,7 @@ from .vocabulary import (
     KEEP,
     NO_WORD,
     NUMBER,
+    RANGE,
     ROOT,
     SILENT,
     SKIP,
@@ -158,7 +159,9 @@ def _ranges(lm: LanguageModel, index: WordIndex, below: np.ndarray, outputs: int
     history = np.repeat(np.arange(len(tables.first) - 1), np.diff(tables.first))
     order = np.argsort(history * (words + 1) + rank)
     mass = np.append(0.0, np.cumsum(np.exp(-tables.cost[order], dtype=float)))
-    return Ranges(below[1], below[2], rank[order], mass, of_output, np.zeros(words + 1))
+    nodes, alone = np.zeros(below.shape[1], RANGE), mass[tables.first[1] - words :]  # the empty history lists them all
+    nodes["low"], nodes["high"], nodes["mass"] = below[1], below[2], alone[below[2]] - alone[below[1]]
+    return Ranges(nodes, rank[order], mass, of_output, np.zeros(words + 1))
 
 
 def _spelling(arcs: Arcs, grammar: Grammar, glyphs: Sequence[Glyph], outputs: list[str]) -> None:

@@ -9,6 +9,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numba import njit
 
+from ...base.memory import aligned_zeros
+from ...grammars.motions import PLACES
+from .lanes import LANES
+
 # The kernels allocate nothing, so they can do without reference counts, which would cost more than their work.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INLINE: dict[str, Any] = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
@@ -28,13 +32,22 @@ def record(**fields: str) -> np.dtype:
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
-# A live path.
-TOKEN = record(
+def _with_context(plain: np.dtype) -> np.dtype:
+    """The same with a field `context`, which is `history` and the `node` after it read as one number."""
+    fields: dict[str, Any] = dict(plain.fields or {})
+    fields["context"] = "i8", fields["history"][1]
+    formats, offsets = zip(*fields.values(), strict=True)
+    layout = {"names": [*fields], "formats": formats, "offsets": offsets, "itemsize": plain.itemsize}
+    return np.dtype((np.record, layout))
+
+
+# A live path. It fills a cache line.
+_TOKEN = record(
     cost="f4",  # less `STATUS.spent`
     promised="f4",  # the part of the cost that was paid ahead for a half-written symbol
-    state="u4",  # in the graph
     history="u4",  # in the language model
     node="u4",  # in the vocabulary
+    state="u4",  # in the graph
     trace="u4",  # its newest
     began="i8",  # the frame at which its current symbol began
     moved="i8",  # the frame at which its last saccade began
@@ -46,6 +59,7 @@ TOKEN = record(
     unrest="f4",  # by how much its looks broke its rhythm
     looks="u2",
 )
+TOKEN = _with_context(_TOKEN)
 # Something that a path has written but that is not yet committed. It starts with `search.Written` and its parent.
 TRACE = record(
     output="i4",
@@ -75,8 +89,9 @@ STATUS = record(
     cutoff="f4",  # no dearer path gets into the bank being filled
     margin="f4",  # of the cutoff over the cheapest path in that bank
     least="f4",  # the cost of that path
-    faintest="f4",  # no motion starts in this frame whose score is lower
-    head_start="f4",  # the most by which a token starts this frame ahead of the best
+    floor="f4",  # the cost of the best token of the other bank
+    width="f4",  # no token goes on that is further than this behind that one...
+    idle_width="f4",  # ...or than this, if it is idle
     next_due="i8",  # no trace is due before this frame
     held_until="i8",  # before this frame, nothing is committed unless its time is up
     serial="i8",  # of the first token of the bank being filled; it only ever grows
@@ -90,10 +105,7 @@ STATUS = record(
 )
 CACHED = record(key="i8", cost="f4")
 PRICED = record(key="i8", cost="f4", promised="f4", history="u4")
-# An arc that can be taken in this frame, with its toll and its target's score in its cost.
-EXIT = record(arc="u4", cost="f4", idles="?")
-# A state's exits lie from its `first` arc's number to `end`, if `serial` is the present one. `least` is the cheapest.
-OPENING = record(serial="i8", end="u4", least="f4")
+STARTING = record(token="u4", motions="u4")  # a bit for each motion that it can start in this frame
 
 
 class Beam(NamedTuple):
@@ -106,21 +118,29 @@ class Beam(NamedTuple):
     histogram: np.ndarray  # int64 (64,): scratch space for pruning
     lookaheads: np.ndarray  # CACHED (a power of two,): what half-written symbols will cost
     prices: np.ndarray  # PRICED (as many,): what the vocabulary's arcs cost after a history
-    openings: np.ndarray  # OPENING (states,)
-    exits: np.ndarray  # EXIT (arcs,)
+    onsets: np.ndarray  # float32 (places, LANES): this frame's best score for the start of each motion
+    going: np.ndarray  # uint32 (capacity,): the tokens that can go on to the next state of their motion in this frame
+    starting: np.ndarray  # STARTING (capacity,)
 
 
-def empty_beam(tokens: int, traces: int, lookaheads: int, states: int, arcs: int) -> Beam:
+@inlined
+def context_of(history: int, node: int) -> int:
+    """A token's `context`. Numba runs on little-endian processors only."""
+    return np.int64(history) | np.int64(node) << 32
+
+
+def empty_beam(tokens: int, traces: int, lookaheads: int) -> Beam:
     beam = Beam(
         status=np.zeros(1, STATUS),
-        tokens=np.zeros((2, tokens), TOKEN),
+        tokens=aligned_zeros((2, tokens), TOKEN),
         slots=np.zeros(2 << tokens.bit_length(), np.int64),
         traces=np.zeros(traces, TRACE),
         histogram=np.zeros(64, np.int64),
-        lookaheads=np.zeros(lookaheads, CACHED),
+        lookaheads=aligned_zeros(lookaheads, CACHED),
         prices=np.zeros(lookaheads, PRICED),
-        openings=np.zeros(states, OPENING),
-        exits=np.zeros(arcs, EXIT),
+        onsets=aligned_zeros((len(PLACES), LANES), np.float32),
+        going=np.zeros(tokens, np.uint32),
+        starting=np.zeros(tokens, STARTING),
     )
     beam.status["serial"], beam.traces["due"][0], beam.lookaheads["key"], beam.prices["key"] = 1, NEVER, -1, -1
     return beam

@@ -57,26 +57,25 @@ def words_below(ranges: Ranges, lm: NgramTables, history: int, node: int) -> tup
     A history that lists none of them backs off now, so that its paths merge with others. Returns the cost of that,
     the cost of the words, and the history that is left. A listed word is counted again after backing off.
     """
-    low, high = ranges.low[node], ranges.high[node]
+    below, words = ranges.nodes[np.uint32(node)], len(ranges.own) - 1
+    low, high = below.low, below.high
     if low == high:
         return 0.0, 0.0, history
-    mass, words = ranges.own[high] - ranges.own[low], len(ranges.own) - 1
+    mass = ranges.own[high] - ranges.own[low] if ranges.own[words] else 0.0
     paid, weight, needed, state = 0.0, 1.0, mass > 0, history
-    while True:
+    while state:
         end = np.int64(lm.first[state + 1])
-        # No rank is listed twice. That bounds both searches, and spares them in the empty history, which lists all.
-        start = _bisect(ranges.rank, max(np.int64(lm.first[state]), end - words + low), end, low)
+        start = _bisect(ranges.rank, np.int64(lm.first[state]), end, low)
         if start < end and ranges.rank[start] < high:
-            stop = _bisect(ranges.rank, max(start, end - words + high), min(end, start + high - low), high)
+            stop = _bisect(ranges.rank, start + 1, min(end, start + high - low), high)  # no rank is listed twice
             mass += weight * (ranges.mass[stop] - ranges.mass[start])
             needed = True
-        if not state:
-            return paid, -math.log(max(mass, _NO_CHANCE)), history
         if needed:
             weight *= math.exp(-lm.backoff_cost[state])
         else:
             paid, history = paid + lm.backoff_cost[state], np.int64(lm.backoff_state[state])  # type: ignore[assignment]
         state = np.int64(lm.backoff_state[state])  # type: ignore[assignment]
+    return paid, -math.log(max(mass + weight * below.mass, _NO_CHANCE)), history
 
 
 @inlined

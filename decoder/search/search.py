@@ -70,8 +70,8 @@ class Search:
         words = words._replace(ranges=words.ranges._replace(own=words.ranges.own.copy()))  # see `favour`
         words = words._replace(cost=words.cost.copy()) if len(words.final) <= NUMBER else words  # see `reprice`
         self._space = search_space(graph, words, lm or _NO_LM, limits)
-        capacity, sizes = 4 * limits.max_active + 2 * len(states.pdf), (len(states.pdf), len(states.target))
-        self._beam = empty_beam(capacity, max(_TRACE_CAPACITY, 4 * capacity), _LOOKAHEADS, *sizes)
+        capacity = 4 * limits.max_active + 2 * len(states.pdf)
+        self._beam = empty_beam(capacity, max(_TRACE_CAPACITY, 4 * capacity), _LOOKAHEADS)
         self._status = {name: self._beam.status[name] for name in STATUS.names or ()}  # views, quick to read
         self._staying = states.position == states.position.max()
         self._at_rest = self._space.states["at_rest"].copy()
@@ -162,7 +162,7 @@ class Search:
         closing = words.closing if close_words else -1
         if open_word is None:
             open_word = 0.0 if closing < 0 and words.final[ROOT] else 3 * unfinished
-        kernel.conclude(self._beam, self._space, float(unfinished), float(end), closing, float(open_word))
+        self._conclude(self._beam, self._space, float(unfinished), float(end), closing, float(open_word))
 
     def commit(self, token: int, alone: bool = False) -> tuple[Written, float]:
         """Make a token's oldest pending output final; see `traces.commit`. Returns it with its margin."""
@@ -200,13 +200,20 @@ class Search:
     def distinct(self, count: int) -> list[tuple[int, float]]:
         """The best tokens that wrote different things, each with its path's whole cost, best first."""
         tokens, spent = self._tokens, self._status["spent"].item()
-        order = np.argsort(tokens["cost"], kind="stable")
-        _, firsts = np.unique(self._beam.traces["line"][tokens["trace"][order]], return_index=True)
-        return [(int(token), spent + float(tokens["cost"][token])) for token in order[np.sort(firsts)[:count]]]
+        costs, lines, found = tokens["cost"], self._beam.traces["line"], dict[int, tuple[int, float]]()
+        for token in np.argsort(costs, kind="stable").tolist():
+            found.setdefault(lines.item(tokens["trace"][token]), (token, spent + costs.item(token)))
+            if len(found) == count:
+                break
+        return [*found.values()]
 
     @cached_property
     def _advance(self) -> Callable[..., tuple[int, int]]:
         return _compiled(kernel.advance, self._beam, self._space, np.empty((0, 0), np.float32))
+
+    @cached_property
+    def _conclude(self) -> Callable[..., None]:
+        return _compiled(kernel.conclude, self._beam, self._space, 0.0, 0.0, 0, 0.0)
 
     @cached_property
     def _commit(self) -> Callable[..., float]:
