@@ -18,7 +18,7 @@ from ...base.progress import Progress, reported
 from ...decoder.scoring.metrics import wilson_interval
 from ..corpora.eeg import Pair, people
 from ..paper.asterics import ssvep_baselines, svm_ensemble
-from ..runner.report import Report, draw_confusions, plotting
+from ..runner.report import Report, by_columns, draw_confusions, plotting
 from ..scoring.participants import percent_range
 
 SETTINGS = [SsvepSettings(harmonics, bands) for harmonics in (2, 4) for bands in (0.0, 1.0)]
@@ -155,4 +155,5 @@ def run(out: Path, recordings: Path | None = None, seed: int = 0, progress: Prog
         f"P300 selection is simulated: which item flashed was not recorded, so {len(ITEMS)} items are dealt out to the "
         "real flashes. For `not attending`, the targets are left out.",
     ]
-    return Report("EEG", "real; P300 selection simulated" if recordings else "simulated", rows, seed, notes)
+    signal = "real; P300 selection simulated" if recordings else "simulated"
+    return Report("EEG", signal, rows, seed, notes, tables=by_columns(rows))

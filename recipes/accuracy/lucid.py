@@ -15,7 +15,7 @@ from ...sensors.simulation.simulator import simulate_idle
 from ..build.lucid_weights import NIGHTS, STRETCHES, Material
 from ..corpora.dreams import AMPLIFIERS, SIMULATORS, SPACING, add_signs, another_night, horizontal, slow_waves, through
 from ..corpora.work import by_person
-from ..runner.report import Report, plotting
+from ..runner.report import Report, by_columns, plotting
 from ..scoring.participants import percent_range
 
 SWINGS = (0, 200, 300, 450, np.inf)  # microvolts from left to right
@@ -131,7 +131,8 @@ def run(
         if material
         else "The weights are those that ship, fitted on YASA's example REM and the office work of Bulling et al.",
     ]
-    return Report("Lucid signs", "real sleep, simulated signs" if sleep else "simulated", rows, seed, notes)
+    signal = "real sleep, simulated signs" if sleep else "simulated"
+    return Report("Lucid signs", signal, rows, seed, notes, tables=by_columns(rows))
 
 
 def _groups(outcomes: list[_Outcome]) -> dict[str, list[_Outcome]]:

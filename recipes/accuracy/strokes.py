@@ -26,5 +26,5 @@ def run(out: Path, data: Path | None = None, model: Path | None = None, progress
     readings = dict(zip(trials, in_parallel("Decoding", tasks, 1, progress), strict=True))
     groups = {"001-003": DEVELOPMENT, "004-006": TEST}
     plot_confusions(out / "strokes.png", readings, groups)
-    note = "The shipped model was trained on 001-003 and never saw 004-006, so only those are a test of it."
+    note = "The shipped model was trained on 001-003 and not on 004-006, so only those are a test of it."
     return Report("Isolated strokes", "real", accuracy_rows(readings, groups), seed=0, notes=[note])

@@ -105,15 +105,17 @@ def run(
         rates.set(xlabel="false alarms (%)", ylabel="hits (%)", title="By method and amplifier")
         rates.legend(fontsize=8)
     notes = [
-        f"{people} people, {TRIALS} trials each. The k-NN learned from another session of the same person.",
+        f"Switch: {people} people, {TRIALS} trials each. The k-NN learned from another session of the same person.",
         f"The paper's transfer rate takes p = the hit rate and T = {PAPER_SECONDS} s. "
         f"The protocol's counts false alarms too, with T = {SECTION:g} s.",
-        "On real people the paper reports hits and false alarms of 79 and 12, 93 and 8, and 94 and 9 %.",
+        "On real people the paper reports hits and false alarms of 79 and 12 % for the threshold, "
+        "93 and 8 % for the k-NN, and 94 and 9 % for the two in parallel.",
         "The bare threshold has no hold and no floor. Presses with open eyes come from blinks and small glances.",
     ]
-    call_rows, call_notes = measure_calls(people, awake, sleep, seed, progress)
+    call_rows, call_tables, call_notes = measure_calls(people, awake, sleep, seed, progress)
     kind = "simulated, but for the rows that say real" if awake or sleep else "simulated"
-    return Report("The closed-eye switch and the call", kind, rows + call_rows, seed, notes + call_notes)
+    tables = [rows, *call_tables]
+    return Report("The closed-eye switch and the call", kind, rows + call_rows, seed, notes + call_notes, tables=tables)
 
 
 def _row(chain: str, method: str, outcomes: list[tuple[list[float], int, int]]) -> dict[str, Any]:

@@ -1,13 +1,12 @@
 """The tables of the manual: the recipe behind each, its flags, and which of its rows are shown."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..runner.report import Rows
 from ..scoreboard.gaze import ROWS as TRACKER_ROWS
-
-Rows = Sequence[Mapping[str, Any]]
 
 
 class Run(NamedTuple):

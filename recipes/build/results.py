@@ -46,13 +46,15 @@ def _command(recipe: str, options: Mapping[str, Any]) -> str:
 def _block(name: str, report: Report) -> str:
     table, origin = TABLES[name], report.origin
     try:
-        titles, *rows = as_cells(table.rows(report.rows))
+        tables = [as_cells(rows) for rows in report.tables or [table.rows(report.rows)]]
     except KeyError as error:
         raise InputError(f"the report of {table.recipe} lacks {error}; give one of a whole run") from error
-    lines = [f"| {' | '.join(row)} |" for row in (titles, ["---"] * len(titles), *rows)]
-    parts = ["\n".join(lines)]
+    parts = [
+        "\n".join(f"| {' | '.join(row)} |" for row in (titles, ["---"] * len(titles), *rows))
+        for titles, *rows in tables
+    ]
     if table.captioned:
-        signal = "" if "signal" in titles else f"Signal: {report.signal}. "
+        signal = "" if "signal" in tables[0][0] else f"Signal: {report.signal}. "
         parts += [f"`{_command(table.recipe, origin['options'])}`", signal + " ".join(report.notes)]
     model = f" model={origin['model']}" * RUNS[table.recipe].by_model
     return f"<!-- table {name} code={origin['code']}{model} -->\n\n" + "\n\n".join(parts).strip() + "\n\n<!-- end -->"

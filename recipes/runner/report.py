@@ -15,6 +15,8 @@ from ...base.storage import replacing
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Rows = Sequence[Mapping[str, Any]]
+
 
 @dataclass(frozen=True)
 class Report:
@@ -25,35 +27,51 @@ class Report:
         rows: One dictionary a row, from column title (with its unit) to a number or a string.
         origin: The `options` that were not at their defaults, and the fingerprints of the `model` and the `code`.
         stored_rows: What the JSON holds as `rows`, if that is more than the table shows.
+        tables: What is shown in place of `rows`, if those do not share their columns.
     """
 
     title: str
     signal: str
-    rows: Sequence[Mapping[str, Any]]
+    rows: Rows
     seed: int
     notes: Sequence[str] = ()
     origin: Mapping[str, Any] = field(default_factory=dict)
-    stored_rows: Sequence[Mapping[str, Any]] = ()
+    stored_rows: Rows = ()
+    tables: Sequence[Rows] = ()
 
     def table(self) -> str:
         """Markdown that lines up in a terminal too."""
-        cells = as_cells(self.rows)
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        cells.insert(1, ["-" * width for width in widths])
-        lines = ["| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in cells]
-        return "\n\n".join([f"{self.title} (signal: {self.signal}; seed {self.seed})", "\n".join(lines), *self.notes])
+        tables = map(_lined_up, self.tables or [self.rows])
+        return "\n\n".join([f"{self.title} (signal: {self.signal}; seed {self.seed})", *tables, *self.notes])
 
     def save(self, out: Path, name: str) -> None:
         """Write NAME.md and NAME.json."""
         fields = asdict(self)
         fields["rows"] = fields.pop("stored_rows") or fields["rows"]
+        if not self.tables:
+            del fields["tables"]
         data = json.dumps(fields, indent=2, ensure_ascii=False, default=lambda number: number.item())
         for suffix, text in ((".md", self.table()), (".json", data)):
             with replacing(out / f"{name}{suffix}") as path:
                 path.write_text(text + "\n", encoding="utf-8")
 
 
-def as_cells(rows: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+def by_columns(rows: Rows) -> list[Rows]:
+    """A table for each set of columns, so that no cell is left empty."""
+    tables: dict[frozenset[str], list[Mapping[str, Any]]] = {}
+    for row in rows:
+        tables.setdefault(frozenset(row), []).append(row)
+    return list(tables.values())
+
+
+def _lined_up(rows: Rows) -> str:
+    cells = as_cells(rows)
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in cells)
+
+
+def as_cells(rows: Rows) -> list[list[str]]:
     """The titles of the columns, and then each row, as text."""
     columns = list(dict.fromkeys(column for row in rows for column in row))
     return [columns, *([_cell(row.get(column)) for column in columns] for row in rows)]
@@ -74,7 +92,7 @@ def plotting(path: Path, columns: int = 1, size: tuple[float, float] = (6, 4.5))
         figure.savefig(scratch, dpi=110)
 
 
-def draw_pairs(axes: "Axes", rows: Sequence[Mapping[str, Any]], along: str, columns: tuple[str, str]) -> None:
+def draw_pairs(axes: "Axes", rows: Rows, along: str, columns: tuple[str, str]) -> None:
     """For each row, which its column `along` names, a bar for each of two other columns."""
     for shift, column in zip((-0.2, 0.2), columns, strict=True):
         bars = axes.bar(np.arange(len(rows)) + shift, [row[column] for row in rows], 0.4, label=column)

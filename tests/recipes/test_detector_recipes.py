@@ -1,3 +1,4 @@
+import re
 import tomllib
 from dataclasses import replace
 
@@ -33,7 +34,8 @@ def test_the_switch_recipe_hears_simulated_people(tmp_path, monkeypatch):
     monkeypatch.setattr(switch, "OPEN_EYES_SECONDS", 10.0)
     monkeypatch.setattr(calls, "CALLS_A_PERSON", 4)
     monkeypatch.setattr(calls, "IDLERS_A_PERSON", 1)
-    rows = switch.run(tmp_path, people=1).rows
+    rows = (report := switch.run(tmp_path, people=1)).rows
+    assert not re.search(r"\| +\|", report.table()) and report.tables[2][0]["calls heard %"] == rows[-1]["hits %"]
     assert rows[-1]["method"] == "call, all" and rows[-1]["hits %"] >= 75 and rows[-1]["false calls"] == 0
     best = next(row for row in rows if (row.get("amplifier"), row["method"]) == ("laboratory", "parallel"))
     assert best["hits %"] >= 90 and best["false alarms %"] <= 10 and (tmp_path / "switch.png").exists()

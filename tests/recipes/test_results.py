@@ -8,7 +8,7 @@ import pytest
 from eyewrite.app.cli import main
 from eyewrite.recipes.build import results
 from eyewrite.recipes.build.result_tables import RUNS, TABLES
-from eyewrite.recipes.runner.report import Report
+from eyewrite.recipes.runner.report import Report, by_columns
 from eyewrite.recipes.runner.running import find_recipe, parameters_of
 from eyewrite.recipes.runner.stages import fingerprint
 from eyewrite.recipes.scoreboard.rows import ROWS
@@ -49,6 +49,14 @@ def test_an_earlier_report_fills_its_own_tables_and_no_others(rewrite):
     assert status == 0 and "| real | 12.3 %; 12.3 % |" in readme and "| real | 12.3; 12.3 |" in readme
     assert "| office work: false events an hour in latin | real | 12.3 | 0.5 |" in page and "CER" not in page
     assert (page.count("Prose."), page.count("None yet.")) == (2, 1) and "not the one that ships" not in readme + page
+
+
+def test_rows_with_other_columns_get_tables_of_their_own_and_the_json_keeps_one_list(rewrite):
+    rows = [{"case": "a", "hits": 1}, {"case": "b", "false": 2}, {"case": "c", "hits": 3}]
+    origin = {"options": {}, "code": "c0", "model": "m0"}
+    Report("", "real", rows, 0, [], origin, tables=by_columns(rows)).save(Path(), "gaze-map")
+    assert "| a | 1 |\n| c | 3 |\n\n| case | false |\n| --- | --- |\n| b | 2 |\n" in rewrite("--reuse .")[2]
+    assert json.loads(Path("gaze-map.json").read_text())["rows"] == rows
 
 
 def test_a_table_says_so_once_for_as_long_as_another_model_ships(rewrite, monkeypatch):
