@@ -32,6 +32,10 @@ class _System:
         return [error_counts(left, right, unit).errors for left, right in zip(self.wanted, self.got, strict=True)]
 
 
+def _some(ids: Sequence[str]) -> str:
+    return f"{', '.join(ids[:_NAMED])}{', ...' * (len(ids) > _NAMED)} ({len(ids)} in all)"
+
+
 def _by_line(reference: Path, hypothesis: Path, warnings: list[str]) -> _System:
     lines = {path: read_lines(path) for path in (reference, hypothesis)}
     warnings += [
@@ -62,10 +66,16 @@ def _by_id(references: Transcripts, hypothesis: Path, warnings: list[str]) -> _S
         (missing, "are missing, and count as all deleted"),
         (extra, "are not in the reference, and are not scored"),
     ):
-        named = ", ".join(keys[:_NAMED]) + ", ..." * (len(keys) > _NAMED)
-        warnings += [f"in {hypothesis}, these ids {fate}: {named} ({len(keys)} in all)"] * bool(keys)
+        warnings += [f"in {hypothesis}, these ids {fate}: {_some(keys)}"] * bool(keys)
     wanted, got = comparable(list(meant.values()), [written.get(key, "") for key in meant])
     return _System(list(meant), wanted, got, missing, extra)
+
+
+def _with_speakers(references: Transcripts, utt2spk: Path, warnings: list[str]) -> Transcripts:
+    speakers = read_speakers(utt2spk)
+    if unnamed := [key for key in references.texts if key not in speakers]:
+        warnings.append(f"{utt2spk} has no line with the id first and its speaker second for: {_some(unnamed)}")
+    return replace(references, speakers={**references.speakers, **speakers})
 
 
 def _figures(wanted: Sequence[str], got: Sequence[str]) -> dict[str, Any]:
@@ -99,7 +109,8 @@ def _print_report(system: _System, figures: dict[str, Any], against: Path | None
         width = max(7, *map(len, speakers))
         print(f"{'speaker':<{width}}  lines   CER %   WER %")
         for name, own in speakers.items():
-            print(f"{name:<{width}} {own['lines']:6} {100 * own['cer']:7.2f} {100 * own['wer']:7.2f}")
+            rates = (f"{100 * own[rate]:7.2f}" if own["length"] else f"{'-':>7}" for rate in _UNITS)
+            print(f"{name:<{width}} {own['lines']:6}", *rates)
         print()
     for rate, unit in _UNITS.items():
         counts = "substitutions {substitutions}, deletions {deletions}, insertions {insertions}, in {length}"
@@ -140,9 +151,10 @@ def command(
     )
     if not any(system.wanted):
         raise InputError(f"{reference}: has no text; give the intended text, one line for each recording")
+    if references and utt2spk:
+        references = _with_speakers(references, utt2spk, warnings)
     figures = _figures(system.wanted, system.got) | {"warnings": list(dict.fromkeys(warnings))}
     if references:
-        references = replace(references, speakers=read_speakers(utt2spk)) if utt2spk else references
         figures |= {"missing": system.missing, "extra": system.extra, "speakers": _by_speaker(system, references)}
     for other in others:
         figures["against"] = {rate: _compared(system, other, unit) for rate, unit in _UNITS.items()}

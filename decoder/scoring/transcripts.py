@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,7 +14,10 @@ from ...sensors.manifest import has_header, read_manifest
 _TRN = re.compile(r"(?P<text>.*?)\s*\(\s*(?P<id>[^\s()]+)(?:\s+-?\d+)?\s*\)\s*")  # Sphinx puts a score after the id
 _KALDI = re.compile(r"\s*(?P<id>\S+)\s*(?P<text>.*)")
 _JSON = re.compile(r'\s*\[?\{\s*("|$)')
-_LIKE_AN_ID = re.compile(r"(?=.*\d)(?!\d+(st|nd|rd|th|am|pm)$)(?=.*[^\d.,:])\S{2,}|0\d\d+|\w+_\w+", re.I)
+_LIKE_AN_ID = re.compile(r"(?=.*\d)(?!\d+(st|nd|rd|th|am|pm)$)(?=.*[^\d.,:])\S{2,}|0\d+|\w+_\w+", re.I)
+_NUMBERED_WORDS = re.compile(r"\s*(\d+)\s+[^\d\s].*")  # but not "1 2 3", which the `strokes` alphabet writes
+_CTM = re.compile(r"\s*\S+\s+\S+\s+\d*\.\d+\s+\d*\.\d+\s+\S.*")
+_ALTERNATIVES = re.compile(r"\{[^{}]*/[^{}]*\}")
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Transcripts:
     speakers: Mapping[str, str] = field(default_factory=dict)
 
     def speaker_of(self, utterance: str) -> str:
-        """As stated, or else the id up to its first hyphen or underscore, as sclite takes it."""
+        """As stated, or else the id up to its first hyphen or underscore."""
         return self.speakers.get(utterance) or re.split("[-_]", utterance)[0] * bool(re.search("[-_]", utterance))
 
 
@@ -53,14 +56,17 @@ def _keyed(path: Path, rows: Sequence[tuple[int, str, str]]) -> dict[str, str]:
 
 
 def _decoded(path: Path, lines: Mapping[int, str]) -> Transcripts:
+    """A file that could not be decoded is left out, or it would pass for one in which nothing was written."""
     try:
-        rows = [(str(row["file"]), str(row.get("text") or "")) for row in map(json.loads, lines.values())]
+        rows = list(map(json.loads, lines.values()))
+        ids = recording_ids([str(row["file"]) for row in rows])
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise InputError(
             f"{path}: is not as `decode --json` prints it ({error}); give one object on each line"
         ) from error
-    ids = recording_ids([file for file, _ in rows])
-    return Transcripts(_keyed(path, list(zip(lines, ids, (text for _, text in rows), strict=True))))
+    named = zip(lines, ids, rows, strict=True)
+    read = [(number, name, str(row.get("text") or "")) for number, name, row in named if not row.get("error")]
+    return Transcripts(_keyed(path, read))
 
 
 def _listed(path: Path) -> Transcripts:
@@ -74,6 +80,14 @@ def _numbered(lines: Sequence[str]) -> dict[int, str]:
     return {number: line for number, line in enumerate(lines, 1) if line.strip() and not line.startswith(";;")}
 
 
+def _is_trn(lines: Collection[str]) -> bool:
+    """A line of Kaldi's may end in brackets too, as "a_1 yes (laughs)" does."""
+    last = [match["id"] for line in lines if (match := _TRN.fullmatch(line))]
+    first = [line.split()[0] for line in lines]
+    is_kaldi = all(map(_LIKE_AN_ID.fullmatch, first)) and not any(re.search(r"[\d_-]", word) for word in last)
+    return 2 * len(last) > len(lines) and not is_kaldi
+
+
 def read_transcripts(path: Path) -> Transcripts:
     """The layout is told from the lines."""
     lines = _numbered(read_lines(path))
@@ -81,23 +95,31 @@ def read_transcripts(path: Path) -> Transcripts:
         return _decoded(path, lines)
     if has_header(list(lines.values())):
         return _listed(path)
-    layout = _TRN if 2 * sum(bool(_TRN.fullmatch(line)) for line in lines.values()) > len(lines) else _KALDI
-    rows = []
+    if lines and all(map(_CTM.fullmatch, lines.values())):
+        raise InputError(f"{path}: is a CTM, with a line for each token; give a line for each utterance: id, then text")
+    layout, rows = _TRN if _is_trn(lines.values()) else _KALDI, []
     for number, line in lines.items():
         if not (match := layout.fullmatch(line)):
             raise InputError(f"{path}, line {number}: has no id in brackets at its end, as the others have; add it")
+        if choice := _ALTERNATIVES.search(match["text"]):
+            raise InputError(f"{path}, line {number}: alternatives such as {choice[0][:60]} are not scored; keep one")
         rows.append((number, match["id"], match["text"]))
     return Transcripts(_keyed(path, rows))
 
 
 def read_speakers(path: Path) -> dict[str, str]:
     """Kaldi's `utt2spk`: an utterance's id and its speaker on each line."""
-    return {utterance: speaker.strip() for utterance, speaker in read_transcripts(path).texts.items()}
+    return {utterance: name.strip() for utterance, name in read_transcripts(path).texts.items() if name.strip()}
 
 
 def look_keyed(lines: Sequence[str]) -> bool:
-    """Whether nearly every line begins or ends with something like an id, and no two with the same."""
+    """Whether nearly every line begins or ends with something like an id, and no two with the same.
+
+    A manifest and the lines of `decode --json` count too.
+    """
     full = list(_numbered(lines).values())
     last = {match["id"] for line in full if (match := _TRN.fullmatch(line))}
     first = {word for line in full if _LIKE_AN_ID.fullmatch(word := line.split()[0])}
-    return max(len(first), len(last)) > 0.8 * len(full) or any(line.startswith('{"file"') for line in full[:1])
+    counted = {match[1] for line in full if len(full) > 1 and (match := _NUMBERED_WORDS.fullmatch(line))}
+    is_ours = has_header(full) or any(line.startswith('{"file"') for line in full[:1])
+    return is_ours or max(len(first | counted), len(last)) > 0.8 * len(full)

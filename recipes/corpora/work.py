@@ -29,7 +29,7 @@ class Clip(NamedTuple):
 def by_person(folder: Path) -> dict[str, list[Path]]:
     """The CSV files of a folder. What stands before the first underscore of a name is the person."""
     people: dict[str, list[Path]] = {}
-    for path in sorted(folder.glob("*.csv*")):
+    for path in sorted(folder.glob("[!.]*.[cC][sS][vV]*")):  # a Mac leaves ._NAME.csv beside each on a stick
         people.setdefault(path.name.partition(".")[0].partition("_")[0], []).append(path)
     if not people:
         raise InputError(f"{folder}: holds no CSV recordings; give a folder of files such as anna_1.csv")

@@ -13,7 +13,7 @@ from ...base.progress import reported
 from ...decoder import SearchSettings
 from ..runner.job import Job
 from ..runner.report import Report, plotting
-from .own_data import IDLING, our_texts, own_trials, their_texts, tokens_of
+from .own_data import IDLING, idle_hours, our_texts, own_notes, own_trials, their_texts, tokens_of
 from .scoreboard import fitting_note, reader_for
 from .spliced import amid_office_work, office
 from .trials import HALVES, Share, Trial
@@ -26,13 +26,11 @@ _MISSES = "misses %"
 def operating_point(trials: Sequence[Trial], texts: Sequence[str]) -> dict[str, Any]:
     """A miss is a written token that the output lacks, or has another in place of. Idling has only false events."""
     written = missed = false = 0
-    hours = 0.0
     for trial, text in zip(trials, texts, strict=True):
         tokens, got = trial.clip.tokens, tokens_of(text, trial.grammar)
         written, missed = written + len(tokens), missed + len(tokens) - LCSseq.similarity(tokens, got)
-        if not tokens:
-            false, hours = false + len(got), hours + trial.clip.recording.seconds / 3600
-    return {_MISSES: 100 * missed / written, IDLING: false / hours, "missed": missed, "false": false}
+        false += 0 if tokens else len(got)
+    return {_MISSES: 100 * missed / written, IDLING: false / idle_hours(trials), "missed": missed, "false": false}
 
 
 def _amid_work(share: Share, grammar: str) -> list[Trial]:
@@ -49,6 +47,7 @@ def _draw(path: Path, rows: Sequence[dict[str, Any]], title: str) -> None:
         for row in rows[len(ours) :]:
             axes.plot(row[IDLING], row[_MISSES], "x", color="C1", label=row["caution"])
         axes.set_xscale("symlog", linthresh=1)
+        axes.margins(0.1)  # for the labels
         axes.set(title=title, xlabel=IDLING, ylabel=_MISSES, xlim=(-0.1, None), ylim=(0, None))
         axes.legend()
 
@@ -75,14 +74,15 @@ def run(
     groups: list[tuple[list[Trial], Model]]
     if manifest or idle or against:
         named = own_trials(manifest, idle, grammar, rate=rate, channels=channels, gaze=gaze, grid=grid)
-        groups, signal, notes = [([*named.values()], load_model(job.model))], "as recorded", []
+        groups = [([*named.values()], load_model(job.model))]
+        signal, notes = "as recorded", own_notes(named, manifest, idle, grammar)
     else:
         shares = [Share(corpora, half, size=size, seed=job.seed) for half in range(HALVES)]
         groups = [(_amid_work(share, grammar or "latin"), reader_for(job.model, share.half)) for share in shares]
         signal, notes = "spliced messages, real idling", [fitting_note(job.model)]
     trials = [trial for own, _ in groups for trial in own]
     written = sum(len(trial.clip.tokens) for trial in trials)
-    hours = sum(trial.clip.recording.seconds for trial in trials if not trial.clip.tokens) / 3600
+    hours = idle_hours(trials)
     if not (written and hours):
         raise InputError(
             "this needs both writing and idling; give --manifest and --idle, or --corpora with latin, quick or grid"
@@ -96,4 +96,4 @@ def run(
     names = ", ".join(dict.fromkeys(trial.grammar.name for trial in trials))
     _draw(job.out / "caution.png", rows + other, f"{names} ({signal})")
     note = f"{written} tokens were written in {names}, and there are {hours:.3g} hours of idling."
-    return Report("Misses and false events", signal, rows + other, job.seed, [" ".join([note, *notes])])
+    return Report("Misses and false events", signal, rows + other, job.seed, [note, *notes])

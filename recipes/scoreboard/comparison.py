@@ -11,7 +11,7 @@ from ...base.progress import Progress
 from ...base.storage import replacing
 from ...decoder.scoring.metrics import compare, transfer_rate
 from ..runner.report import Report, plotting
-from .own_data import IDLING, error_rate_of, our_texts, pace_of, their_texts
+from .own_data import IDLING, error_rate_of, idle_hours, our_texts, pace_of, their_texts
 from .trials import Counts, Reading, Trial, by_row, summary
 
 _OURS, _THEIRS = "eyewrite", "other"
@@ -24,7 +24,7 @@ def _counts(trials: Iterable[Trial], texts: Iterable[str]) -> Counts:
 
 def _row(name: str, counts: Mapping[str, Counts], is_pace: bool) -> dict[str, Any]:
     (ours, noise), takes = summary(counts[_OURS][name], name.endswith(IDLING)), len(counts[_OURS][name])
-    row = {"test": name, "takes": takes, _OURS: ours, "±": noise if takes > 1 else None}
+    row = {"test": name, "takes": takes, _OURS: ours, "±": noise if takes > 1 or name.endswith(IDLING) else None}
     if _THEIRS not in counts:
         return row
     row[_THEIRS] = summary(counts[_THEIRS][name], False)[0]
@@ -56,9 +56,11 @@ def own_scoreboard(
     out: Path, trials: Mapping[str, Trial], against: Path | None, model: Path | None, jobs: int, progress: Progress
 ) -> Report:
     """Also writes decoded.txt, which is eyewrite's output in the layout that `against` takes."""
-    texts = {_THEIRS: their_texts(trials, against)} if against else {}
+    texts, decoded = {_THEIRS: their_texts(trials, against)} if against else {}, out / "decoded.txt"
     texts = {_OURS: our_texts([*trials.values()], load_model(model), jobs, progress)} | texts
-    with replacing(out / "decoded.txt") as scratch:
+    if against and decoded.exists() and against.samefile(decoded):  # an earlier run's, in the same folder
+        against = decoded.replace(out / "decoded-before.txt")
+    with replacing(decoded) as scratch:
         lines = (f"{name} {text}".rstrip() + "\n" for name, text in zip(trials, texts[_OURS], strict=True))
         scratch.write_text("".join(lines), encoding="utf-8")
     rows = _rows(trials.values(), {system: _counts(trials.values(), own) for system, own in texts.items()})
@@ -66,12 +68,14 @@ def own_scoreboard(
     with plotting(out / "scoreboard.png", size=(9, 0.35 * len(rows) + 1.2)) as (axes,):
         for system, marker in zip(texts, "ox", strict=False):
             axes.plot([row[system] for row in rows], [row["test"] for row in rows], marker, label=system)
-        axes.set(title="Scoreboard", xscale="symlog", xlim=(-0.1, None), ylim=(len(rows), -1))
+        axes.set(title="Scoreboard", xlabel="in each row's own unit")
+        axes.set(xscale="symlog", xlim=(-0.1, None), ylim=(len(rows), -1))
         axes.legend()
     notes = [
         "± is one standard error over takes. Bits a minute are by Wolpaw's formula, with all symbols equally likely."
     ]
     if against:
         notes.append(f"The other system is {against.name}. The difference is eyewrite's figure less the other's.")
-    notes += [f"{name}: {warning}" for name, trial in trials.items() for warning in trial.clip.recording.warnings]
+    if hours := idle_hours(trials.values()):
+        notes.append(f"There are {hours:.3g} hours of idling. The ± of false events is at least a Poisson count's.")
     return Report("Scoreboard", "as recorded", rows, 0, notes)

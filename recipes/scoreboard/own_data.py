@@ -4,7 +4,7 @@ Another system gives text and no times, so both are judged by their texts alone.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -102,6 +102,26 @@ def own_trials(
         options = {"isolated": isolated and bool(clip.tokens)}
         trials[name] = Trial(take.grammar.name, clip, take.grammar, partial(_count, take), options)
     return trials
+
+
+def own_notes(trials: Mapping[str, Trial], manifest: Path | None, idle: Path | None, grammar: str | None) -> list[str]:
+    """What a reader of the figures must know: what was left out, and the doubts about each recording."""
+    notes = ["--grammar is for --idle alone; a take's is in the manifest's column `grammar`."] * bool(
+        grammar and not idle
+    )
+    if idle:
+        listed = [manifest, *(take.path for take in read_manifest(manifest))] if manifest else []
+        used = {path.resolve() for own in (listed, *by_person(idle).values()) for path in own}
+        if unread := sorted(path.name for path in idle.glob("[!.]*") if path.resolve() not in used):
+            notes.append(
+                f"Only the CSV files of {idle} were read, and not {unread[0]} ({len(unread)} in all). "
+                "List other recordings in the manifest, with no text."
+            )
+    return notes + [f"{name}: {doubt}" for name, trial in trials.items() for doubt in trial.clip.recording.warnings]
+
+
+def idle_hours(trials: Iterable[Trial]) -> float:
+    return sum(trial.clip.recording.seconds for trial in trials if not trial.clip.tokens) / 3600
 
 
 def _text(trial: Trial, model: Model) -> str:

@@ -21,7 +21,7 @@ from ..runner.stages import cached, fingerprint, in_parallel
 from .comparison import own_scoreboard
 from .halves import without
 from .measures import MEASURES
-from .own_data import own_trials
+from .own_data import own_notes, own_trials
 from .rows import ROWS, SOURCES, Row, Source
 from .trials import Count, Counts, Share, by_row, read, summary, with_worst_alarms
 
@@ -173,7 +173,8 @@ def run(
     """
     if manifest or idle:
         trials = own_trials(manifest, idle, grammar, isolated, rate=rate, channels=channels, gaze=gaze, grid=grid)
-        return own_scoreboard(out, trials, against, model, jobs, progress)
+        report = own_scoreboard(out, trials, against, model, jobs, progress)
+        return replace(report, notes=[*report.notes, *own_notes(trials, manifest, idle, grammar)])
     if against or grammar or isolated or rate or channels or gaze or grid:
         raise InputError("some of these flags are for your own recordings; name those with --manifest or --idle")
     named = [row for row in ROWS if any(part and part in row for part in only.split(";"))]

@@ -38,7 +38,35 @@ def test_ids_pair_lines_in_any_order_and_are_no_text(run, ref, hyp):
     assert "--ids" in run("score ref ref")[2]
 
 
-@pytest.mark.parametrize("text", ["1 2 3\n4 5 6\n", "2nd floor\n3rd floor\n", "yes (please)\nno\n", "10:30 is fine\n"])
+@pytest.mark.parametrize("text", ["01 hi\n02 1 2\n", "1 too hot\n2 no\n", "path,text\nhi.csv,hi\nno.csv,no\n"])
+def test_numbered_lines_and_a_manifest_get_the_warning_of_ids(run, text):
+    assert "--ids" in run("score ref ref", ref=text)[2]
+
+
+@pytest.mark.parametrize("ref", ["a_1 no (laughs)\na_2 hi (cough)\n", "no (laughs) (a_1)\nhi (cough) (a_2)\n"])
+def test_a_word_in_brackets_is_no_id(run, ref):
+    assert json.loads(run("score ref hyp --ids --json", ref=ref, hyp="a_1 no\na_2 hi\n")[1])["wer"] == 2 / 4
+
+
+def test_ids_that_utt2spk_lacks_are_named_and_keep_their_user(run):
+    files = {"ref": "path,text,user\n1.csv,no,ann\n2.csv,hi,bo\n", "spk": "1 cy\nbo 2\n"}
+    _, out, err = run("score ref ref --ids --json --utt2spk spk", **files)
+    assert list(json.loads(out)["speakers"]) == ["bo", "cy"] and "for: 2 (1 in all)" in err
+
+
+def test_a_speaker_who_wrote_nothing_has_no_error_rate(run):
+    out = run("score ref hyp --ids", ref="a_1 hi\nb_1\n", hyp="a_1 hi\nb_1 x y z\n")[1]
+    assert re.search(r"^b +1 +- +-$", out, re.M) and "WER 300.00 %" in out
+
+
+def test_a_file_that_could_not_be_decoded_is_missing(run):
+    hyp = run("decode a.csv b.csv --json", **{"a.csv": "", "b.csv": ""})[1]
+    assert json.loads(run("score ref hyp --ids --json", ref="a no\nb\n", hyp=hyp)[1])["missing"] == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    "text", ["2 cups of tea\n", "1 2 3\n4 5 6\n", "2nd floor\n3rd floor\n", "yes (please)\nno\n", "10:30 is fine\n"]
+)
 def test_plain_text_gets_no_warning_of_ids(run, text):
     assert run("score ref ref", ref=text)[2] == ""
 
@@ -56,6 +84,8 @@ def test_a_missing_id_counts_as_deleted_and_an_extra_one_does_not_count(run):
     [
         ("a_1 x\na_1 y\n", "line 2: the id 'a_1' comes twice"),
         ("x y\n", "none of the"),
+        ("too { hot / warm } (ann_1)\n", "line 1: alternatives such as { hot / warm }"),
+        ("ann_2 1 0.50 1.20 yes\nbo_1 A 2.0 .3 open 0.9\n", "is a CTM"),
         (TRN + "no\n", "line 5: has no"),
         ('[\n {\n  "file": "ann_1.csv"\n }\n]\n', "one object on each line"),
     ],

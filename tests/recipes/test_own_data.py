@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 import sys
 
 import pytest
@@ -61,8 +62,27 @@ def test_two_systems_are_scored_on_the_same_takes(recipe, tmp_path):
     assert (rows["latin: CER %"]["difference"], rows["latin: CER %"]["p"]) == pytest.approx((-25, 2 / 2**6))
     assert rows["latin: false events an hour"].get("95 % interval") is None  # of one recording
 
+    assert rows["latin: false events an hour"]["±"] == pytest.approx(100 * math.sqrt(2))
+
     again = recipe("scoreboard", f"--manifest takes.csv --idle idle --against {tmp_path / 'decoded.txt'}")
     assert all(row["eyewrite"] == row["other"] for row in again)
+
+
+def test_the_other_systems_text_is_never_lost(recipe, lab, tmp_path):
+    other = shutil.copy(lab / "other.txt", tmp_path / "decoded.txt")
+    recipe("scoreboard", f"--manifest takes.csv --against {other}")
+    assert (tmp_path / "decoded-before.txt").read_text() == (lab / "other.txt").read_text() != other.read_text()
+
+
+def test_what_is_left_out_of_the_figures_is_named(recipe, lab, tmp_path, capsys):
+    (idle := tmp_path / "idle").mkdir()
+    for name in ("a.csv", "B.CSV", "._a.csv", "night.edf"):
+        shutil.copy(lab / "idle/tv.csv", idle / name)
+    assert recipe("scoreboard", f"--idle {idle}")[0]["takes"] == 2
+    out = capsys.readouterr().out
+    assert "not night.edf (1 in all)" in out and "0.02 hours of idling" in out
+    recipe("scoreboard", "--manifest takes.csv --grammar quick")
+    assert "--grammar is for --idle" in capsys.readouterr().out
 
 
 def test_it_needs_no_joblib(lab, tmp_path, monkeypatch):
