@@ -32,7 +32,7 @@ _TYPES = {
     ".zip": "application/zip",
     ".json": "application/json",
 }
-_LARGEST_UPLOAD = 200 << 20  # bytes; a set of boards holds its pictures
+_LARGEST_UPLOAD = 200 << 20  # bytes; a set of boards holds its pictures. settings.js names this size
 _LONGEST_REQUEST = 4 << 20  # bytes; a whole list of phrases is one
 # A site that points its own name at 127.0.0.1 still sends that name. Any port will do, so that a tunnel works.
 _OWN_HOST = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:\d+)?")

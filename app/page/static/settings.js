@@ -68,9 +68,14 @@ askingTwice(byId("unlearn"), N_("Really undo?"), () => send({ do: "unlearn" }));
 askingTwice(byId("usual-shapes"), N_("Really forget their shapes?"), () => send({ do: "unlearn", value: "shapes" }));
 askingTwice(byId("remove"), N_("Delete all that is kept of them?"), () => send({ do: "remove" }));
 for (const field of all("[data-upload]")) {
+  const fault = element("p", { className: "upload-fault", role: "alert" });
+  field.parentNode.after(fault);
   field.onchange = async () => {
+    if (!field.files.length) return;
+    fault.textContent = "";
     if (edited && field.dataset.upload === "boards") byId("save-phrases").click(); // a later Save would drop what is added
-    if (field.files.length) await fetch(`upload/${field.dataset.upload}`, { method: "POST", body: field.files[0] }).catch(() => {});
+    const answer = await fetch(`upload/${field.dataset.upload}`, { method: "POST", body: field.files[0] }).catch(() => null);
+    if (!answer?.ok) fault.textContent = _("The file did not reach eyewrite. Check that eyewrite is running and that the file is under 200 MB, and choose it again.");
     field.value = "";
   };
 }

@@ -363,6 +363,26 @@ def test_unsaved_phrases_join_an_added_list_and_never_reach_the_next_person(page
     expect(phrases).to_have_value("Another person's")
 
 
+def test_a_file_that_does_not_arrive_gets_a_line_until_one_does(page, monkeypatch):
+    def choose(size):
+        page.locator("[data-upload=person]").set_input_files(
+            {"name": "a.zip", "mimeType": "a/b", "buffer": b"x" * size}
+        )
+
+    monkeypatch.setattr(server, "_LARGEST_UPLOAD", 100)
+    (state := PageState()).show(screen="people")
+    fault = page.get_by_role("alert").filter(has_text="The file did not reach eyewrite")
+    with closing(server.PageServer(state, PAGE, 0, "secret")) as served:
+        page.goto(served.url)
+        choose(200)
+        expect(fault).to_be_visible()
+        choose(50)
+        expect(fault).to_be_hidden()
+        expect(page.locator("[data-upload=person]")).to_have_value("")
+    choose(50)
+    expect(fault).to_be_visible()
+
+
 def test_the_enter_that_ends_composing_a_japanese_name_does_not_add_the_person(page):
     (state := PageState()).show(screen="people")
     with open_page(state, PAGE, 0, False, print) as url:
