@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -32,6 +33,11 @@ class Transcripts:
         return self.speakers.get(utterance) or re.split("[-_]", utterance)[0] * bool(re.search("[-_]", utterance))
 
 
+def _composed(name: str) -> str:
+    """A Mac may spell a file's name with its accents and voicing marks apart."""
+    return unicodedata.normalize("NFC", name)
+
+
 def recording_ids(paths: Sequence[str | os.PathLike[str]]) -> list[str]:
     """Each file's name without its suffix, after the names of as many folders as it takes to tell the files apart."""
     files = [Path(os.path.abspath(path)) for path in paths]
@@ -39,7 +45,7 @@ def recording_ids(paths: Sequence[str | os.PathLike[str]]) -> list[str]:
     depth = 1
     while len({own[-depth:] for own in parts}) < len(set(parts)):
         depth += 1
-    return ["_".join("-".join(own[-depth:]).split()) for own in parts]
+    return [_composed("_".join("-".join(own[-depth:]).split())) for own in parts]
 
 
 def _keyed(path: Path, rows: Sequence[tuple[int, str, str]]) -> dict[str, str]:
@@ -64,6 +70,8 @@ def _decoded(path: Path, lines: Mapping[int, str]) -> Transcripts:
         raise InputError(
             f"{path}: is not as `decode --json` prints it ({error}); give one object on each line"
         ) from error
+    if not any("text" in row or "error" in row for row in rows):
+        raise InputError(f'{path}: its objects have no "text"; give what `decode --json` prints')
     named = zip(lines, ids, rows, strict=True)
     read = [(number, name, str(row.get("text") or "")) for number, name, row in named if not row.get("error")]
     return Transcripts(_keyed(path, read))
@@ -103,7 +111,7 @@ def read_transcripts(path: Path) -> Transcripts:
             raise InputError(f"{path}, line {number}: has no id in brackets at its end, as the others have; add it")
         if choice := _ALTERNATIVES.search(match["text"]):
             raise InputError(f"{path}, line {number}: alternatives such as {choice[0][:60]} are not scored; keep one")
-        rows.append((number, match["id"], match["text"]))
+        rows.append((number, _composed(match["id"]), match["text"]))
     return Transcripts(_keyed(path, rows))
 
 

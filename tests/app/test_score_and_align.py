@@ -84,6 +84,7 @@ def test_a_missing_id_counts_as_deleted_and_an_extra_one_does_not_count(run):
     [
         ("a_1 x\na_1 y\n", "line 2: the id 'a_1' comes twice"),
         ("x y\n", "none of the"),
+        ('{"file": "ann_1.csv", "symbols": []}\n', 'have no "text"'),
         ("too { hot / warm } (ann_1)\n", "line 1: alternatives such as { hot / warm }"),
         ("ann_2 1 0.50 1.20 yes\nbo_1 A 2.0 .3 open 0.9\n", "is a CTM"),
         (TRN + "no\n", "line 5: has no"),
@@ -93,6 +94,11 @@ def test_a_missing_id_counts_as_deleted_and_an_extra_one_does_not_count(run):
 def test_ids_that_cannot_be_paired_get_one_line(run, hyp, cause):
     status, _, err = run("score ref hyp --ids", ref=KALDI, hyp=hyp)
     assert status == 2 and cause in err and err.count("\n") == 1
+
+
+def test_an_id_is_the_same_however_its_accents_are_stored(run):
+    files = {"ref": "zoe\u0308 no\nre\u00e9 hi\n", "hyp": "path,text\nzo\u00eb.csv,no\nree\u0301.csv,hi\n"}
+    assert json.loads(run("score ref hyp --ids --json", **files)[1])["cer"] == 0
 
 
 def test_a_null_text_is_no_text(run):
