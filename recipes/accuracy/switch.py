@@ -110,6 +110,7 @@ def run(
         f"The protocol's counts false alarms too, with T = {SECTION:g} s.",
         "On real people the paper reports hits and false alarms of 79 and 12 % for the threshold, "
         "93 and 8 % for the k-NN, and 94 and 9 % for the two in parallel.",
+        "As in the paper, no false alarm at all counts as half of one.",
         "The bare threshold has no hold and no floor. Presses with open eyes come from blinks and small glances.",
     ]
     call_rows, call_tables, call_notes = measure_calls(people, awake, sleep, seed, progress)
