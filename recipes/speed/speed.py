@@ -23,6 +23,7 @@ from ..runner.stages import cached, fingerprint
 from .commands import Commands, Usage
 from .search import HELD_OUT, OURS, SAME_RATE, compare_searches
 from .signal import RATE, unbroken_writing
+from .versions import compare_versions
 
 Rows = list[dict[str, Any]]
 PARTS = "search,stream,start,long,jobs,train"
@@ -63,6 +64,17 @@ def _stream_rows(name: str, model: Path | None, repeats: int, seed: int) -> Rows
     return [
         _row(f"samples to text, {name}", statistics.median(speeds), "x real time", "CPU time, unbroken writing"),
         _row(f"a feed of 40 ms, {name}, 99th percentile", slow, "ms", f"CPU time; median {median:.2f} ms"),
+    ]
+
+
+def _version_rows(name: str, other: Path, model: Path | None, repeats: int, seed: int, scratch: Path) -> Rows:
+    recording = unbroken_writing(name, _STREAM_SECONDS, seed)
+    sizes = {"whole": len(recording.samples), "in feeds of 40 ms": round(_FEED_SECONDS * RATE)}
+    found = compare_versions(other, model, name, recording, [*sizes.values()], repeats, scratch)
+    method = "CPU time, by turns; {:,.0f} against {:,.0f} x real time"
+    return [
+        _row(f"samples to text, {name}, {way}", ratio, "x the other version", method.format(*speeds))
+        for way, (ratio, *speeds) in zip(sizes, found, strict=True)
     ]
 
 
@@ -116,6 +128,7 @@ def run(
     progress: Progress = None,
     text: Path | None = None,
     grammars: str = ",".join(HELD_OUT),
+    against: Path | None = None,
 ) -> Report:
     """Speeds on simulated writing, in Katakana unless a row says otherwise. Leave the computer alone meanwhile.
 
@@ -129,6 +142,7 @@ def run(
         text: A folder with en-aac-dev.txt and ja-tanaka-dev.txt, whose sentences the search decodes. Without it they
             are drawn from the language model, which makes them easier than real ones.
         grammars: Those of search and stream, among katakana, grid and quick.
+        against: The Python of an environment with another version of eyewrite, whose samples to text are timed too.
     """
     names = [name.strip() for name in grammars.split(",")]
     if not set(names) <= set(HELD_OUT):
@@ -140,7 +154,7 @@ def run(
         raise InputError("there is nothing to measure; give 1 or more repeats and sentences, and 0.01 or more hours")
     # Stages are kept only until the run is complete, since a later run is there to measure again.
     loaded, unfinished = load_model(model), out / "speed-unfinished"
-    key = (fingerprint(model), repeats, sentences, hours, training_hours, seed, text, names)
+    key = (fingerprint(model), repeats, sentences, hours, training_hours, seed, text, names, against)
     rows: Rows = []
     searches: dict[str, dict[str, Any]] = {}
     with tempfile.TemporaryDirectory(dir=out) as folder:
@@ -158,6 +172,9 @@ def run(
             "jobs": lambda: _jobs_rows(commands(), hours / 2),
             "train": lambda: _train_rows(commands(), training_hours),
         }
+        if against:
+            versions = (_version_rows(name, against, model, repeats, seed, Path(folder)) for name in names)
+            rows += cached(unfinished, "against", key, lambda: [row for found in versions for row in found])
         for name in names if "search" in chosen else ():
             rows += search(name)
         for done, part in enumerate(later := [part for part in measures if part in chosen]):

@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ from eyewrite.app.cli import main
 from eyewrite.lm import train_lm
 from eyewrite.recipes.speed.search import Reading, Widening, narrowest_beam
 from eyewrite.recipes.speed.signal import unbroken_writing
+from eyewrite.recipes.speed.versions import compare_versions
 
 
 def test_a_beam_that_is_good_by_luck_is_not_chosen():
@@ -56,3 +59,20 @@ def test_the_recipe_measures_only_the_chosen_parts_and_keeps_no_stage(tmp_path, 
 def test_an_unknown_part_is_refused(tmp_path, capsys):
     assert main(["recipe", "speed", "-o", str(tmp_path), "--parts", "serach"]) == 2
     assert "choose from search," in capsys.readouterr().err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the other version is a shell script")
+def test_another_version_is_timed_by_what_it_reports(tmp_path):
+    other = tmp_path / "python"
+    other.write_text("#!/bin/sh\nwhile read size; do echo $size; done\n")  # a second for each sample of a chunk
+    other.chmod(0o755)
+    found = compare_versions(other, None, "gestures", unbroken_writing("grid", 4, 0), [1000, 10], 1, tmp_path)
+    assert [others for _, _, others in found] == pytest.approx([4 / 1000, 4 / 10])
+    assert all(ratio == pytest.approx(own / others) for ratio, own, others in found)
+
+
+@pytest.mark.parametrize(("python", "said"), [("nowhere", "cannot be run"), (shutil.which("false"), "has eyewrite")])
+def test_a_python_that_cannot_decode_is_refused_in_one_line(tmp_path, capsys, monkeypatch, python, said):
+    monkeypatch.setattr("eyewrite.recipes.speed.speed._STREAM_SECONDS", 2)
+    assert main(["recipe", "speed", "-o", str(tmp_path), "--parts", "stream", "--against", python or "?"]) == 2
+    assert said in capsys.readouterr().err.splitlines()[-1]
