@@ -1,6 +1,7 @@
 """Low-pass filtering and resampling in one causal step, from any rate."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numba import njit
@@ -10,6 +11,13 @@ REACH_SECONDS = 0.06
 # Missing samples are bridged for this long; beyond it the eye may have made a whole motion unseen.
 BRIDGE_SECONDS = 0.12
 _TABLE_SIZE = 4096
+
+
+@lru_cache(maxsize=8)
+def _half_filter(cutoff_hz: float) -> np.ndarray:
+    distance = np.linspace(0, 1, _TABLE_SIZE + 1)
+    window = 0.42 + 0.5 * np.cos(np.pi * distance) + 0.08 * np.cos(2 * np.pi * distance)
+    return np.sinc(2 * cutoff_hz * REACH_SECONDS * distance) * window
 
 
 class Resampler:
@@ -22,9 +30,7 @@ class Resampler:
         self._step = rate / target_rate
         self._reach = REACH_SECONDS * rate
         self._bridge = math.ceil(BRIDGE_SECONDS * rate)
-        distance = np.linspace(0, 1, _TABLE_SIZE + 1)
-        window = 0.42 + 0.5 * np.cos(np.pi * distance) + 0.08 * np.cos(2 * np.pi * distance)
-        self._table = np.sinc(2 * cutoff_hz * REACH_SECONDS * distance) * window
+        self._table = _half_filter(cutoff_hz)
         self._kept = np.empty((0, 3))  # two channels and a gap flag, from input sample `_dropped` on
         self._dropped = 0
         self._made = 0
