@@ -135,7 +135,7 @@ class Search:
         Eyes that were `idle` still are.
         """
         states = np.flatnonzero(self._staying & ((self._states.node == IDLE) | (not idle)))
-        self._seed(frame, history, states, np.where(self._at_rest[states], node, SKIP))
+        self._seed(frame, history, states, np.where(self._space.states["between"][states], node, SKIP))
 
     def advance(self, scores: np.ndarray) -> tuple[int, int]:
         """Search (frames, pdfs) scores, but stop for a commit. Returns frames used, and why, or else 0."""

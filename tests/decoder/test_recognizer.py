@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from eyewrite.decoder import Recognizer, decode
+from eyewrite.decoder import Recognizer, SearchSettings, decode
 from eyewrite.decoder.verifier import Verifier
 from eyewrite.grammars import InputError, load_grammar
 from eyewrite.lm import train_lm
@@ -201,15 +201,16 @@ def test_a_dead_signal_types_nothing(level):
     assert decode(Recording(np.full((3000, 2), level), 100)).events == []
 
 
+@pytest.mark.parametrize("settings", [SearchSettings(), SearchSettings(beam=25.0, max_active=5000)])
 @pytest.mark.parametrize("grammar", ["latin", "grid"])
-def test_a_gap_types_nothing_false_and_typing_resumes(grammar):
+def test_a_gap_types_nothing_false_and_typing_resumes(grammar, settings):
     made = simulate("we need more water", grammar, rest=0.8, writer=Writer(blinks=0))
     samples, (start, end) = made.recording.samples.copy(), made.spans[9]
     first, last = int((start + end) / 2 * 250), int(end * 250)
     samples[first:last] = np.nan
     samples[last:] += (900, -700)
     assert (
-        decode(Recording(samples, 250), grammar).text
+        decode(Recording(samples, 250), grammar, settings=settings).text
         == {"latin": "we need mre water", "grid": "we need water"}[grammar]
     )
 
