@@ -14,6 +14,7 @@ class Costs:
 
     Attributes:
         beam: Paths that cost this much more than the best are dropped.
+        running_beam: The share of that for keys of one look each. A frame is then cheap unless the writing is unclear.
         max_active: The most paths that go on from one frame to the next.
         onset_share: No motion starts in a frame that scores it this share of `beam` below the best.
         lm_weight: Weight of the language model against the signal...
@@ -63,7 +64,8 @@ class Costs:
     """
 
     beam: float = 13.0
-    max_active: int = 250
+    running_beam: float = 0.7
+    max_active: int = 500
     onset_share: float = 0.37
     lm_weight: float = 1.25
     word_lm_weight: float = 0.95

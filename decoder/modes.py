@@ -32,6 +32,8 @@ _ONE_GLYPH: dict[str, Any] = {
     "level_weight": 0.0,
     "stray_cost": 11.0,
 } | NO_WRITER_ERRORS
+# Costs that were added after some models had been fitted, with the values by which those are read as they always were.
+_IF_LACKING: dict[str, Any] = {"level_weight": Costs.level_weight, "call_discount": 0.0, "running_beam": 1.0}
 
 
 class Listening(NamedTuple):
@@ -58,15 +60,16 @@ def listening(grammar: Grammar, model: Model, settings: SearchSettings, isolated
         raise InputError("the model's costs are not those of this eyewrite; restore it from a copy, or adapt it again")
     settings = for_running_keys(settings) if grammar.runs_on else settings
     one_glyph = _ONE_GLYPH if isolated and model.electrodes and not grammar.words else {}
-    if "level_weight" not in model.costs:  # before version 6 of the model file, it was the same everywhere
-        one_glyph = {name: value for name, value in one_glyph.items() if name != "level_weight"}
-    costs = asleep = applied_to(settings, Costs(**{"call_discount": 0.0, **model.costs, **one_glyph}))
+    lacking = {name: value for name, value in _IF_LACKING.items() if name not in model.costs}
+    costs = asleep = applied_to(settings, Costs(**{**model.costs, **one_glyph, **lacking}))
     if grammar.words:
         costs = replace(costs, lm_weight=costs.word_lm_weight, symbol_cost=costs.word_cost)
     if grammar.runs_on:  # every look opens seven more words, so fewer paths are kept
         costs = replace(costs, stray_cost=costs.hunting_cost, max_active=max(1, costs.max_active // 2))
     if isolated:
         return Listening(Mode.WRITING, replace(costs, wandering_cost=costs.wandering_cost + _NO_WANDERING), asleep)
+    if grammar.runs_on:
+        costs = replace(costs, beam=costs.beam * costs.running_beam, onset_share=costs.onset_share / costs.running_beam)
     threshold = threshold_of(settings) if model.verifier else None
     return Listening(Mode.WRITING if is_glanced(grammar) else Mode.AWAKE, costs, asleep, threshold)
 
@@ -156,7 +159,8 @@ class Modes:
         if self._asleep is None:
             vocabulary = wake_vocabulary(self._grammar, self.how.asleep)
             graph = self._graph(vocabulary, Mode.ASLEEP, self.how.asleep)
-            self._asleep = Search(graph, vocabulary.arcs, None, self.limits._replace(fresh=-1, glance=0)), vocabulary
+            limits = self.limits._replace(beam=float(self.how.asleep.beam), fresh=-1, glance=0)
+            self._asleep = Search(graph, vocabulary.arcs, None, limits), vocabulary
         return self._asleep
 
     def _graph(self, words: Vocabulary, mode: Mode, costs: Costs) -> SearchGraph:

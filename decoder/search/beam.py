@@ -124,7 +124,7 @@ class Beam(NamedTuple):
 
 
 @inlined
-def context_of(history: int, node: int) -> int:
+def context_of(history: int, node: int) -> Any:
     """A token's `context`. Numba runs on little-endian processors only."""
     return np.int64(history) | np.int64(node) << 32
 

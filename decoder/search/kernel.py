@@ -100,7 +100,7 @@ def _may_renew(token: Record, limits: Limits) -> bool:
 @inlined
 def _stay(
     beam: Beam, tokens: np.ndarray, bank: np.ndarray, space: Space, scores: np.ndarray, first: int, end: int
-) -> tuple[int, int]:
+) -> tuple[np.uint64, np.uint64]:
     """Let these tokens stay in their states. List those that can also go on, or start a motion, and count them.
 
     A token's cost becomes what it carries into this frame.
@@ -152,7 +152,7 @@ def _go_on(beam: Beam, bank: np.ndarray, space: Space, token: Record, scores: np
 
 
 @inlined
-def _beat(token: Record, arc: Record, frame: int, limits: Limits) -> tuple[float, float]:
+def _beat(token: Record, arc: Record, frame: int, limits: Limits) -> tuple[np.float32, np.float32]:
     """A token's pace after an arc, and by how much the arc breaks its rhythm."""
     pace = _NOTHING if arc.from_idle else token.pace
     # A stay with a blink in it is not timed, since a slow writer may halt for that.
@@ -194,7 +194,9 @@ def _start(beam: Beam, bank: np.ndarray, space: Space, token: Record, arc: Recor
 
 
 @inlined
-def _start_all(beam: Beam, bank: np.ndarray, space: Space, token: Record, motions: int, scores: np.ndarray) -> None:
+def _start_all(
+    beam: Beam, bank: np.ndarray, space: Space, token: Record, motions: np.uint64, scores: np.ndarray
+) -> None:
     """The same for all the arcs by which it can start the motions whose bits are set."""
     first, onsets = space.first_arcs[token.state], beam.onsets[space.states[token.state].place]
     while motions:

@@ -10,6 +10,7 @@ from numba.extending import intrinsic
 
 LANES = 16
 _STEP = 0.25  # nats
+_intrinsic: Any = intrinsic  # whose callers leave out the first argument
 
 
 def coarse(costs: np.ndarray) -> np.ndarray:
@@ -17,7 +18,7 @@ def coarse(costs: np.ndarray) -> np.ndarray:
     return np.floor(costs / _STEP).clip(-128, 127).astype(np.int8)
 
 
-@intrinsic
+@_intrinsic
 def lanes_within(_: Any, costs: Any, scores: Any, bound: Any) -> Any:
     """Bit i tells whether `costs[i] - scores[i] < bound`, for a row of `coarse` costs and one of float32 scores."""
     vector = ir.VectorType(ir.FloatType(), LANES)
@@ -37,7 +38,7 @@ def lanes_within(_: Any, costs: Any, scores: Any, bound: Any) -> Any:
     return (types.uint16(costs, scores, types.float32), generate) if fits else None
 
 
-@intrinsic
+@_intrinsic
 def lowest_lane(_: Any, bits: Any) -> Any:
     """The number of the lowest bit that is set. One must be."""
 

@@ -33,7 +33,7 @@ COSTS = {"hunting_cost": 9.0, "repeated_key_cost": 0.5}
 COSTS |= {"broken_off_cost": 12.0, "held_blink_cost": 4.0, "lm_weight": 1.0}
 # The values with which the shipped tables were measured, where those for electrodes differ.
 COSTS |= {"beam": 16.0, "onset_share": 0.3, "idle_look_cost": 4.8, "lone_look_cost": 0.8, "flick_cost": 3.0}
-COSTS |= {"call_discount": 0.0}
+COSTS |= {"call_discount": 0.0, "running_beam": 1.0, "max_active": 250}
 _ALPHABETS = ("latin", "latin", "latin", "bedside", "grid", "quick", "katakana", "answers", "sideways", "gestures")
 _EXTRA_LOOK, _MISSED_KEY, _SWIPE_WEIGHT = 5.0, 7.0, 2.0
 _BLINK, _UNSEEN_LOOK, _NEVER = 6.0, 1.5, 12.0  # what a blink earns; a frame of a look while lost; of a blink while seen

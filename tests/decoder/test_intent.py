@@ -117,7 +117,7 @@ def test_only_a_broken_beat_is_charged_and_any_speed_is_free():
 @pytest.mark.parametrize(
     ("name", "options", "text"),
     [
-        pytest.param("yes-amid-work", {}, "yes", marks=known_miss("the first letter after work is refused")),
+        ("yes-amid-work", {}, "yes"),
         pytest.param("no-amid-work", {}, "no", marks=known_miss("both letters are refused")),
         ("copying-wakes", {"asleep": True}, ""),
         ("slow-too-warm", {}, "too warm"),

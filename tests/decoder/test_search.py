@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 from eyewrite.acoustic import load_model
-from eyewrite.acoustic.hmm.topology import saccade_topology
+from eyewrite.acoustic.hmm.topology import Topology, saccade_topology
 from eyewrite.decoder.graph.lexicon import IDLE, compile_graph
 from eyewrite.decoder.graph.vocabulary import KEEP, ROOT, SPELLING
-from eyewrite.decoder.modes import listening, search_limits
+from eyewrite.decoder.modes import Modes, listening, search_limits
 from eyewrite.decoder.search.beam import empty_beam
+from eyewrite.decoder.search.lanes import LANES, coarse, lanes_within, lowest_lane
 from eyewrite.decoder.search.prices import ngram_step
 from eyewrite.decoder.search.search import Search
 from eyewrite.decoder.search.space import Limits
@@ -22,6 +23,7 @@ from eyewrite.decoder.text.language import Language
 from eyewrite.grammars import Glyph, Grammar, Motion, load_grammar
 from eyewrite.lm import load_lm, train_lm
 from eyewrite.lm.tokens import END_INDEX
+from numba import njit
 from rapidfuzz.distance import Levenshtein
 
 N, W, E = Motion.N, Motion.W, Motion.E
@@ -141,6 +143,38 @@ def assert_as_brute_force(parts, scores):
 @pytest.mark.parametrize("seed", range(8))
 def test_an_unlimited_beam_finds_what_brute_force_finds(grammar, released, seed):
     assert_as_brute_force(parts_for(grammar, released), random_scores(seed, 11 if grammar.words else 9))
+
+
+@pytest.mark.parametrize("states", [2, 3, 4])
+def test_so_it_does_where_a_motion_has_more_states_and_pdfs_that_depend_on_the_next(parts, states):
+    rng = np.random.default_rng(states)
+    tying = rng.integers(91, size=(9, 12, 2, states), dtype=np.int32).repeat(6, axis=2)
+    topology = Topology(tying, *rng.uniform(0, 1, (2, 91)).astype(np.float32))
+    graph = compile_graph(parts.vocabulary.glyphs, topology, SETTINGS, 0.04, 1.0)
+    assert_as_brute_force(parts._replace(graph=graph), random_scores(states, 4 * states + 1))
+
+
+@njit
+def within(costs, scores, bound):
+    bits = lanes_within(costs, scores, bound)
+    return bits, lowest_lane(bits) if bits else np.uint64(LANES)
+
+
+def test_coarse_hurdles_let_through_all_that_is_within_the_bound_and_little_more():
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        costs, scores, bound = rng.uniform(-3, 40, LANES), rng.normal(0, 4, LANES).astype("f4"), rng.uniform(0, 30)
+        costs[rng.integers(LANES)], scores[rng.integers(LANES)] = np.inf, -np.inf
+        bits, lowest = within(coarse(costs), scores, np.float32(bound))
+        passed = [lane for lane in range(LANES) if bits >> lane & 1]
+        assert set(np.flatnonzero(costs - scores < bound)) <= set(passed) and lowest == min(passed, default=LANES)
+        assert (np.minimum(costs, 32) - scores)[passed].max(initial=0) < bound + 0.26
+
+
+def test_running_keys_narrow_the_beam_for_writing_but_not_for_a_call_from_sleep():
+    modes = Modes(load_grammar("quick"), load_model(), "none", None, isolated=False, nbest=1, settle=False)
+    awake, asleep = (search._space.limits for search, _ in (modes.awake(), modes.asleep()))
+    assert awake.beam < asleep.beam == load_model().costs["beam"]
 
 
 @pytest.mark.parametrize(
