@@ -46,7 +46,7 @@ def measure_calls(
     everyone = [each for group in groups.values() for each in group]
     rows = [{"amplifier": key[0], "method": f"call, eyes {key[1]}", **_heard(group)} for key, group in groups.items()]
     heard = [{"amplifier": key[0], "eyes": key[1]} | _shown(row) for key, row in zip(groups, rows, strict=True)]
-    shipped, unmeant = _heard(everyone), []
+    shipped, unmeant = _heard(everyone), list[dict[str, Any]]()
 
     def add(method: str, idling: str, weights: str, false: int, hours: float, hits: Mapping[str, Any]) -> None:
         rows.append({"method": f"call, {method}", **hits, "false calls": false, "in hours": hours})

@@ -18,7 +18,7 @@ from ...sensors.simulation.amplifier import Amplifier
 from ...sensors.simulation.gaze import Gaze
 from ...sensors.simulation.simulator import record, simulate_idle
 from ...sensors.simulation.writer import Writer
-from ..runner.report import Report, plotting
+from ..runner.report import Report, Rows, plotting
 from ..scoring.participants import percent_range
 from .calls import measure_calls
 
@@ -115,7 +115,7 @@ def run(
     ]
     call_rows, call_tables, call_notes = measure_calls(people, awake, sleep, seed, progress)
     kind = "simulated, but for the rows that say real" if awake or sleep else "simulated"
-    tables = [rows, *call_tables]
+    tables: list[Rows] = [rows, *call_tables]
     return Report("The closed-eye switch and the call", kind, rows + call_rows, seed, notes + call_notes, tables=tables)
 
 
