@@ -65,6 +65,8 @@ class Language:
             model = load_lm(grammar.lm)
         if grammar.words and (model is None or model.unit != "word"):
             raise InputError(f"the {grammar.name} grammar takes its words from a word model; give one with --lm")
+        if model and grammar.words and not any(set(word) <= set(grammar.symbols) for word in model.tokens):
+            raise InputError(f"the language model has no word that the {grammar.name} grammar can write; give another")
         if model and not grammar.words and not set(model.tokens) & set(grammar.symbols):
             raise InputError(f"the language model knows no symbol of the {grammar.name} grammar; give another, or none")
         self._phrases, self._plain_model = phrases, model

@@ -160,6 +160,13 @@ def test_an_arpa_file_in_capitals_is_read_in_lower_case(run):
     assert model.evaluate([["hi", "ann"]]).unknown == 0
 
 
+def test_a_word_model_of_which_no_word_can_be_written_is_refused(run):
+    arpa = "\\data\\\nngram 1=4\n\n\\1-grams:\n-99 <s>\n-1 </s>\n-1 ▁HI\n-1 МИР\n\n\\end\\\n"
+    write_recording("a.csv", simulate("hi", "grid", seed=1, rate=50).recording)
+    status, _, err = run("decode a.csv --grammar grid --lm arpa", arpa=arpa)
+    assert status == 2 and "no word that the grid grammar can write" in err
+
+
 def aligned(run, text, grammar="latin", flags="--json"):
     return run(f"align m {flags}", m=f'path,text,grammar\na.csv,"{text}",{grammar}\n')
 
