@@ -8,6 +8,7 @@ from ...acoustic import Model
 from ...base.progress import Progress
 from ...sensors.manifest import Utterance
 from ..build.default_model import REAL_STEPS, SIMULATED_STEPS, finetuned_model, simulated_model
+from ..build.tune import untuned
 from ..corpora.strokes import TEST, by_participant
 from ..runner.report import Report
 from ..runner.stages import in_parallel
@@ -31,7 +32,8 @@ def model_without(
 
 
 def _fold(out: Path, participants: Participants, user: str, *settings: int) -> list[tuple[str, str]]:
-    return read_strokes(participants[user], model_without(out, participants, user, *settings))
+    """Read as the shipped model reads, but without what `tune` fits, since that takes in 001-003."""
+    return read_strokes(participants[user], untuned(model_without(out, participants, user, *settings)))
 
 
 def run(
@@ -50,5 +52,8 @@ def run(
     readings = dict(zip(participants, in_parallel("Folds", tasks, jobs, progress), strict=True))
     groups = {"all six": list(participants), "004-006": TEST}
     plot_confusions(out / "leave-one-out.png", readings, groups)
-    note = "The simulator's ranges and all settings were chosen on 001-003, so their folds are less blind than 004-006."
+    note = (
+        "No fold is blind. The simulator's ranges and the settings were chosen on 001-003, "
+        "and the recordings and scores of 004-006 prompted some of them."
+    )
     return Report("Leave-one-subject-out", "real", accuracy_rows(readings, groups), seed, [note])

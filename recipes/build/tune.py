@@ -28,6 +28,11 @@ from ..scoreboard.trials import HALVES, Share, errors_and_confidence
 _STARTING_SCALE = 0.63
 
 
+def untuned(model: Model) -> Model:
+    """With the costs from which the fitting starts, and no verifier."""
+    return replace(model, costs=asdict(Costs()), verifier={}, acoustic_scale=_STARTING_SCALE)
+
+
 class _Half(NamedTuple):
     model: Model
     examples: Examples
@@ -75,9 +80,9 @@ def run(
         steps: With --no-steps the costs stay at their starting values.
         updates: Of the costs, for each half of the people.
     """
-    start, others = load_model(job.model), Share.in_place_of(office=recordings, dots=dots, katakana=text, strokes=data)
     # What the model has was fitted on everybody, and would carry each half into the other's fit.
-    start = replace(start, costs=asdict(Costs()), verifier={}, acoustic_scale=_STARTING_SCALE)
+    start = untuned(load_model(job.model))
+    others = Share.in_place_of(office=recordings, dots=dots, katakana=text, strokes=data)
     shares = [Share(corpora, half, True, size, job.seed, others) for half in range(HALVES)]
     tasks = [
         partial(_fit_half, share, start, updates * steps, job.progress if job.jobs == 1 else None) for share in shares
