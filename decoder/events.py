@@ -16,7 +16,7 @@ class Event:
         start: When its first saccade began.
         end: When its last one ended.
         emitted: How much signal had been seen when it was committed.
-        confidence: The chance that it is right, from the verifier and its lead over the best reading without it.
+        confidence: The estimated chance that it is right, from the verifier and its lead over other readings.
     """
 
     kind: str

@@ -16,11 +16,13 @@ class Run(NamedTuple):
         options: A path is within the folder of corpora.
         by_model: Whether its figures depend on the shipped acoustic model.
         slow: It takes hours, or needs an idle computer, and so runs only when it is named.
+        plotted: Whether the manual shows its plot.
     """
 
     options: Mapping[str, Any]
     by_model: bool = True
     slow: bool = False
+    plotted: bool = False
 
 
 _CORPORA = {"corpora": Path()}
@@ -29,7 +31,7 @@ _ENGLISH, _DOTS = {"text": Path("text/en-aac-dev.txt")}, {"dots": Path("recordin
 _IDLING = {"awake": Path("recordings/office"), "sleep": Path("recordings/sleep/rem.csv")}
 RUNS = {
     "scoreboard": Run(_CORPORA),
-    "caution": Run(_CORPORA),
+    "caution": Run(_CORPORA, plotted=True),
     "ablation": Run(_CORPORA),
     "max-delay": Run(_KATAKANA | {"sentences": 12}),
     "languages": Run(_DOTS | {"text": Path("text"), "sentences": 6}),
@@ -37,7 +39,7 @@ RUNS = {
     "ten-days": Run(_ENGLISH | {"people": 2, "sentences": 9}),
     "adaptation": Run(_KATAKANA | {"sentences": 12, "minutes": "0.7,2.7"}),
     "gestures": Run({"looks": Path("recordings/looks/manifest.csv"), "writers": 24}),
-    "speed": Run({"parts": "search,stream", "text": Path("text"), "repeats": 3}, slow=True),
+    "speed": Run({"parts": "search,stream", "text": Path("text"), "repeats": 9}, slow=True),
     "table1": Run({"default": False}, by_model=False),
     "table3": Run(_KATAKANA | {"default": False}, by_model=False),
     "context": Run(_KATAKANA, by_model=False),
@@ -82,6 +84,11 @@ _HEADLINES = [
         "Characters a minute at two looks a second: with suggestions; in `quick`",
         "spliced from real saccades",
         [f"{way}, in a closed loop: characters a minute" for way in ("latin with picks", "quick")],
+    ),
+    (
+        "The same in bits a minute",
+        "spliced from real saccades",
+        [f"{way}, in a closed loop: bits a minute" for way in ("latin with picks", "quick")],
     ),
 ]
 

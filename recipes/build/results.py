@@ -81,14 +81,18 @@ def rewritten(page: str, reports: Mapping[str, Report]) -> str:
     return _BLOCK.sub(_labelled, _BLOCK.sub(fresh, page))
 
 
-def _rewrite(checkout: Path, reports: Mapping[str, Report]) -> list[str]:
-    """All pages or none. Returns their texts."""
+def _rewrite(checkout: Path, reports: Mapping[str, Report], folder: Path) -> list[str]:
+    """All pages or none, and then the plots that lie in `folder`. Returns the pages' texts."""
     if missing := [name for name in PAGES if not (checkout / name).is_file()]:
         raise InputError(f"{checkout}: holds no {missing[0]}; run this in a checkout of eyewrite, or give --checkout")
     pages = [rewritten((checkout / name).read_text(encoding="utf-8"), reports) for name in PAGES]
     for name, page in zip(PAGES, pages, strict=True):
         with replacing(checkout / name) as scratch:
             scratch.write_text(page, encoding="utf-8", newline="\n")
+    for name in reports:
+        if RUNS[name].plotted and (plot := folder / f"{name}.png").is_file():
+            with replacing(checkout / "docs" / "images" / plot.name) as scratch:
+                scratch.write_bytes(plot.read_bytes())
     return pages
 
 
@@ -146,9 +150,9 @@ def run(
     reports = {name: report for name in chosen if reuse and (report := _saved(reuse, name))}
     if reuse and (lacking := [name for name in chosen if name not in reports and (named or not reports)]):
         raise InputError(f"{reuse}: holds no report {lacking[0]}.json of this eyewrite; give that recipe's --out")
-    pages = _rewrite(checkout, reports)
+    pages = _rewrite(checkout, reports, reuse or out)
     for name in () if reuse else chosen:
-        pages = _rewrite(checkout, {name: _current(name, out, corpora, jobs, progress)})
+        pages = _rewrite(checkout, {name: _current(name, out, corpora, jobs, progress)}, out)
     blocks = [block for page in pages for block in _BLOCK.finditer(page)]
     rows = [{"table": one["name"], "recipe": TABLES[one["name"]].recipe, "state": _state(one)} for one in blocks]
     return Report("The manual's tables", "by table", rows, 0)

@@ -121,7 +121,7 @@ def run(
     parts: str = PARTS,
     model: Path | None = None,
     repeats: int = 5,
-    sentences: int = 200,
+    sentences: int = 450,
     hours: float = 8.0,
     training_hours: float = 10.0,
     seed: int = 0,

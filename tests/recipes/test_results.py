@@ -51,6 +51,13 @@ def test_an_earlier_report_fills_its_own_tables_and_no_others(rewrite):
     assert (page.count("Prose."), page.count("None yet.")) == (2, 1) and "not the one that ships" not in readme + page
 
 
+def test_the_plot_that_the_manual_shows_comes_with_its_table(rewrite):
+    Path("board").mkdir()
+    Report("", "", [{"caution": 0}], 0, [], {"options": {}, "code": "c0", "model": "m"}).save(Path("board"), "caution")
+    Path("board/caution.png").write_bytes(b"the new plot")
+    assert rewrite("--reuse board")[0] == 0 and Path("docs/images/caution.png").read_bytes() == b"the new plot"
+
+
 def test_rows_with_other_columns_get_tables_of_their_own_and_the_json_keeps_one_list(rewrite):
     rows = [{"case": "a", "hits": 1}, {"case": "b", "false": 2}, {"case": "c", "hits": 3}]
     origin = {"options": {}, "code": "c0", "model": "m0"}
