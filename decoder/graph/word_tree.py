@@ -159,9 +159,10 @@ def _ranges(lm: LanguageModel, index: WordIndex, below: np.ndarray, outputs: int
     history = np.repeat(np.arange(len(tables.first) - 1), np.diff(tables.first))
     order = np.argsort(history * (words + 1) + rank)
     mass = np.append(0.0, np.cumsum(np.exp(-tables.cost[order], dtype=float)))
-    nodes, alone = np.zeros(below.shape[1], RANGE), mass[tables.first[1] - words :]  # the empty history lists them all
+    rank, nodes = rank[order], np.zeros(below.shape[1], RANGE)
+    alone = mass[np.searchsorted(rank[: tables.first[1]], np.arange(words + 1))]  # no history lists an added word
     nodes["low"], nodes["high"], nodes["mass"] = below[1], below[2], alone[below[2]] - alone[below[1]]
-    return Ranges(nodes, rank[order], mass, of_output, np.zeros(words + 1))
+    return Ranges(nodes, rank, mass, of_output, np.zeros(words + 1))
 
 
 def _spelling(arcs: Arcs, grammar: Grammar, glyphs: Sequence[Glyph], outputs: list[str]) -> None:

@@ -77,7 +77,7 @@ def _set_bounds(beam: Beam, space: Space, tokens: np.ndarray) -> None:
 
 @inlined
 def _score_onsets(onsets: np.ndarray, space: Space, scores: np.ndarray) -> None:
-    """How well each motion from each place starts in this frame. One that is too faint does not start at all."""
+    """How well each motion from each place starts in this frame, by its best pdf. If too faintly, it does not."""
     plainest = -_ENDLESS
     for pdf in range(len(scores)):
         plainest = plainest if plainest > scores[pdf] else scores[pdf]

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from eyewrite.decoder import Recognizer, SearchSettings, decode
+from eyewrite.decoder import OwnWords, Recognizer, SearchSettings, decode
 from eyewrite.decoder.verifier import Verifier
 from eyewrite.grammars import InputError, load_grammar
 from eyewrite.lm import train_lm
@@ -264,3 +264,10 @@ def test_bad_chunks_are_refused_and_empty_ones_are_not():
     assert recognizer.feed([]) == recognizer.finish() == recognizer.finish() == []
     with pytest.raises(InputError, match="finished"):
         recognizer.feed(np.zeros((1, 2)))
+
+
+@pytest.mark.parametrize("grammar", ["grid", "quick"])
+def test_word_keys_write_any_of_many_own_words_that_the_language_model_lacks(grammar):
+    names = ["abelinda", "bozhidar", "kwabenu", "ngozika", "tadeusza", "zoltana"]
+    made = simulate("call zoltana and abelinda", grammar, writer=Writer(blinks=0))
+    assert decode(made.recording, grammar, words=OwnWords(dict.fromkeys(names, 3))).text == "call zoltana and abelinda"

@@ -142,15 +142,19 @@ def test_a_word_is_learnt_at_once_and_taken_back_with_its_deletion():
     assert typing.words.counts == {"pin": 1}
 
 
-def test_the_look_ahead_is_the_chance_of_the_words_below_a_node():
+@pytest.mark.parametrize("added", [(), ("zoe",), ("ann", "goo", "homer", "timo", "zoe", "ミズ")])
+def test_the_look_ahead_is_the_chance_of_the_words_below_a_node(added):
     lines = ["go home", "at home", "i am home", "in good time", "a good time", "i gone", "time in", "to go in"]
     lm = train_lm([[line.split() for line in lines]], "word", 3).model
-    words = word_vocabulary(GRID, lm, Costs())
+    words = word_vocabulary(GRID, lm, Costs(), added=added)
     for state in range(len(lm.tables.backoff_state)):
         for node in np.flatnonzero(words.below[0]):
             below = [word for word in lm.tokens[3:] if word.translate(key_table(GRID)).startswith(words.keys_at(node))]
             costs = [lm.step(state, lm.index(word))[0] for word in below]
             paid, ahead, left = words_below(words.arcs.ranges, lm.tables, state, int(node))
+            if not below:  # only added words, which have no chance until they are used
+                assert ahead > 30
+                continue
             assert costs == pytest.approx([paid + lm.step(left, lm.index(word))[0] for word in below], abs=1e-4)
             assert -1e-4 < -np.logaddexp.reduce(-np.array(costs)) - paid - ahead < np.log(lm.order)
 
