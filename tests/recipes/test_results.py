@@ -37,7 +37,10 @@ def rewrite(tmp_path, monkeypatch):
     return lambda flags: (main(["recipe", "results", *flags.split()]), *(Path(n).read_text() for n in results.PAGES))
 
 
-def save_scoreboard(model, names=ROWS):
+BITS = [name.replace("characters", "bits") for name in ROWS if name.endswith("characters a minute")]
+
+
+def save_scoreboard(model, names=(*ROWS, *BITS)):
     rows = [{"test": name, "signal": "real", "now": 12.34, "±": 0.5, "target": ""} for name in names]
     Path("board").mkdir(exist_ok=True)
     Report("", "", rows, 0, [], {"options": {}, "code": "c0", "model": model}).save(Path("board"), "scoreboard")
